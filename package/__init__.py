@@ -1,0 +1,1 @@
+"""Remaining rated life and relubrication dates from the telemetry of linear axes."""
