@@ -12,6 +12,8 @@ DAY = 24 * HOUR
 YEAR = 365.25 * DAY
 MONTH = YEAR / 12
 ARC_MINUTE = math.pi / (180 * 60)
+ABBA_WEAR_UNIT = 1e-3 / (KGF * 1e4 * 60)
+"""One mm of wear per kgf/cm² · m/min · h, in SI."""
 
 # The usual spellings spare most runs the half second that pint takes to start. The first is the SI unit.
 USUAL_UNITS: dict[str, dict[str, float]] = {
@@ -34,9 +36,9 @@ USUAL_UNITS: dict[str, dict[str, float]] = {
     "angle": {"rad": 1, "deg": math.pi / 180, "arcmin": ARC_MINUTE},
     "temperature": {"degC": 1},
     "pressure": {"Pa": 1, "N/mm^2": 1e6, "MPa": 1e6, "kgf/cm^2": KGF * 1e4},
-    "power": {"N*m/s": 1, "kgf*m/min": KGF / 60},
+    "power": {"N*m/s": 1, "kgf*m/min": KGF / 60, "kgf*m/s": KGF},
     "pressure times speed": {"Pa*m/s": 1, "N/mm^2*m/s": 1e6},
-    "wear rate": {"m^3/(N*m)": 1, "mm^3/(N*m)": 1e-9},
+    "wear rate": {"m^3/(N*m)": 1, "mm^3/(N*m)": 1e-9, "mm/(kgf/cm^2*m/min*h)": ABBA_WEAR_UNIT},
     "volume": {"m^3": 1, "cm^3": 1e-6, "ml": 1e-6},
     "flow": {"m^3/s": 1, "cm^3/h": 1e-6 / HOUR, "ml/h": 1e-6 / HOUR},
 }
