@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from axislife.models.catalogue.part import Value
@@ -82,6 +82,7 @@ def read_header(text: str) -> Column:
     return column
 
 
+@lru_cache(maxsize=4096)  # Most cells repeat, and every run reads the built-in tables.
 def read_cell(text: str, column: Column) -> Value:
     """The value, in SI, of a cell that is not empty. A unit in the cell overrides that of the header."""
     match column.form:

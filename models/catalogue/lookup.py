@@ -15,7 +15,7 @@ from axislife.models.errors import InputError
 
 _LONGEST_NUMBER = 80
 _MOST_NAMED = 8
-_OWN_RATINGS = "Give its ratings on the component, or list it in a CSV under `catalogues`."
+_OWN_RATINGS = "An unlisted part needs its ratings on the component, or in a CSV under `catalogues`."
 # The nearest numbers would mislead here: they are other parts.
 _UNRATED = re.compile(r"SMS(15|20|25|30|35)[AB]")
 
@@ -42,15 +42,11 @@ class Catalogue:
         if key and (longer := self._starting_with(key)):
             raise InputError(f"'{text}' is not a whole part number. Did you mean {_listed(longer)}?")
         nearest = self._nearest(key)
-        hint = (
-            f"Did you mean {_listed(nearest)}? If not:"
-            if nearest
-            else "`axislife parts` lists the known ones."
-        )
+        hint = f"Did you mean {_listed(nearest)}?" if nearest else "`axislife parts` lists the known ones."
         raise InputError(f"unknown part '{text}'. {hint} {_OWN_RATINGS}")
 
     def search(self, text: str = "") -> list[Part]:
-        """What the text means as a number, then the parts with it, or all its words, in number, kind or maker."""
+        """What the text means as a number, then the parts that have its words in number, kind or maker."""
         key, words = key_of(text), spelling_of(text).split("-")
         found = {part.name: part for part in self._readings(text)}
         for part in self._starting_with(key):
@@ -93,6 +89,7 @@ class Catalogue:
     def _nearest(self, key: str) -> list[Part]:
         stems = [stem for stem in self._by_stem if stem[:2] == key[:2] or stem in self._by_number]
         close = get_close_matches(key, stems, n=12, cutoff=0.65)
+        close.sort(key=lambda stem: sorted(stem) != sorted(key))  # Swapped characters come first.
         return list(dict.fromkeys(part for stem in close for part in self._by_stem[stem]))[:3]
 
 

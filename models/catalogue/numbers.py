@@ -33,8 +33,16 @@ _SCREW = re.compile(r"([A-Z]{3,4}?)R?(0\d\d|100(?=\d\d)|\d\d)(\d+(?:\.5|T)?)(?:-
 _SISTER_SERIES = {"SFNU": "SFU", "SFNI": "SFI", "SCNI": "SCI", "SFH": "SFNH"}
 # SLM's order codes give ball circuits as turns (A 1.5 to 1.8, B 2.5 to 2.8, C from 3.5, D 4.8) and rows.
 _CIRCUIT_CODES = {
-    **{"1.8": "A1", "2.5": "B1", "2.7": "B1", "2.8": "B1", "3.5": "C1", "3.8": "C1", "4.8": "D1"},
-    **{"3.6": "A2", "5.6": "B2", "7.6": "C2"},
+    "1.8": "A1",
+    "2.5": "B1",
+    "2.7": "B1",
+    "2.8": "B1",
+    "3.5": "C1",
+    "3.8": "C1",
+    "4.8": "D1",
+    "3.6": "A2",
+    "5.6": "B2",
+    "7.6": "C2",
 }
 # Size and lead, grade, rail length, carriages, then motor flange, cover and limit switch.
 _MODULE = re.compile(
