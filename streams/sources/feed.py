@@ -1,6 +1,7 @@
 """What a source needs to know of a machine in order to make its frames."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -29,3 +30,5 @@ class Feed:
     """`files.encoding`: decides between code pages."""
     decimal: Literal[".", ","] | None = None
     """`files.decimal`: decides numbers such as 1,234."""
+    units: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """The fleet file's unit of each signal, to hold against a unit that a recording states."""
