@@ -1,0 +1,156 @@
+"""The bytes of a recording: from a file or a pipe, unpacked, decoded, and cut at line ends."""
+
+import codecs
+import gzip
+import shutil
+import sys
+import tempfile
+import zlib
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from axislife.models.errors import InputError
+from axislife.streams.sources.text import MEGABYTE, find_encoding
+
+BLOCK_BYTES = 8 * MEGABYTE
+HEAD_BYTES = MEGABYTE // 4
+MAX_LINE_BYTES = 16 * MEGABYTE
+MAX_DOCUMENT_BYTES = 512 * MEGABYTE
+MAX_PACKING_RATIO = 500
+Progress = Callable[[int, int | None], None]
+
+
+class Content:
+    """A recording that can be read from its start any number of times, one pass at a time."""
+
+    def __init__(self, name: str, file: IO[bytes], progress: Progress | None = None) -> None:
+        self.name = name
+        self.file = file
+        self.size = file.seek(0, 2)
+        self.encoding = "utf-8"
+        self.cut_short = False
+        """Whether the packed data broke off."""
+        self._progress = progress
+        self._done = 0
+        file.seek(0)
+        self.packed = file.read(2) == b"\x1f\x8b"
+        self.head = next(self._chunks(HEAD_BYTES), b"")
+
+    def decode_head(self, stated_encoding: str | None, words: Collection[str]) -> str:
+        """Settles the encoding, and returns the first lines."""
+        self.encoding = find_encoding(self.head, stated_encoding, words)
+        return self.head.decode(self.encoding, "replace").lstrip("\ufeff").rstrip("\x00\x1a")
+
+    def whole(self) -> bytes:
+        """All of a form that cannot be read in pieces."""
+        data = bytearray()
+        for chunk in self._chunks(BLOCK_BYTES):
+            data += chunk
+            if len(data) > MAX_DOCUMENT_BYTES:
+                limit = MAX_DOCUMENT_BYTES // MEGABYTE
+                raise InputError(f"{self.name}: files of this form may have up to {limit} MB. Split it")
+        return bytes(data)
+
+    def whole_text(self) -> str:
+        return self.whole().decode(self.encoding, "replace").lstrip("\ufeff").rstrip("\x00\x1a")
+
+    def line_blocks(self, size: int | None = None) -> Iterator[tuple[int, bytes, int]]:
+        """Whole lines in UTF-8, with the first one's number and the count of line ends. The last may be open."""
+        line, rest = 1, b""
+        for chunk in self._utf8_chunks(size or BLOCK_BYTES):
+            end = chunk.rfind(b"\n") + 1
+            if len(rest) + (chunk.find(b"\n") if end else len(chunk)) > MAX_LINE_BYTES:
+                limit = MAX_LINE_BYTES // MEGABYTE
+                raise InputError(f"{self.name}, line {line}: the line is longer than the limit of {limit} MB")
+            if not end:
+                rest += chunk
+                continue
+            block, rest = b"".join((rest, memoryview(chunk)[:end])), chunk[end:]
+            count = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            yield line, block, count
+            line += count
+        # A logger that loses power leaves zeros behind, and DOS an end-of-file mark.
+        if rest := rest.rstrip(b"\x00\x1a"):
+            yield line, rest, 0
+
+    def lines(self) -> Iterator[tuple[int, str, bool]]:
+        """Each line's number, its text, and whether it has its line end."""
+        for first, block, count in self.line_blocks(min(BLOCK_BYTES, MEGABYTE)):
+            for number, line in enumerate(block.decode("utf-8", "replace").split("\n")[: count or 1], first):
+                yield number, line.rstrip("\r"), count > 0
+
+    def report(self, done: int) -> None:
+        if self._progress and done > self._done:
+            self._done = done
+            self._progress(done, self.size)
+
+    def _utf8_chunks(self, size: int) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(self.encoding)("replace")
+        head = self.head.decode(self.encoding, "replace")
+        returns_only = head.count("\r") > 2 * head.count("\n") + 1 or ("\r" in head and "\n" not in head)
+        for index, chunk in enumerate(self._chunks(size)):
+            if not self.encoding.startswith("utf-8"):
+                chunk = decoder.decode(chunk).encode("utf-8", "replace")
+            while index == 0 and chunk.startswith(codecs.BOM_UTF8):
+                chunk = chunk.removeprefix(codecs.BOM_UTF8)
+            yield chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if returns_only else chunk
+            self.report(self.file.tell())
+
+    def _chunks(self, size: int) -> Iterator[bytes]:
+        try:
+            self.file.seek(0)
+            yield from self._unpacked(size) if self.packed else iter(lambda: self.file.read(size), b"")
+        except (OSError, zlib.error) as error:
+            raise InputError(f"cannot read {self.name}: {error}") from None
+
+    def _unpacked(self, size: int) -> Iterator[bytes]:
+        chunk = bytearray()
+        with gzip.GzipFile(fileobj=self.file, mode="rb") as stream:
+            try:
+                while piece := stream.read1(size - len(chunk)):
+                    chunk += piece
+                    if stream.tell() > 64 * MEGABYTE + MAX_PACKING_RATIO * self.file.tell():
+                        raise InputError(
+                            f"{self.name} unpacks to over {MAX_PACKING_RATIO} times its size: unpack it first"
+                        )
+                    if len(chunk) == size:
+                        yield bytes(chunk)
+                        chunk.clear()
+            except EOFError:
+                self.cut_short = True
+        if chunk:
+            yield bytes(chunk)
+
+
+@contextmanager
+def open_content(path: Path | str, progress: Progress | None = None) -> Iterator[Content]:
+    """Opens a file, or standard input for `-`."""
+    name = "standard input" if str(path) == "-" else str(path)
+    with ExitStack() as stack:
+        try:
+            if str(path) == "-":
+                file = _kept_input(sys.stdin.buffer)
+            else:
+                file = stack.enter_context(Path(path).open("rb"))
+                file = file if file.seekable() else stack.enter_context(_spooled(file))
+            content = Content(name, file, progress)
+        except OSError as error:
+            raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+        yield content
+
+
+def _spooled(stream: IO[bytes]) -> IO[bytes]:
+    file = tempfile.TemporaryFile()  # noqa: SIM115 (the caller closes it)
+    shutil.copyfileobj(stream, file)
+    return file
+
+
+@lru_cache(maxsize=1)
+def _kept_input(stream: IO[bytes]) -> IO[bytes]:
+    """Standard input is kept, so that it can be checked first and read afterwards like any file."""
+    return _spooled(stream)
