@@ -1,0 +1,5 @@
+"""A simulated plant: its fleet file, and the telemetry that its machines send."""
+
+from axislife.services.simulator.plant import FrictionRise, Plant
+
+__all__ = ["FrictionRise", "Plant"]
