@@ -11,8 +11,8 @@ import numpy as np
 
 from axislife.services.simulator.design import AxisDesign, MachineDesign
 from axislife.streams.frame import Floats, Times
+from axislife.streams.sources.zones import SECOND
 
-SECOND = 10**9
 STANDSTILL_INTERVAL = 2 * SECOND
 _G = 9.80665
 _SETTLING_SAMPLES = 6

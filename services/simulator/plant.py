@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 
 from axislife.models.errors import InputError, suggestion
-from axislife.services.simulator.cycle import SECOND
 from axislife.services.simulator.fleet_file import fleet_text
 from axislife.services.simulator.machines import DESIGNS
 from axislife.services.simulator.telemetry import MAX_ROWS, SimulatedMachine
 from axislife.streams.frame import Frame
+from axislife.streams.sources.zones import SECOND, nanoseconds
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,9 @@ class Plant:
 
     def frames(self, start: datetime, end: datetime) -> Iterator[Frame]:
         """The samples from `start` up to, but without, `end`: a few hours at a time, machine by machine."""
-        now, stop = _nanoseconds(start), _nanoseconds(end)
+        now, stop = nanoseconds(start), nanoseconds(end)
         window = MAX_ROWS * min(machine.interval for machine in self._machines)
-        rises_at = _nanoseconds(self._rise.since) if self._rise else stop
+        rises_at = nanoseconds(self._rise.since) if self._rise else stop
         while now < stop:
             until = min(now + window, stop, rises_at if now < rises_at else stop)
             risen = {self._rise.axis: self._rise.factor} if self._rise and now >= rises_at else {}
@@ -72,8 +72,3 @@ class Plant:
                 if frame := machine.frame(now, until, friction):
                     yield frame
             now = until
-
-
-def _nanoseconds(moment: datetime) -> int:
-    since_1970 = moment.replace(tzinfo=moment.tzinfo or UTC) - datetime(1970, 1, 1, tzinfo=UTC)
-    return since_1970 // timedelta(microseconds=1) * 1000

@@ -8,10 +8,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from axislife.services.simulator.cycle import SECOND, Cycle, work_cycle
+from axislife.services.simulator.cycle import Cycle, work_cycle
 from axislife.services.simulator.design import MachineDesign
 from axislife.services.simulator.timetable import WARMING_TIME, Spell, plan_day
 from axislife.streams.frame import Floats, Frame, concatenate
+from axislife.streams.sources.zones import SECOND
 
 MAX_ROWS = 400_000
 """Of one frame."""

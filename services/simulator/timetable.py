@@ -8,8 +8,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from axislife.services.simulator.cycle import SECOND, STANDSTILL_INTERVAL
+from axislife.services.simulator.cycle import STANDSTILL_INTERVAL
 from axislife.services.simulator.design import MachineDesign
+from axislife.streams.sources.zones import SECOND
 
 WARMING_TIME = 2400 * SECOND
 _MINUTE = 60 * SECOND
