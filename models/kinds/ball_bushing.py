@@ -1,0 +1,216 @@
+"""Recirculating ball bushings on round shafts."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from axislife.models.catalogue import Part, shaft_factors
+from axislife.models.errors import InputError
+from axislife.models.factors import SELF_ALIGNING_TILT_LIMIT, TILT_LIMIT, misalignment_factor
+from axislife.models.findings import Factor, Finding, figure
+from axislife.models.kinds.component import Fitted
+from axislife.models.kinds.law import BALL_BUSHING, Law
+from axislife.models.kinds.layout import BushingLayout
+from axislife.models.kinds.rolling import RollingComponent
+from axislife.models.lubrication import Schedule
+from axislife.models.mechanics import Table
+from axislife.models.settings import SI, Angle, KeyProblem, Length, in_si
+from axislife.models.units import ARC_MINUTE, YEAR
+from axislife.models.usage import FAST_SPEED, PartUsage
+
+ShaftEnds = Literal["clamped", "simply_supported"]
+
+OPENING_FACTORS = {3: 0.64, 4: 0.54, 5: 0.57, 6: 0.35}
+"""The share of C that is left, by ball rows, when the shaft is pushed toward the opening."""
+LEAST_LOAD_SHARE = 0.02
+UNDERLOAD_TRAVEL_SHARE = 0.1
+"""Ours: this share of the travel, fast and under the least load, draws the warning."""
+
+
+def ball_bushing_load(law: Law, force: float, radial: float) -> float:
+    """P = √(Fy² + Fz²) / (fl · fm). An opening faces the shaft's support, so a lifting Fz loads it."""
+    direction_factor = law.opening_factor if radial > 0 else 1.0
+    return force / (direction_factor * misalignment_factor(law.tilt + law.tilt_per_load * force))
+
+
+def shaft_tilt(
+    length: float, diameter: float, bore: float, spread: float, ends: ShaftEnds
+) -> tuple[float, float]:
+    """A bent shaft's slope at two bushings `spread` apart in mid-span: from its weight, and per N on each.
+
+    Ewellix 2.1.3, whose constants take mm and give arc minutes.
+
+    >>> own, per_newton = shaft_tilt(1.0, 0.020, 0.0, 0.085, "clamped")
+    >>> round((own + 100 * per_newton) / ARC_MINUTE, 2)
+    1.98
+    """
+    span, d, d1 = length * 1e3, diameter * 1e3, bore * 1e3
+    a = (span - spread * 1e3) / 2
+    if ends == "clamped":
+        own, loaded = 1.71e-6 * a * (span**2 + 2 * a**2 - 3 * a * span), 0.17 * a**2 * (1 - 2 * a / span)
+    else:
+        own, loaded = 8.57e-7 * (span**3 + 4 * a**3 - 6 * a**2 * span), 0.17 * a * (span - 2 * a)
+    return own / (d**2 + d1**2) * ARC_MINUTE, loaded / (d**4 - d1**4) * ARC_MINUTE
+
+
+class BallBushing(BushingLayout, RollingComponent):
+    kind = "ball_bushing"
+    default_schedule = Schedule(100e3, YEAR)
+    friction_coefficient = 0.004
+    needs_mass = True
+
+    oriented: bool = False
+    """Fitted with its strongest direction toward the load, so that the catalogue's maximum ratings hold."""
+    open: bool = False
+    ball_rows: Annotated[int, Field(ge=1)] | None = None
+    self_aligning: bool = False
+    bore: Length | None = None
+    length: Length | None = None
+    raceway_length: Length | None = None
+    shaft: str | None = None
+    misalignment: Angle | None = None
+    shaft_length: Length | None = None
+    shaft_ends: ShaftEnds = "clamped"
+    shaft_bore: Annotated[float, Field(ge=0), in_si("length")] = 0.0
+
+    @classmethod
+    def values_of(cls, part: Part, given: Mapping[str, Any]) -> dict[str, Any]:
+        values = super().values_of(part, given)
+        if str(given.get("oriented")).lower() in ("true", "yes", "on", "1", "y", "t"):
+            for key in ("dynamic_rating", "static_rating"):
+                if f"{key}_max" in part.values:
+                    values[key] = SI(part.values[f"{key}_max"])
+        return values
+
+    @model_validator(mode="after")
+    def _check_shaft(self) -> Self:
+        try:
+            _ = self.hardness_factors
+        except InputError as unknown:
+            raise KeyProblem("shaft", str(unknown)) from None
+        if self.open and not self._rated_toward_opening and self.ball_rows not in OPENING_FACTORS:
+            raise KeyProblem(
+                "ball_rows", "an open bushing needs it, from 3 to 6, for loads toward the opening."
+            )
+        if self.shaft_length:
+            if not self.bore or self.shaft_bore >= self.bore:
+                raise KeyProblem("bore", "shaft bending needs it, and larger than `shaft_bore`.")
+            if not 0 < self._spread < self.shaft_length:
+                raise KeyProblem(
+                    "shaft_length", "shaft bending needs two bushings on a shaft, within its length."
+                )
+        return self
+
+    @property
+    def hardness_factors(self) -> tuple[float, float]:
+        if not self.shaft or self.hardness:
+            return super().hardness_factors
+        fh, fh0 = shaft_factors(self.shaft)
+        return self.hardness_factor or fh, self.static_hardness_factor or fh0
+
+    @property
+    def fc(self) -> float:
+        # A unit's printed rating already allows for its bushings being close.
+        return self.contact_factor or (
+            1.0 if self.bushings > 1 else self.touching_factor(self.raceway_length)
+        )
+
+    @property
+    def basis(self) -> float:
+        return self.rating_basis or 50e3
+
+    @property
+    def short_stroke(self) -> float:
+        return 2 * (self.length or 0.0)
+
+    @property
+    def _spread(self) -> float:
+        return (self.blocks_per_rail - 1) * (self.block_spacing or 0.0)
+
+    @property
+    def _rated_toward_opening(self) -> bool:
+        """A catalogue's minimum rating is that of the weakest direction, so it is not reduced again."""
+        part = self.origin.part
+        return part is not None and "dynamic_rating_max" in part.values and not self.oriented
+
+    @property
+    def opening_factor(self) -> float:
+        if not self.open or self._rated_toward_opening:
+            return 1.0
+        return OPENING_FACTORS[self.ball_rows or 0]
+
+    @property
+    def tilt(self) -> tuple[float, float]:
+        """The misalignment without load, and what each newton on a bushing adds."""
+        if self.misalignment is None and self.shaft_length and self.bore:
+            return shaft_tilt(self.shaft_length, self.bore, self.shaft_bore, self._spread, self.shaft_ends)
+        return self.misalignment or 0.0, 0.0
+
+    def peak_tilt(self, usage: PartUsage) -> float:
+        return self.tilt[0] + self.tilt[1] * max(usage.part.max_force, 0.0)
+
+    @property
+    def _tilt_limit(self) -> float:
+        return SELF_ALIGNING_TILT_LIMIT if self.self_aligning else TILT_LIMIT
+
+    def _misaligned(self, usage: PartUsage) -> bool:
+        return self.peak_tilt(usage) > self._tilt_limit * (1 + 1e-9)
+
+    def life_used(self, usage: PartUsage) -> list[float] | None:
+        return None if self._misaligned(usage) else super().life_used(usage)
+
+    def particulars(self, lifetime: PartUsage, recent: PartUsage) -> dict[str, Any]:
+        known = self.misalignment is not None or self.shaft_length
+        return {"misalignment_arcmin": self.peak_tilt(lifetime) / ARC_MINUTE} if known else {}
+
+    def fit(self, table: Table) -> tuple[Fitted, ...]:
+        self.check_on(table)
+        tilt, tilt_per_load = (0.0, 0.0) if self.self_aligning else self.tilt
+        law = self.rolling_law(
+            BALL_BUSHING,
+            self.basis,
+            short_stroke=self.short_stroke,
+            raceway_length=self.raceway_length or 0.0,
+            least_load=LEAST_LOAD_SHARE * self.dynamic_rating,
+            opening_factor=self.opening_factor,
+            tilt=tilt,
+            tilt_per_load=tilt_per_load,
+        )
+        return (Fitted(self.id, self, law, self.blocks()),)
+
+    def inputs(self) -> list[Factor]:
+        own, per_newton = (angle / ARC_MINUTE for angle in self.tilt)
+        raceway = self.raceway_length
+        return [
+            *super().inputs(),
+            Factor("basis", "rating_basis", self.basis / 1000, "km"),
+            Factor("fs", "raceway_length", raceway * 1000, "mm", "by each stroke over this length")
+            if raceway
+            else Factor("fs", "raceway_length", 1.0, remark="short strokes are not allowed for without it"),
+            Factor("fl", "open", self.opening_factor, remark="toward the opening" if self.open else ""),
+            Factor(
+                "α",
+                "misalignment",
+                own,
+                "′",
+                f"and {figure(per_newton)}′ per N of load" if per_newton else "",
+            ),
+            *self.layout_inputs(),
+        ]
+
+    def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:
+        yield from super().findings(table, lifetime, recent)
+        yield from self.short_strokes(recent, self.short_stroke)
+        if recent.part.underloaded_travel > UNDERLOAD_TRAVEL_SHARE * recent.axis.travel:
+            yield Finding(
+                "underload",
+                f"A bushing runs above {FAST_SPEED:g} m/s with less than {LEAST_LOAD_SHARE:g} C on it, "
+                "so its balls may skid.",
+            )
+        if self._misaligned(lifetime):
+            yield Finding(
+                "misalignment",
+                f"The shaft is {figure(self.peak_tilt(lifetime) / ARC_MINUTE)}′ out of line with the bushing. Beyond "
+                f"{figure(self._tilt_limit / ARC_MINUTE)}′ the ratings do not hold, and the life is unknown.",
+            )

@@ -1,0 +1,184 @@
+"""What every kind of component has in common."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field, InstanceOf
+
+from axislife.models.catalogue import Catalogue, Part
+from axislife.models.findings import Factor, Finding, figure
+from axislife.models.kinds.law import Law
+from axislife.models.lubrication import GreaseMass, GreaseVolume, Lubricant, Lubrication, OilRate, Schedule
+from axislife.models.mechanics import Block, Table
+from axislife.models.settings import SI, Acceleration, Moment, Name, Positive, Settings, Speed, Temperature
+from axislife.models.units import HOUR, parse_quantity
+from axislife.models.usage import FAST_SPEED, PartUsage, Rated
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a component's values came from."""
+
+    given: Mapping[str, Any] = field(default_factory=dict)
+    """The keys as the fleet file has them."""
+    part: Part | None = None
+    catalogue: Catalogue | None = None
+
+
+class Fitted(NamedTuple):
+    """A component as it sits on its axis: what the accumulator sums and a status row reports."""
+
+    id: str
+    component: "Component"
+    law: Law
+    blocks: tuple[Block, ...]
+
+    @property
+    def rated(self) -> Rated:
+        capacity = self.law.capacity
+        return Rated(self.component.part, self.law.exponent, capacity if capacity < math.inf else None)
+
+
+def _read_prior(value: object) -> object:
+    if value == "extrapolate" or isinstance(value, SI):
+        return value
+    try:
+        distance = parse_quantity(value, "length")
+    except ValueError as problem:
+        raise ValueError(f"{problem}; or write 'extrapolate'") from None
+    if distance < 0:
+        raise ValueError("a distance cannot be negative")
+    return distance
+
+
+class Component(Settings):
+    """An installed part. A kind says how it is loaded (`fit`), what it bears, and which limits it has."""
+
+    kind: ClassVar[str]
+    default_schedule: ClassVar[Schedule] = Schedule()
+    friction_coefficient: ClassVar[float] = 0.0
+    needs_mass: ClassVar[bool] = False
+    """Whether the table's weight is on it, which no drive signal shows."""
+    derived = frozenset({"origin"})
+
+    id: Name
+    part: str | None = None
+    installed: Moment | None = None
+    prior: Annotated[float | Literal["extrapolate"] | None, BeforeValidator(_read_prior)] = None
+    lubrication: Lubrication = Lubrication()
+    lubricant: Lubricant = "grease"
+    greased_for_life: bool = False
+    grease_amount: GreaseVolume | None = None
+    grease_mass: GreaseMass | None = None
+    oil_rate: OilRate | None = None
+    min_static_safety: Positive = 2.0
+    speed_limit: Speed | None = None
+    acceleration_limit: Acceleration | None = None
+    temperature_limit: Temperature | None = None
+    origin: Annotated[InstanceOf[Origin], Field(exclude=True, repr=False)] = Origin()
+
+    @classmethod
+    def values_of(cls, part: Part, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The keys that a catalogue part supplies."""
+        keys = cls.known_keys()
+        return {
+            key: SI(value) if isinstance(value, float) else value
+            for key, value in part.values.items()
+            if key in keys
+        }
+
+    def fit(self, table: Table) -> tuple[Fitted, ...]:
+        """Raises KeyProblem if the part cannot work on this axis as described."""
+        raise NotImplementedError
+
+    def inputs(self) -> list[Factor]:
+        """Every input of the life formula, whether given or by default."""
+        raise NotImplementedError
+
+    @cached_property
+    def members(self) -> tuple["Component", ...]:
+        """The parts that it is made of, if it is not rated as one."""
+        return ()
+
+    @property
+    def travel_per_turn(self) -> float | None:
+        """Set for a part that turns the motor's rotation into travel."""
+        return None
+
+    @property
+    def static_capacity(self) -> float | None:
+        """The load at which the static safety is 1."""
+        return None
+
+    def life_used(self, usage: PartUsage) -> list[float] | None:
+        """For each block. None if the part has no life law."""
+        return [block.damage for block in usage.blocks]
+
+    def failure_probability(self, life_used: float) -> float | None:
+        """Of one block. None for a kind whose lives have no known scatter."""
+        return None
+
+    @property
+    def oiled(self) -> bool:
+        return (self.lubrication.lubricant or self.lubricant) == "oil"
+
+    @property
+    def schedule(self) -> Schedule:
+        if self.oiled:
+            return Schedule()
+        return self.lubrication.over(Schedule() if self.greased_for_life else self.default_schedule)
+
+    @property
+    def lubricant_amount(self) -> str | None:
+        """For each block, nut or bushing."""
+        if self.oiled:
+            return f"{figure(self.oil_rate * 1e6 * HOUR)} cm³/h" if self.oil_rate else None
+        if self.grease_amount:
+            return f"{figure(self.grease_amount * 1e6)} cm³"
+        return f"{figure(self.grease_mass * 1e3)} g" if self.grease_mass else None
+
+    def places(self) -> list[tuple[float, float]]:
+        """(x, y) of each block, for a kind that has several."""
+        return []
+
+    def particulars(self, lifetime: PartUsage, recent: PartUsage) -> dict[str, Any]:
+        """The fields of the status that only this kind fills."""
+        return {}
+
+    def static_safety(self, usage: PartUsage) -> float | None:
+        peak = max((block.max_load for block in usage.blocks), default=0.0)
+        return self.static_capacity / peak if self.static_capacity and peak > 0 else None
+
+    def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:
+        """Limits that were passed. A load marks a part for life; the others are judged on recent running."""
+        safety = self.static_safety(lifetime)
+        if safety is not None and safety < self.min_static_safety:
+            yield Finding(
+                "static_safety",
+                f"Static safety is {figure(safety)}, under the {self.min_static_safety:g} asked for: "
+                "the peak load may leave lasting marks.",
+            )
+        axis = recent.axis
+        for code, what, value, limit, unit in (
+            ("overspeed", "Speed", axis.max_speed, self.speed_limit, "m/s"),
+            ("overspeed", "Acceleration", axis.max_acceleration, self.acceleration_limit, "m/s²"),
+            ("over_temperature", "Temperature", axis.max_temperature, self.temperature_limit, "°C"),
+        ):
+            yield from beyond(code, what, value, limit, unit)
+
+    def grease_speed(self, recent: PartUsage) -> Iterator[Finding]:
+        if not self.oiled and recent.axis.fast_travel > 0.5 * recent.axis.travel:
+            yield Finding(
+                "grease_speed",
+                f"{recent.axis.fast_travel / recent.axis.travel:.0%} of the travel is above "
+                f"{FAST_SPEED * 60:g} m/min, where oil is advised in place of grease.",
+            )
+
+
+def beyond(code: str, what: str, value: float, limit: float | None, unit: str) -> Iterator[Finding]:
+    """A finding if the value is above its limit by more than rounding."""
+    if limit is not None and value > limit + abs(limit) * 1e-6:
+        yield Finding(code, f"{what} reached {figure(value)} {unit}; the limit is {figure(limit)} {unit}.")

@@ -1,0 +1,93 @@
+"""Sliding bushings, which end by wear and not by fatigue."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from axislife.models.findings import Factor, Finding, figure
+from axislife.models.kinds.component import Component, Fitted, beyond
+from axislife.models.kinds.law import PLAIN_BUSHING, Law
+from axislife.models.kinds.layout import BushingLayout
+from axislife.models.mechanics import Table
+from axislife.models.settings import SI, Length, Positive, Rating, in_si
+from axislife.models.units import ABBA_WEAR_UNIT, parse_quantity
+from axislife.models.usage import PartUsage
+
+BINDING_RATIO = 2.0
+
+
+def _read_wear_rate(value: object) -> float:
+    """ABBA prints its wear rate as a bare number, such as 1e-7, so that is taken in ABBA's units."""
+    if isinstance(value, SI):
+        return value
+    try:
+        return float(str(value)) * ABBA_WEAR_UNIT
+    except ValueError:
+        return parse_quantity(value, "wear rate")
+
+
+class PlainBushing(BushingLayout, Component):
+    """Wear = wear_rate · pressure · travel, where pressure = P / (bore · length) (ABBA)."""
+
+    kind = "plain_bushing"
+    friction_coefficient = 0.2
+    needs_mass = True
+
+    bore: Length
+    length: Length
+    wear_rate: Annotated[Positive, BeforeValidator(_read_wear_rate)] | None = None
+    allowed_wear: Length = 0.05e-3
+    static_rating: Rating | None = None
+    load_limit: Rating | None = None
+    load_speed_limit: Annotated[Positive, in_si("power")] | None = None
+    pv_limit: Annotated[Positive, in_si("pressure times speed")] | None = None
+    pressure_limit: Annotated[Positive, in_si("pressure")] | None = None
+
+    @property
+    def area(self) -> float:
+        return self.bore * self.length
+
+    @property
+    def static_capacity(self) -> float | None:
+        return self.static_rating or self.load_limit
+
+    def fit(self, table: Table) -> tuple[Fitted, ...]:
+        self.check_on(table)
+        capacity = self.allowed_wear * self.area / self.wear_rate if self.wear_rate else math.inf
+        return (Fitted(self.id, self, Law(PLAIN_BUSHING, 1.0, capacity), self.blocks()),)
+
+    def life_used(self, usage: PartUsage) -> list[float] | None:
+        return super().life_used(usage) if self.wear_rate else None
+
+    def inputs(self) -> list[Factor]:
+        return [
+            Factor("", "bore", self.bore * 1000, "mm"),
+            Factor("", "length", self.length * 1000, "mm"),
+            Factor("K", "wear_rate", self.wear_rate / ABBA_WEAR_UNIT, "mm per kgf/cm² · m/min · h")
+            if self.wear_rate
+            else Factor("K", "wear_rate", "unknown", remark="no life can be given without it"),
+            Factor("W", "allowed_wear", self.allowed_wear * 1000, "mm"),
+            *self.layout_inputs(),
+        ]
+
+    def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:
+        yield from super().findings(table, lifetime, recent)
+        load, power = recent.part.max_force, recent.part.max_load_times_speed
+        for what, value, limit, scale, unit in (
+            ("Load", load, self.load_limit, 1.0, "N"),
+            ("Load × speed", power, self.load_speed_limit, 1.0, "N·m/s"),
+            ("Pressure", load / self.area, self.pressure_limit, 1e6, "N/mm²"),
+            ("Pressure × speed", power / self.area, self.pv_limit, 1e6, "N/mm²·m/s"),
+        ):
+            yield from beyond("pv_limit", what, value / scale, limit and limit / scale, unit)
+        points = table.center, table.payload_center, table.process_point, table.drive_point
+        lever = max(math.hypot(y, z) for _, y, z in points)
+        spread = (self.blocks_per_rail - 1) * (self.block_spacing or 0.0)
+        if lever > BINDING_RATIO * spread * (1 + 1e-9):
+            yield Finding(
+                "binding",
+                f"A lever arm of {figure(lever * 1000)} mm is more than twice the {figure(spread * 1000)} mm "
+                "between the bushings, so they may seize.",
+            )

@@ -1,0 +1,38 @@
+"""What a component needs next, and how soon."""
+
+from datetime import date, timedelta
+from typing import Literal
+
+from msgspec.structs import replace
+
+from axislife.models.quality import DATA_CODES
+from axislife.models.status import Attention, ComponentStatus
+
+NOTICE = {"relubricate": timedelta(days=7), "replace": timedelta(days=90)}
+"""How far ahead a date is due soon: time enough to plan a round, or to order a part."""
+
+
+def with_attention(status: ComponentStatus, today: date) -> ComponentStatus:
+    lubrication = status.lubrication
+    needs: list[tuple[Literal["relubricate", "replace"], float | None, date | None]] = [
+        ("replace", status.life_used, status.end_of_life.expected)
+    ]
+    if lubrication:
+        needs.append(("relubricate", lubrication.used, lubrication.due))
+    # Rank 0 is overdue and 1 is due soon. Among equals a replacement goes first, as it makes the greasing moot.
+    ranked = [
+        (0 if (used or 0) >= 1 else 1 if due <= today + NOTICE[action] else 2, action, due)
+        for action, used, due in needs
+        if due
+    ]
+    rank, action, due = min(
+        ranked, key=lambda need: (need[0], need[2] if need[0] else date.min), default=(2, None, None)
+    )
+    attention: Attention
+    if rank < 2:
+        attention = "overdue" if rank == 0 else "due_soon"
+    elif any(warning.code not in DATA_CODES for warning in status.warnings):
+        attention = "check"
+    else:
+        attention = "unknown" if status.life_used is None else "ok"
+    return replace(status, attention=attention, next_action=action, next_due=due)

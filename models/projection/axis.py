@@ -1,0 +1,219 @@
+"""The status of one axis and of each component on it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from functools import cached_property
+
+from msgspec.structs import replace
+
+from axislife.models.axis import Axis
+from axislife.models.duty import Duty, instant
+from axislife.models.findings import Finding
+from axislife.models.kinds.component import Component, Fitted
+from axislife.models.maintenance import as_maintained, latest
+from axislife.models.projection.attention import with_attention
+from axislife.models.projection.greasing import lubrication_status
+from axislife.models.projection.life import Life
+from axislife.models.projection.service import Circumstances, service_of
+from axislife.models.quality import axis_findings
+from axislife.models.status import AxisStatus, ComponentStatus
+from axislife.models.units import HOUR
+from axislife.models.usage import History, PartUsage, axis_total, part_total
+
+
+class AxisProjection:
+    def __init__(self, axis: Axis, history: History, given: Circumstances) -> None:
+        self.axis = as_maintained(axis, given.axis_id, given.events)
+        self.history, self.given = history, given
+        self._record = history.between(None, given.as_of)
+        self.whole = axis_total(self._record)
+        self.duty = Duty(history, given.as_of, given.hours_per_day, self.whole)
+        self.lives: dict[str, Life] = {}
+        """By the part's id on the axis."""
+        self._members: dict[str, list[Life]] = {}
+        for component in self.axis.components:
+            ids = [member.id for member in component.members or (component,)]
+            own = (part for part in self.axis.fitted if part.id in ids)
+            self._members[component.id] = [self._life(component, part) for part in own]
+            self.lives |= {life.part.id: life for life in self._members[component.id]}
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        recent = axis_total(self.duty.running)
+        return list(axis_findings(self.axis, self.whole, recent, self.given.hours_per_day, self.given.as_of))
+
+    def status(self) -> AxisStatus:
+        whole = self.whole
+        share = min(whole.measured_travel / whole.travel, 1.0) if whole.travel else None
+        measured = share if share is not None else float(self.axis.signals.load is not None)
+        chances = [
+            chance
+            for life in self.lives.values()
+            for used in life.used
+            if (chance := life.part.component.failure_probability(used)) is not None
+        ]
+        return AxisStatus(
+            id=self.given.axis_id,
+            samples=round(whole.samples),
+            rejected=round(whole.rejected) + self.given.rows_left_out,
+            covered_hours=whole.covered / HOUR,
+            travel_km=whole.travel / 1000,
+            load_source=("measured" if measured > 0.99 else "mixed" if measured else "estimated")
+            if whole.covered
+            else None,
+            warnings=self.findings,
+            measured_share=share,
+            gaps=round(whole.gaps),
+            position_jumps=round(whole.jumps),
+            first_sample=instant(whole.min_time) if whole.covered else None,
+            last_sample=instant(whole.max_time) if whole.covered else None,
+            failure_probability=_any_of(chances) if chances else None,
+            site=self.given.site,
+        )
+
+    def components(self) -> list[ComponentStatus]:
+        rows = [row for component in self.axis.components for row in self._rows(component)]
+        return [with_attention(row, self.given.as_of.date()) for row in rows]
+
+    def _id(self, local_id: str) -> str:
+        return f"{self.given.axis_id}/{local_id}"
+
+    def _life(self, owner: Component, part: Fitted) -> Life:
+        ids = self._id(owner.id), self._id(part.id)
+        record = part_total(self._record, part.id, part.rated).axis
+        # A part that the fleet file gained later has a shorter record, and so another recent duty.
+        same_record = record.min_time == self.whole.min_time
+        duty = (
+            self.duty
+            if same_record
+            else Duty(self.history, self.given.as_of, self.given.hours_per_day, record)
+        )
+        service = service_of(
+            part.component, latest(self.given.events, ("replace",), ids), record, duty, self.given
+        )
+        return Life(
+            part, service, self.history, duty, self.given.as_of, restate=self._logged_part(owner) is not None
+        )
+
+    def _logged_part(self, component: Component) -> str | None:
+        put_in = [e.part for e in self.given.events if e.part and e.subject == self._id(component.id)]
+        return put_in[-1] if put_in else None
+
+    def _rows(self, component: Component) -> Iterator[ComponentStatus]:
+        lives = self._members[component.id]
+        rows = [self._life_row(life) for life in lives]
+        row, life = min(zip(rows, lives, strict=True), key=lambda pair: _shortness(pair[0]))
+        since = self._last_greased(component, lives)
+        own = [warning for member in rows for warning in member.warnings]
+        if component.members:
+            yield from (
+                replace(member, member_of=self._id(component.id), warnings=member.warnings + self.findings)
+                for member in rows
+            )
+            own += component.findings(self.axis.table, life.lifetime, self._under_load(life))
+            safeties = [member.static_safety for member in rows if member.static_safety]
+            row = replace(
+                row,
+                id=self._id(component.id),
+                kind=component.kind,
+                part=component.part,
+                static_safety=min(safeties, default=None),
+            )
+        yield replace(
+            row,
+            lubrication=lubrication_status(
+                component, since, life.service, self.history, self.duty, self.given.as_of
+            ),
+            warnings=[*dict.fromkeys(own), *self._history_findings(component, life, since), *self.findings],
+        )
+
+    def _life_row(self, life: Life) -> ComponentStatus:
+        component, lifetime, recent = life.part.component, life.lifetime, self._under_load(life)
+        blocks = life.blocks()
+        worst = max(blocks, key=lambda block: (block.life_used or 0.0, block.equivalent_load_n or 0.0))
+        peak = max((block.max_load for block in lifetime.blocks), default=-1.0)
+        return ComponentStatus(
+            id=self._id(life.part.id),
+            kind=component.kind,
+            part=component.part,
+            travel_km=lifetime.axis.travel / 1000,
+            equivalent_load_n=worst.equivalent_load_n,
+            peak_load_n=peak if peak >= 0 and life.part.law.exponent else None,
+            static_safety=component.static_safety(lifetime),
+            rated_life_km=worst.rated_life_km,
+            life_used=worst.life_used,
+            remaining_km=life.remaining and life.remaining / 1000,
+            remaining_hours=life.remaining_hours,
+            failure_probability=None
+            if worst.life_used is None
+            else component.failure_probability(worst.life_used),
+            end_of_life=life.end(),
+            lubrication=None,
+            warnings=list(component.findings(self.axis.table, lifetime, recent)),
+            blocks=blocks,
+            idle=life.duty.idle,
+            site=self.given.site,
+            in_service_since=life.service.since or life.service.first_sample,
+            prior_km=(life.service.prior or 0.0) / 1000,
+            **component.particulars(lifetime, recent),
+        )
+
+    def _under_load(self, life: Life) -> PartUsage:
+        """The recent running that this very part has seen, which a replacement cuts short."""
+        return life.lifetime if life.lifetime.axis.min_time > life.recent.axis.min_time else life.recent
+
+    def _last_greased(self, component: Component, lives: Sequence[Life]) -> datetime | None:
+        ids = [self._id(component.id), *(self._id(life.part.id) for life in lives)]
+        event = latest(self.given.events, ("relubricate",), ids)
+        stated = self.given.local(component.lubrication.last)
+        fitted = [life.service.since for life in lives]
+        moments = [event and event.at, stated if stated and stated <= self.given.as_of else None]
+        # A module is greased as one, so it is fresh only once all its members are.
+        moments.append(min(filter(None, fitted)) if all(fitted) else None)
+        return max(filter(None, moments), default=lives[0].service.first_sample)
+
+    def _history_findings(
+        self, component: Component, life: Life, greased: datetime | None
+    ) -> Iterator[Finding]:
+        service, first = life.service, life.service.first_sample
+        if service.since and service.since > self.given.as_of:
+            yield Finding(
+                "no_data",
+                f"The part is installed on {service.since:%Y-%m-%d}, after the time of these figures.",
+            )
+        elif first and service.prior is None:
+            remedy = (
+                "Give `prior`: a distance, or extrapolate."
+                if service.since
+                else "`prior: extrapolate` needs `installed`."
+            )
+            yield Finding(
+                "unknown_history",
+                f"Its use before {first:%Y-%m-%d} is not known, so life is overstated. {remedy}",
+            )
+        elif (
+            first
+            and greased
+            and component.schedule.distance
+            and service.travel_before_record(greased) is None
+        ):
+            yield Finding(
+                "unknown_history",
+                f"Its travel from the greasing on {greased:%Y-%m-%d} until {first:%Y-%m-%d} is not known, so the "
+                "next may be due sooner. Give `installed` and `prior`.",
+            )
+        logged = self._logged_part(component)
+        if logged and logged != component.part:
+            yield Finding(
+                "part_differs",
+                f"The log says that {logged} was put in, but it does not fit the fleet file, whose part is rated here.",
+            )
+
+
+def _shortness(row: ComponentStatus) -> tuple[float, float]:
+    return math.inf if row.remaining_km is None else row.remaining_km, -(row.life_used or 0.0)
+
+
+def _any_of(chances: Sequence[float]) -> float:
+    return 1.0 if max(chances) >= 1 else -math.expm1(sum(math.log1p(-chance) for chance in chances)) + 0.0

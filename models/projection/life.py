@@ -1,0 +1,134 @@
+"""How much of a part's rated life is used, and when the rest will be."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from functools import cached_property
+
+from axislife.models.duty import Duty
+from axislife.models.forecast import forecast
+from axislife.models.kinds.component import Fitted
+from axislife.models.projection.service import Service, day_of_crossing
+from axislife.models.status import BlockStatus, Forecast
+from axislife.models.units import HOUR
+from axislife.models.usage import History, PartUsage, Usage, part_total
+
+
+class Life:
+    """Lists hold one value for each block, and are empty where it cannot be known."""
+
+    def __init__(
+        self, part: Fitted, service: Service, history: History, duty: Duty, as_of: datetime, restate: bool
+    ) -> None:
+        self.part, self.service, self.duty = part, service, duty
+        self._history, self._as_of, self._restate = history, as_of, restate
+        self.lifetime = self.usage(history.between(service.since, as_of))
+        self.recent = self.usage(duty.running)
+        """It may reach back before a replacement: the new part will have the same work."""
+
+    def usage(self, usages: Sequence[Usage]) -> PartUsage:
+        return part_total(usages, self.part.id, self.part.rated, restate=self._restate)
+
+    def damage(self, usage: PartUsage) -> list[float]:
+        """By the blocks that the part has today."""
+        damages = self.part.component.life_used(usage)
+        if damages is None:
+            return []
+        count = len(self.part.blocks)
+        # After a change of layout, the old blocks cannot be matched with the new, so the worst stands for all.
+        return damages if len(damages) == count else [max(damages, default=0.0)] * count
+
+    @cached_property
+    def used_per_metre(self) -> list[float]:
+        """Over the part's own service, or else at the recent duty."""
+        return self._per_metre(self.lifetime) or self._per_metre(self.recent)
+
+    @cached_property
+    def used_before_record(self) -> list[float]:
+        if not self.service.prior:
+            return [0.0] * len(self.part.blocks)
+        return [self.service.prior * rate for rate in self.used_per_metre]
+
+    @cached_property
+    def used(self) -> list[float]:
+        not_yet_installed = self.service.since is not None and self.service.since > self._as_of
+        if not_yet_installed or not (self.service.first_sample or self.service.replaced):
+            return []
+        return [a + b for a, b in zip(self.used_before_record, self.damage(self.lifetime), strict=False)]
+
+    @cached_property
+    def metres_left(self) -> list[float]:
+        """At the recent duty. Infinite for a block that carries nothing."""
+        rates = self._per_metre(self.recent)
+        return [
+            max(1 - used, 0.0) / rate if rate else float("inf")
+            for used, rate in zip(self.used, rates, strict=False)
+        ]
+
+    @property
+    def remaining(self) -> float | None:
+        least = min(self.metres_left, default=float("inf"))
+        return least if least < 1e30 else None
+
+    @property
+    def remaining_hours(self) -> float | None:
+        running = self.recent.axis
+        return self.remaining and self.remaining / running.travel * running.covered / HOUR
+
+    def end(self) -> Forecast:
+        if max(self.used, default=0.0) >= 1 and self.service.first_sample:
+            day = day_of_crossing(self.used_by, self.service.since or self.service.first_sample, self._as_of)
+            return Forecast(day, basis="observed" if self.duty.weeks else "planned")
+        if self.remaining is None:
+            return Forecast()
+        block = self.metres_left.index(self.remaining)
+        pace = self.duty.pace(lambda usages: (self.damage(self.usage(usages)) or [0.0] * (block + 1))[block])
+        return forecast(1 - self.used[block], pace, self._as_of)
+
+    def used_by(self, moment: datetime) -> float:
+        """Of the worst block, at some time in this service."""
+        since, first = self.service.since, self.service.first_sample
+        if first and moment <= first:
+            share = (moment - since) / (first - since) if since and since < first else 1.0
+            return max(share, 0.0) * max(self.used_before_record, default=0.0)
+        return self._used_with(self._history.between(since, moment))
+
+    def curve(self) -> list[tuple[datetime, float]]:
+        """Life used at the start of the record and at the end of each UTC day with data, up to now."""
+        since, first = self.service.since, self.service.first_sample
+        if not self.used or not first:
+            return []
+        start, day = max(since or first, first), timedelta(days=1)
+        points = [(since, 0.0)] if since and since < start else []
+        points.append((start, max(self.used_before_record)))
+        so_far: list[Usage] = []
+        for midnight, usages in self._history.periods(day, start, self._as_of).items():
+            total = self.usage(so_far + usages)
+            so_far = [Usage(total.axis, {self.part.id: total._replace(rated=self.part.rated)})]
+            points.append((min(midnight + day, self._as_of), self._used_with(so_far)))
+        return points
+
+    def blocks(self) -> list[BlockStatus]:
+        places, sums = self.part.component.places(), self.lifetime.blocks
+        loaded = self.part.law.exponent and len(sums) == len(self.part.blocks)
+        return [
+            BlockStatus(
+                block=i + 1,
+                x_mm=places[i][0] * 1000 if places else None,
+                y_mm=places[i][1] * 1000 if places else None,
+                equivalent_load_n=self.lifetime.equivalent_load(sums[i]) if loaded else None,
+                peak_load_n=sums[i].max_load if loaded and sums[i].max_load >= 0 else None,
+                rated_life_km=1e-3 / rate if self.used and (rate := self._rate(i)) > 1e-30 else None,
+                life_used=self.used[i] if self.used else None,
+            )
+            for i in range(len(self.part.blocks))
+        ]
+
+    def _rate(self, block: int) -> float:
+        return self.used_per_metre[block] if self.used_per_metre else 0.0
+
+    def _used_with(self, usages: Sequence[Usage]) -> float:
+        damages = self.damage(self.usage(usages))
+        return max((a + b for a, b in zip(self.used_before_record, damages, strict=False)), default=0.0)
+
+    def _per_metre(self, usage: PartUsage) -> list[float]:
+        return [damage / usage.axis.travel for damage in self.damage(usage)] if usage.axis.travel else []

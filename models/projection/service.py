@@ -1,0 +1,85 @@
+"""Since when a component is in service, and what it ran before its telemetry began."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta, tzinfo
+
+from axislife.models.duty import Duty, instant
+from axislife.models.kinds.component import Component
+from axislife.models.maintenance import Event
+from axislife.models.usage import AxisSums
+
+GRACE = timedelta(days=1)
+"""An installation dated the day on which the telemetry begins leaves no history unknown."""
+
+
+@dataclass(frozen=True)
+class Circumstances:
+    """What a projection needs to know besides the axis and its history."""
+
+    axis_id: str
+    as_of: datetime
+    hours_per_day: float
+    timezone: tzinfo
+    events: Sequence[Event]
+    """Those in force at `as_of`, in order of time."""
+    site: str | None = None
+    rows_left_out: int = 0
+
+    def local(self, moment: datetime | None) -> datetime | None:
+        """A time from the fleet file, in UTC. One without an offset is in the machine's time zone."""
+        return moment and instant(
+            (moment if moment.tzinfo else moment.replace(tzinfo=self.timezone)).timestamp()
+        )
+
+
+@dataclass(frozen=True)
+class Service:
+    since: datetime | None
+    """The installation or the last replacement. None if neither is given: then life starts with the record."""
+    first_sample: datetime | None
+    replaced: bool
+    prior: float | None
+    """Metres before the first sample. None if there were some, but nothing tells how many."""
+    prior_per_day: float | None
+
+    def travel_before_record(self, since: datetime) -> float | None:
+        """Metres from a moment in service up to the first sample. None if nothing tells."""
+        if self.first_sample is None or since >= self.first_sample:
+            return 0.0
+        if self.prior_per_day is not None:
+            return self.prior_per_day * ((self.first_sample - since) / timedelta(days=1))
+        return 0.0 if self.first_sample - since <= GRACE else None
+
+
+def service_of(
+    component: Component, replacement: Event | None, record: AxisSums, duty: Duty, given: Circumstances
+) -> Service:
+    installed = given.local(component.installed)
+    replaced = replacement is not None and (installed is None or replacement.at >= installed)
+    since = replacement.at if replacement and replaced else installed
+    first = instant(record.min_time) if record.covered else None
+    days_unseen = (first - since) / timedelta(days=1) if first and since else 0.0
+    if isinstance(component.prior, float) and not replaced:
+        return Service(
+            since, first, False, component.prior, component.prior / days_unseen if days_unseen > 0 else None
+        )
+    per_day = duty.long_run_pace(record.travel) if component.prior == "extrapolate" else None
+    service = Service(since, first, replaced, None, per_day)
+    if since is None:
+        prior = None if component.prior else 0.0
+    else:
+        prior = service.travel_before_record(since)
+    return Service(since, first, replaced, prior, per_day)
+
+
+def day_of_crossing(used_by: Callable[[datetime], float], start: datetime, end: datetime) -> date:
+    """The UTC day on which a use that only rises reached 1, given that it had by `end`."""
+    first, last = start.date(), end.date()
+    while first < last:
+        middle = first + (last - first) // 2
+        if used_by(datetime.combine(middle + timedelta(days=1), datetime.min.time(), end.tzinfo)) >= 1:
+            last = middle
+        else:
+            first = middle + timedelta(days=1)
+    return first

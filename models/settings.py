@@ -1,0 +1,108 @@
+"""The building blocks of settings: frozen models whose dimensional values must carry their unit."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Annotated, Any, ClassVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from axislife.models.errors import suggestion
+from axislife.models.units import parse_quantity
+
+
+class SI(float):
+    """A number that is already in SI, such as a catalogue's, and so may come without a unit."""
+
+
+class KeyProblem(ValueError):
+    """A fault that belongs to a key below the model that found it."""
+
+    def __init__(self, key: str | tuple[str | int, ...], message: str) -> None:
+        super().__init__(message)
+        self.path = (key,) if isinstance(key, str) else key
+
+
+class Settings(BaseModel):
+    """Frozen, and strict about keys: a misspelt one would otherwise fall back to a default unseen."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True, coerce_numbers_to_str=True)
+    derived: ClassVar[frozenset[str]] = frozenset()
+    """Fields that the program fills in, and that are no keys of the fleet file."""
+
+    @classmethod
+    def known_keys(cls) -> set[str]:
+        return cls.__pydantic_fields__.keys() - cls.derived
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        for key, value in given.items():
+            # What the program derives is never plain data, so a user's text cannot pass for it.
+            misplaced = key in cls.derived and isinstance(value, str | Mapping | list)
+            if misplaced or key not in cls.__pydantic_fields__:
+                known = sorted(cls.known_keys())
+                hint = suggestion(str(key), known) or f" Known here: {', '.join(known)}."
+                raise KeyProblem(str(key), f"unknown key.{hint}")
+        return given
+
+
+def in_si(dimension: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: value if isinstance(value, SI) else parse_quantity(value, dimension))
+
+
+def _read_moment(value: object) -> object:
+    if isinstance(value, datetime):
+        return value
+    try:
+        return datetime.fromisoformat(value.isoformat() if isinstance(value, date) else str(value).strip())
+    except ValueError:
+        raise ValueError(f"expected a date such as 2026-03-01 or 2026-03-01T06:00, not '{value}'") from None
+
+
+def _check_year(moment: datetime) -> datetime:
+    if not 1900 <= moment.year <= 2200:
+        raise ValueError(f"the year {moment.year} is not plausible")
+    return moment
+
+
+def _check_name(name: str) -> str:
+    if not name.strip() or "/" in name or not name.isprintable() or len(name) > 200:
+        raise ValueError("an id is 1 to 200 printable characters without '/'")
+    return name.strip()
+
+
+Positive = Annotated[float, Field(gt=0)]
+Name = Annotated[str, AfterValidator(_check_name)]
+Moment = Annotated[datetime, BeforeValidator(_read_moment), AfterValidator(_check_year)]
+Offset = Annotated[float, in_si("length")]
+Length = Annotated[Positive, in_si("length")]
+Mass = Annotated[float, Field(ge=0), in_si("mass")]
+SignedForce = Annotated[float, in_si("force")]
+Force = Annotated[float, Field(ge=0), in_si("force")]
+Rating = Annotated[Positive, in_si("force")]
+Torque = Annotated[Positive, in_si("torque")]
+Duration = Annotated[Positive, in_si("time")]
+Speed = Annotated[Positive, in_si("speed")]
+Acceleration = Annotated[Positive, in_si("acceleration")]
+Angle = Annotated[float, Field(ge=0), in_si("angle")]
+Temperature = Annotated[float, in_si("temperature")]
+
+
+class Point(Settings):
+    """A place on the table, from the middle of the blocks."""
+
+    x: Offset = 0.0
+    y: Offset = 0.0
+    z: Offset = 0.0
+
+    @property
+    def xyz(self) -> tuple[float, float, float]:
+        return self.x, self.y, self.z
+
+
+class ForceVector(Settings):
+    x: SignedForce = 0.0
+    y: SignedForce = 0.0
+    z: SignedForce = 0.0

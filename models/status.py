@@ -1,0 +1,134 @@
+"""The results, exactly as their JSON. Units are in the names, and what cannot be known is None."""
+
+from datetime import date, datetime
+from typing import Any, Literal
+
+from msgspec import Struct, json
+
+from axislife.models.findings import Finding
+
+Attention = Literal["overdue", "due_soon", "check", "ok", "unknown"]
+Basis = Literal["planned", "observed"]
+
+URGENCY: dict[str, int] = {"overdue": 0, "due_soon": 1, "check": 2, "ok": 3, "unknown": 4}
+RATED_LIFE_NOTE = (
+    "Rated life is the travel that 90 % of such parts reach without fatigue. Reaching it is not a failure, "
+    "and it does not cover dirt, corrosion, crashes or lack of lubricant."
+)
+
+
+class Forecast(Struct, frozen=True):
+    """`earliest` and `latest` bound an 80 % interval, from how use varies. It needs a week of history."""
+
+    expected: date | None = None
+    earliest: date | None = None
+    latest: date | None = None
+    basis: Basis | None = None
+
+
+class LubricationStatus(Struct, frozen=True):
+    used: float | None = None
+    due: date | None = None
+    reason: Literal["distance", "interval"] | None = None
+    earliest: date | None = None
+    latest: date | None = None
+    basis: Basis | None = None
+    since: datetime | None = None
+    travel_km: float | None = None
+    """Since then, weighted for heat."""
+    distance_km: float | None = None
+    interval_days: float | None = None
+    lubricant: Literal["grease", "oil"] = "grease"
+    amount: str | None = None
+    """Of grease, or the rate of oil, for each block."""
+
+
+class BlockStatus(Struct, frozen=True):
+    block: int
+    """Counted from 1: rail by rail from −y, and from −x along each rail."""
+    x_mm: float | None
+    y_mm: float | None
+    equivalent_load_n: float | None
+    peak_load_n: float | None
+    rated_life_km: float | None
+    life_used: float | None
+
+
+class ComponentStatus(Struct, frozen=True, kw_only=True):
+    """The figures are those of the worst block, and a module's are those of its shorter-lived member."""
+
+    id: str
+    kind: str
+    part: str | None
+    travel_km: float
+    equivalent_load_n: float | None
+    peak_load_n: float | None
+    static_safety: float | None
+    rated_life_km: float | None
+    life_used: float | None
+    remaining_km: float | None
+    remaining_hours: float | None
+    failure_probability: float | None
+    end_of_life: Forecast
+    lubrication: LubricationStatus | None
+    """None for a part that needs none."""
+    warnings: list[Finding]
+    blocks: list[BlockStatus]
+    attention: Attention = "unknown"
+    next_action: Literal["relubricate", "replace"] | None = None
+    next_due: date | None = None
+    idle: bool = False
+    """It has not moved in the recent weeks, and so has no end of life."""
+    site: str | None = None
+    member_of: str | None = None
+    """For the guide or screw of a module, the module's id."""
+    in_service_since: datetime | None = None
+    prior_km: float = 0.0
+    """Travel before the telemetry began. It is in `life_used`, but not in `travel_km`."""
+    thermal_growth_um: float | None = None
+    misalignment_arcmin: float | None = None
+
+    @property
+    def axis_id(self) -> str:
+        return self.id.rpartition("/")[0]
+
+
+class AxisStatus(Struct, frozen=True, kw_only=True):
+    id: str
+    samples: int
+    rejected: int
+    covered_hours: float
+    travel_km: float
+    load_source: Literal["measured", "estimated", "mixed"] | None
+    warnings: list[Finding]
+    measured_share: float | None
+    """Of the travel."""
+    gaps: int
+    position_jumps: int
+    first_sample: datetime | None
+    last_sample: datetime | None
+    failure_probability: float | None
+    """That at least one block, nut or bearing of the axis has flaked."""
+    site: str | None = None
+
+
+class FleetStatus(Struct, frozen=True):
+    as_of: datetime
+    axes: list[AxisStatus]
+    components: list[ComponentStatus]
+    """Most urgent first."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return dict(json.decode(json.encode(self)))
+
+    def component(self, id: str) -> ComponentStatus:
+        return {component.id: component for component in self.components}[id]
+
+    def axis(self, id: str) -> AxisStatus:
+        return {axis.id: axis for axis in self.axes}[id]
+
+
+def urgency(component: ComponentStatus) -> tuple[int, date, str]:
+    """The key that sorts the most urgent first."""
+    return URGENCY[component.attention], component.next_due or date.max, component.id

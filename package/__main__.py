@@ -1,0 +1,3 @@
+from axislife.services.cli.main import run
+
+run()

@@ -1,0 +1,1 @@
+"""From one axis's samples to sums per time bucket, in a compiled loop."""

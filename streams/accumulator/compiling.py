@@ -1,0 +1,68 @@
+"""Compiles the per-sample loops with numba, and keeps the result for later runs."""
+
+import hashlib
+import inspect
+import logging
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.extending import register_jitable
+
+from axislife.models import factors, kinds, mechanics, usage
+from axislife.streams.ledger import buckets
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The loops allocate nothing, so they can do without reference counts, which would halve their speed.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_registered: set[FunctionType] = set()
+
+
+def compiled(function: Function) -> Function:
+    """Compiles a loop together with every plain function of ours that it calls.
+
+    So the formulas stay ordinary Python in `models`, where they can be read and tested without numba.
+    """
+    _register_callees(cast(FunctionType, function))
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder())
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # No folder can be written to.
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def announce_first_run(loop: Any) -> None:
+    if not any(Path(loop.stats.cache_path or _cache_folder()).glob(f"*{loop.__name__}*.nbc")):
+        logging.getLogger("axislife").info(
+            "Compiling the accumulator. This happens once, and takes some seconds."
+        )
+
+
+def _register_callees(function: FunctionType) -> None:
+    for name in function.__code__.co_names:
+        callee = function.__globals__.get(name)
+        if isinstance(callee, FunctionType) and callee not in _registered:
+            _registered.add(callee)
+            register_jitable(forceinline=True, **_OPTIONS)(callee)
+            _register_callees(callee)
+
+
+@cache
+def _cache_folder() -> Path:
+    """One folder per state of the sources: numba itself would miss a change in another file."""
+    files = [Path(inspect.getfile(module)) for module in (factors, mechanics, usage, buckets)]
+    for folder in Path(inspect.getfile(kinds)).parent, Path(__file__).parent:
+        files += sorted(folder.glob("*.py"))
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
+    for file in files:
+        digest.update(file.read_bytes())
+    base = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("axislife"))
+    return base / "compiled" / digest.hexdigest()[:16]

@@ -1,0 +1,195 @@
+"""From positions and velocities to steps of travel, each with its speed and acceleration.
+
+A *point* is a row that tells where the axis is. Its step is the motion since the point before. Everything
+here depends on a few neighbouring points only, which is what makes the cutting of a stream harmless.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from axislife.streams.accumulator.compiling import compiled
+from axislife.streams.accumulator.rig import Sensing
+from axislife.streams.accumulator.samples import POSITION, VELOCITY
+from axislife.streams.frame import UNAVAILABLE
+
+BREAK, JUMP, BY_POSITION, BY_VELOCITY = range(4)
+"""How a point follows the one before. A BREAK covers no time, and a JUMP covers time but adds no travel."""
+
+MAX_HOP = 32
+"""A hop spans `Sensing.stencil` in time, but no more points than this."""
+HOPS_AHEAD, HOPS_BEHIND = 4, 5
+"""How far a step looks."""
+
+POINT = np.dtype(
+    [
+        ("time", "i8"),
+        ("position", "f8"),
+        ("velocity", "f8"),
+        ("distance", "f8"),
+        ("duration", "f8"),
+        ("speed", "f8"),
+        ("chord", "f8"),
+        ("slope", "f8"),
+        ("acceleration", "f8"),
+        ("row", "i4"),
+        ("behind", "i4"),
+        ("ahead", "i4"),
+        ("run", "i4"),
+        ("step", "i4"),
+        ("jumped", "?"),
+        ("after_pause", "?"),
+    ],
+    align=True,
+)
+"""`speed` is signed. `behind` and `ahead` are the points one hop away, or −1. Points of one `run`, which is the
+index of its first point, are joined by smooth motion. `slope` is the acceleration as seen looking back."""
+
+
+def _collect(time: Any, values: Any, on_change: bool, points: Any, count: int) -> int:
+    position = points[count - 1].position if count else math.nan
+    velocity = points[count - 1].velocity if count and on_change else math.nan
+    for row in range(len(time)):
+        new_position, new_velocity = values[POSITION, row], values[VELOCITY, row]
+        has_velocity = not math.isnan(new_velocity)
+        if has_velocity:
+            velocity = new_velocity if math.isfinite(new_velocity) else math.nan
+        has_position = math.isfinite(new_position) or new_position == UNAVAILABLE
+        if has_position:
+            position = new_position if math.isfinite(new_position) else math.nan
+        if has_position or (on_change and has_velocity):
+            point = points[count]
+            point.time, point.position, point.velocity, point.row = time[row], position, velocity, row
+            count += 1
+            if not on_change:
+                velocity = math.nan
+    return count
+
+
+def _moving_time(points: Any, k: int, count: int, elapsed: float, max_gap: float) -> float:
+    """Under on_change, a long step is a standstill that ends in a move of about one polling interval."""
+    following = (points[k + 1].time - points[k].time) * 1e-9 if k + 1 < count else math.inf
+    if elapsed > max_gap:
+        return following if following <= max_gap else min(1.0, max_gap)
+    preceding = (points[k - 1].time - points[k - 2].time) * 1e-9 if k > 1 else 0.0
+    return following if elapsed > 2.5 * max(following, preceding) else elapsed
+
+
+def _measure_step(points: Any, k: int, count: int, sensing: Sensing) -> None:
+    before, point = points[k - 1], points[k]
+    elapsed = (point.time - before.time) * 1e-9
+    moved = point.position - before.position
+    if math.isnan(moved) or elapsed > sensing.longest_step:
+        return
+    point.duration = elapsed
+    point.jumped = abs(moved) > sensing.max_speed * elapsed
+    fastest = max(abs(before.velocity), abs(point.velocity))
+    has_velocity = abs(before.velocity) <= sensing.max_speed and abs(point.velocity) <= sensing.max_speed
+    if has_velocity and elapsed <= sensing.max_gap:
+        point.step = BY_VELOCITY
+        if sensing.on_change:
+            point.speed, point.jumped = before.velocity, False
+        else:
+            mean = (abs(before.velocity) + abs(point.velocity)) / 2
+            point.speed = math.copysign(mean, before.velocity + point.velocity)
+            # In so short a step, no hidden move explains 10 mm more than the velocity allows.
+            point.jumped |= elapsed <= 0.2 and abs(moved) > 2 * fastest * elapsed + 0.01
+        point.distance = point.speed * elapsed
+    elif point.jumped:
+        point.step = JUMP
+    else:
+        point.step = BY_POSITION
+        if sensing.on_change:
+            moving = _moving_time(points, k, count, elapsed, sensing.max_gap)
+            point.after_pause = moving < elapsed
+            point.duration = max(moving, abs(moved) / sensing.max_speed)
+        point.distance, point.speed = moved, moved / point.duration
+
+
+def _look_back(points: Any, k: int) -> None:
+    point = points[k]
+    if point.behind < point.run:
+        return
+    behind = points[point.behind]
+    per_second = 1e9 / (point.time - behind.time)
+    if point.step == BY_VELOCITY:
+        point.slope = (point.velocity - behind.velocity) * per_second
+    else:
+        point.chord = (point.position - behind.position) * per_second
+        if behind.behind >= point.run:
+            point.slope = 2e9 * (point.chord - behind.chord) / (point.time - points[behind.behind].time)
+
+
+def _slope(points: Any, k: int, run: int) -> float:
+    return float(points[k].slope) if k >= 0 and points[k].run == run else math.nan
+
+
+def _acceleration(points: Any, k: int) -> float:
+    """A blend of the estimates from behind and from ahead that leans to the smoother side, as in WENO schemes.
+
+    Plain smoothing would round off the corners of each ramp, and with them several percent of the damage.
+    """
+    point = points[k]
+    ahead = points[k - 1].ahead
+    if ahead >= 0 and point.step == BY_POSITION:
+        ahead = points[ahead].ahead
+    left, right = point.slope, _slope(points, ahead, point.run)
+    if math.isnan(left) or math.isnan(right):
+        return right if math.isnan(left) else float(left)
+    left_roughness = (left - _slope(points, point.behind, point.run)) ** 2 + 1e-5 * left**2 + 1e-12
+    right_roughness = (right - _slope(points, points[ahead].ahead, point.run)) ** 2 + 1e-5 * right**2 + 1e-12
+    if math.isnan(left_roughness + right_roughness):
+        return float(min(left, right) if left + right > 0 else max(left, right))
+    trust_in_left = right_roughness**2 / (left_roughness**2 + right_roughness**2)
+    return float(right + trust_in_left * (left - right))
+
+
+def neighbour_speeds(points: Any, k: int, count: int, sensing: Sensing) -> tuple[float, float]:
+    """The signed speed of the steps before and after. Where there is no telling, it is this step's own."""
+    point = points[k]
+    before = after = point.speed
+    if point.after_pause:
+        before = 0.0
+    elif points[k - 1].step >= BY_POSITION:
+        before = points[k - 1].speed
+    if k + 1 < count and points[k + 1].step >= BY_POSITION:
+        after = 0.0 if points[k + 1].after_pause else points[k + 1].speed
+    elif sensing.on_change and (k + 1 == count or points[k + 1].time - point.time > sensing.max_gap * 1e9):
+        after = 0.0
+    return before, after
+
+
+@compiled
+def trace(time: Any, values: Any, sensing: Sensing, points: Any, known: int) -> int:
+    """Fills `points`, of which the first `known` hold earlier readings. Returns how many there are."""
+    count = _collect(time, values, sensing.on_change, points, known)
+    stencil = int(sensing.stencil * 1e9)
+    behind, waiting = -1, 0
+    for k in range(count):
+        point = points[k]
+        point.step, point.jumped, point.after_pause, point.ahead = BREAK, False, False, -1
+        point.distance = point.duration = point.speed = 0.0
+        point.chord = point.slope = math.nan
+        while behind + 1 < k and (point.time - points[behind + 1].time >= stencil or k - behind > MAX_HOP):
+            behind += 1
+        point.behind = behind
+        while waiting <= behind:
+            points[waiting].ahead = k
+            waiting += 1
+        point.run = k
+        if k:
+            _measure_step(points, k, count, sensing)
+            before = points[k - 1]
+            if point.step >= BY_POSITION and not point.after_pause:
+                point.run = before.run if before.step == point.step else k - 1
+                _look_back(points, k)
+    for k in range(count):
+        point = points[k]
+        point.acceleration = _acceleration(points, k) if point.run < k else math.nan
+        if math.isnan(point.acceleration):
+            point.acceleration = 0.0
+            if point.step >= BY_POSITION:
+                speed_before, speed_after = neighbour_speeds(points, k, count, sensing)
+                point.acceleration = (speed_after - speed_before) / (2 * max(point.duration, sensing.stencil))
+    return count

@@ -1,0 +1,94 @@
+"""An axis's settings in the form that the compiled loops take."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from axislife.models.axis import Axis
+from axislife.models.kinds.law import TABLE_ROWS, Law
+from axislife.models.mechanics import Block, Table
+from axislife.models.units import DAY
+from axislife.streams.fleet import Machine
+from axislife.streams.ledger.layout import Layout, layout_of
+
+Records = NDArray[Any]
+
+LONGEST_HOLD = 31 * DAY
+"""Under on_change, a longer silence is a gap after all, so that a wild time stamp cannot cover years."""
+ACCELERATION_NOISE = 0.2
+"""m/s². Position is differentiated over so long a time that noise of one deadband gives no more than this."""
+
+_LAW = np.dtype(
+    [
+        (name, "f8", (TABLE_ROWS,)) if isinstance(Law._field_defaults.get(name), tuple) else (name, "f8")
+        for name in Law._fields
+    ]
+    + [("blocks", "i8")]
+)
+_BLOCK = np.dtype([(name, "f8") for name in Block._fields])
+
+
+class Sensing(NamedTuple):
+    """How an axis's signals are to be understood."""
+
+    on_change: bool
+    max_gap: float
+    longest_step: float
+    deadband: float
+    max_speed: float
+    usual_acceleration: float
+    """Zero where it is not given."""
+    stencil: float
+    """The least time in s between the positions from which an acceleration is taken."""
+    load_is_torque: bool
+    load_is_signed: bool
+    effort_is_torque: bool
+    payload_is_mapped: bool
+    usual_payload: float
+
+
+@dataclass(frozen=True, slots=True)
+class Rig:
+    axis: Axis
+    sensing: Sensing
+    table: Table
+    laws: Records
+    blocks: Records
+    layout: Layout
+
+    @property
+    def depends_on_strokes(self) -> bool:
+        return any(part.law.raceway_length for part in self.axis.fitted)
+
+
+def build_rig(machine: Machine, axis: Axis) -> Rig:
+    on_change = machine.sampling == "on_change"
+    stencil = max(axis.deadband / ACCELERATION_NOISE, 1e-6) ** 0.5
+    if on_change and axis.signals.velocity:
+        stencil = max(stencil, 0.02)  # Position and velocity often carry slightly different time stamps.
+    sensing = Sensing(
+        on_change=on_change,
+        max_gap=float(machine.max_gap),
+        longest_step=LONGEST_HOLD if on_change else float(machine.max_gap),
+        deadband=axis.deadband * (1 + 1e-6),  # A step of exactly one deadband must not depend on rounding.
+        max_speed=float(axis.max_speed),
+        usual_acceleration=float(axis.acceleration or 0),
+        stencil=stencil * 0.98,
+        load_is_torque=axis.load_conversion[1],
+        load_is_signed=axis.signals.load is None or axis.signals.load.signed,
+        effort_is_torque=axis.effort_is_torque,
+        payload_is_mapped=axis.signals.payload is not None,
+        usual_payload=float(axis.payload.mass),
+    )
+    # One set of types for every axis, so that the loops are compiled once.
+    table = Table._make(tuple(map(float, v)) if isinstance(v, tuple) else float(v) for v in axis.table)  # type: ignore[arg-type]
+    return Rig(
+        axis,
+        sensing,
+        table,
+        np.array([(*part.law, len(part.blocks)) for part in axis.fitted], _LAW),
+        np.array([tuple(block) for part in axis.fitted for block in part.blocks], _BLOCK),
+        layout_of(axis, sensing),
+    )

@@ -1,0 +1,46 @@
+"""From the fleet file's text to a checked fleet."""
+
+from pathlib import Path
+
+from axislife.models.catalogue import Catalogue, builtin_catalogue, parse_parts
+from axislife.models.errors import InputError
+from axislife.streams.fleet.document import Section, parse_document
+from axislife.streams.fleet.machine import Fleet
+from axislife.streams.fleet.problems import validate
+from axislife.streams.fleet.templates import apply_templates
+from axislife.streams.sources.text import read_rows, read_text
+
+
+def load_fleet(path: str | Path) -> Fleet:
+    """Reads a fleet file. Raises InputError, naming the line and the key, if it cannot be used."""
+    path = Path(path)
+    if not path.exists():
+        raise InputError(
+            f"There is no fleet file at {path}. Name one with --fleet, or start one with `axislife init`."
+        )
+    return parse_fleet(read_text(path), str(path), path.parent)
+
+
+def parse_fleet(text: str, source: str = "fleet", folder: Path = Path()) -> Fleet:
+    """The fleet in a YAML text. Part lists that it names are looked for in `folder`."""
+    document = parse_document(text, source)
+    for key in [key for key in document if key.startswith("x-")]:
+        del document[key]  # A place for anchors.
+    apply_templates(document, source)
+    catalogue = _catalogue(document, source, folder)
+    document.setdefault("catalogue", catalogue)
+    return validate(Fleet, document, source, {"catalogue": catalogue})
+
+
+def _catalogue(document: Section, source: str, folder: Path) -> Catalogue:
+    catalogue = builtin_catalogue()
+    names = document.pop("catalogues", None) or []
+    document["catalogues"] = names = names if isinstance(names, list) else [names]
+    for name in names:
+        path = folder / str(name)
+        if not path.is_file():
+            raise InputError(
+                f"{source}, line {document.lines['catalogues']}: catalogues: there is no file {path}."
+            )
+        catalogue = catalogue.extended(parse_parts(read_rows(path), str(path)))
+    return catalogue

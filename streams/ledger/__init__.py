@@ -1,0 +1,1 @@
+"""The ledger: sums per axis and time bucket, in which each instant counts once."""

@@ -1,0 +1,102 @@
+"""Reads an axis's use over any stretch of time, from the coarsest rows that fit."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, timedelta
+from itertools import groupby
+
+from sqlalchemy import Connection
+
+from axislife.models.usage import Usage
+from axislife.streams.ledger.buckets import (
+    BEGINNING,
+    BUCKET,
+    END,
+    ROLLUP_WIDTHS,
+    SECOND,
+    round_down,
+    round_up,
+    to_datetime,
+    to_nanoseconds,
+)
+from axislife.streams.ledger.reading import usage_of, wear_of
+from axislife.streams.ledger.rows import read_tallies
+from axislife.streams.ledger.tally import Tally, add_tallies
+from axislife.streams.ledger.wear import WearMap
+
+_WIDTHS = (*reversed(ROLLUP_WIDTHS), BUCKET)
+
+
+class AxisHistory:
+    """For the length of one reading transaction, on an axis whose roll-ups are up to date.
+
+    Stretches run from just after `after` (None: the beginning) up to and including `until` (None: the end).
+    """
+
+    def __init__(self, connection: Connection, key: int | None) -> None:
+        self._connection, self._key = connection, key
+        self._rows: dict[tuple[int, int, int, bool], list[Tally]] = {}
+        self._whole = self._read(_WIDTHS[0], BEGINNING, END, wear=False)
+        self._first = min((tally.field("min_time") for tally in self._whole), default=0.0)
+        self._last = max(
+            (max(t.field("max_sample_time"), t.field("max_time")) for t in self._whole), default=0.0
+        )
+
+    def between(self, after: datetime | None, until: datetime | None) -> list[Usage]:
+        """The use under each set of settings that was in force."""
+        return [usage_of(total) for total in add_tallies(self._tallies(after, until, wear=False), 0)]
+
+    def periods(self, width: timedelta, after: datetime, until: datetime) -> dict[datetime, list[Usage]]:
+        """The use in each five minutes, hour or UTC day that has any, by its start. The outer two are cut to fit."""
+        size = width // timedelta(seconds=1) * SECOND
+        low, high = self._bounds(after, until)
+        tallies = self._tiled(low, high, _WIDTHS[_WIDTHS.index(size) :], wear=False)
+        return {
+            to_datetime(start): [usage_of(total) for total in add_tallies(group, start)]
+            for start, group in groupby(tallies, lambda tally: round_down(tally.start, size))
+        }
+
+    def wear(self, part: str, after: datetime | None, until: datetime | None) -> WearMap | None:
+        """One part's damage by position."""
+        return wear_of(part, add_tallies(self._tallies(after, until, wear=True), 0))
+
+    def _tallies(self, after: datetime | None, until: datetime | None, wear: bool) -> Iterable[Tally]:
+        low, high = self._bounds(after, until)
+        if self._whole and not wear and (low, high) == self._bounds(None, None):
+            return self._whole
+        return self._tiled(low, high, _WIDTHS, wear)
+
+    def _bounds(self, after: datetime | None, until: datetime | None) -> tuple[int, int]:
+        """An end that lies beyond all data moves out to the coarsest grid, where it needs no finer rows."""
+        if not self._whole:
+            return 0, 0
+        low, high = self._whole[0].start, self._whole[-1].start + _WIDTHS[0]
+        if after is not None and after.timestamp() > self._first:
+            low = max(low, min(to_nanoseconds(after), high))
+        if until is not None and until.timestamp() < self._last - 2e-6:
+            high = min(high, max(to_nanoseconds(until), low))
+        return low, high
+
+    def _tiled(self, low: int, high: int, widths: Sequence[int], wear: bool) -> Iterator[Tally]:
+        if low >= high:
+            return
+        width, finer = widths[0], widths[1:]
+        if not finer:
+            for tally in self._read(width, round_down(low, width), high, wear):
+                whole = low <= tally.start and tally.start + width <= high
+                after, until = low if low > tally.start else BEGINNING, min(high, tally.start + width)
+                if kept := tally if whole else tally.clipped(after, until):
+                    yield kept
+            return
+        start, stop = round_up(low, width), round_down(high, width)
+        if start >= stop:
+            yield from self._tiled(low, high, finer, wear)
+        else:
+            yield from self._tiled(low, start, finer, wear)
+            yield from self._read(width, start, stop, wear)
+            yield from self._tiled(stop, high, finer, wear)
+
+    def _read(self, width: int, start: int, stop: int, wear: bool) -> list[Tally]:
+        key = width, start, stop, wear
+        if key not in self._rows:
+            self._rows[key] = [] if self._key is None else read_tallies(self._connection, self._key, *key)
+        return self._rows[key]

@@ -1,0 +1,51 @@
+"""An axis's row in the store, whose lock keeps a second writer out."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sqlalchemy import Connection, bindparam, select, update
+
+from axislife.streams.store import schema
+from axislife.streams.store.connection import insert_new
+
+BATCH = 2000
+"""Ids in one query, well under every database's limit of parameters."""
+
+
+class LockedAxis(NamedTuple):
+    key: int
+    revision: int
+    """Rises with each change. Zero for an axis that has had none."""
+    stale_hours: list[int]
+
+
+def lock_axes(connection: Connection, ids: Iterable[str], *, create: bool = False) -> dict[str, LockedAxis]:
+    """Locks in one order, so that two writers cannot each wait for the other."""
+    table, wanted = schema.axes.c, sorted(ids)
+    locked: dict[str, LockedAxis] = {}
+    for first in range(0, len(wanted), BATCH):
+        batch = wanted[first : first + BATCH]
+        if create:
+            known = set(connection.scalars(select(table.id).where(table.id.in_(batch))))
+            rows = [{"id": id, "revision": 0, "stale_hours": []} for id in batch if id not in known]
+            insert_new(connection, schema.axes, rows)
+        query = select(table.id, table.key, table.revision, table.stale_hours).where(table.id.in_(batch))
+        locked |= {
+            id: LockedAxis(*row)
+            for id, *row in connection.execute(query.order_by(table.id).with_for_update())
+        }
+    return locked
+
+
+def note_changes(connection: Connection, changes: Iterable[tuple[LockedAxis, set[int]]]) -> None:
+    """Records for each axis that these hours have changed."""
+    rows = [
+        {
+            "locked": axis.key,
+            "revision": axis.revision + 1,
+            "stale_hours": sorted(hours.union(axis.stale_hours)),
+        }
+        for axis, hours in changes
+    ]
+    if rows:
+        connection.execute(update(schema.axes).where(schema.axes.c.key == bindparam("locked")), rows)

@@ -1,0 +1,81 @@
+"""Writes the changes of many axes to the store in a few statements."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, delete, select
+
+from axislife.streams.ledger.absorbing import Change
+from axislife.streams.ledger.buckets import HOUR, round_down
+from axislife.streams.ledger.rows import seam_row, tally_from_row, tally_row
+from axislife.streams.ledger.seam import SETTLED, Seam
+from axislife.streams.ledger.tally import Tally, add_tallies
+from axislife.streams.store import schema
+from axislife.streams.store.connection import upsert
+
+_seams, _buckets = schema.seams.c, schema.buckets.c
+_DELETE_SEAM = delete(schema.seams).where(
+    _seams.axis == bindparam("key"), _seams.open_until == bindparam("end")
+)
+
+
+def post(connection: Connection, changes: Mapping[int, Change]) -> dict[int, set[int]]:
+    """Returns the hours that changed, for each axis."""
+    hours: dict[int, set[int]] = {}
+    closed_seams: list[dict[str, int]] = []
+    seam_rows: list[dict[str, Any]] = []
+    bucket_rows = _settled_rows(connection, changes)
+    for axis, change in changes.items():
+        starts = {tally.start for tally in change.settled}
+        for seam in change.withdrawn:
+            if not any(new.end == seam.end for new, _ in change.opened):
+                closed_seams.append({"key": axis, "end": seam.end})
+            if seam.rows.size and not _is_overwritten(seam, change):
+                starts |= _take_back(connection, axis, seam)
+        for seam, tallies in change.opened:
+            seam_rows.append(seam_row(axis, seam))
+            bucket_rows += [tally_row(axis, tally, seam=seam.id) for tally in tallies]
+            starts.update(tally.start for tally in tallies)
+        hours[axis] = {round_down(start, HOUR) for start in starts}
+    if closed_seams:
+        connection.execute(_DELETE_SEAM, closed_seams)
+    upsert(connection, schema.seams, seam_rows)
+    upsert(connection, schema.buckets, bucket_rows)
+    return hours
+
+
+def _is_overwritten(old: Seam, change: Change) -> bool:
+    """Whether the seam's only provisional row is written anew anyway, as in a live stream."""
+    if not change.opened:
+        return False
+    new, tallies = change.opened[-1]
+    first, last = old.buckets
+    return (new.id, new.layout, first) == (old.id, old.layout, last) and any(t.start == last for t in tallies)
+
+
+def _take_back(connection: Connection, axis: int, seam: Seam) -> set[int]:
+    provisional = _buckets.axis == axis, _buckets.start.between(*seam.buckets), _buckets.seam == seam.id
+    return set(connection.scalars(delete(schema.buckets).where(*provisional).returning(_buckets.start)))
+
+
+def _settled_rows(connection: Connection, changes: Mapping[int, Change]) -> list[dict[str, Any]]:
+    """The final sums of each bucket that gains some: what it had, and what is new."""
+    parts: dict[tuple[int, int, str], list[Tally]] = defaultdict(list)
+    axes_by_range: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for axis, change in changes.items():
+        for tally in change.settled:
+            parts[axis, tally.start, tally.layout.id].append(tally)
+        if change.settled:
+            axes_by_range[change.settled[0].start, change.settled[-1].start].append(axis)
+    for starts, axes in axes_by_range.items():
+        query = select(_buckets.axis, _buckets.start, _buckets.layout, _buckets.sums, _buckets.wear).where(
+            _buckets.axis.in_(axes), _buckets.start.between(*starts), _buckets.seam == SETTLED
+        )
+        for axis, start, layout, sums, wear in connection.execute(query).all():
+            if (axis, start, layout) in parts:
+                parts[axis, start, layout].append(tally_from_row(connection, start, layout, sums, wear))
+    return [
+        tally_row(axis, add_tallies(tallies, start)[0], seam=SETTLED)
+        for (axis, start, _), tallies in parts.items()
+    ]

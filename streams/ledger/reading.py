@@ -1,0 +1,42 @@
+"""A stored row of numbers as named sums."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from axislife.models.usage import AxisSums, BlockSums, PartSums, PartUsage, Sums, Usage, neutral
+from axislife.streams.ledger.tally import Tally
+from axislife.streams.ledger.wear import WearMap, add_wear_maps
+
+
+def usage_of(tally: Tally) -> Usage:
+    layout, numbers = tally.layout, iter(tally.sums.tolist())
+    axis = _named(AxisSums, layout.axis_fields, numbers)
+    parts = {
+        part.id: PartUsage(
+            axis,
+            _named(PartSums, layout.part_fields, numbers),
+            tuple(_named(BlockSums, layout.block_fields, numbers) for _ in range(part.blocks)),
+            part.rated,
+        )
+        for part in layout.parts
+    }
+    return Usage(axis, parts)
+
+
+def wear_of(part: str, tallies: Iterable[Tally]) -> WearMap | None:
+    maps = [
+        tally.wear._replace(damage=tally.wear.damage[index : index + 1])
+        for tally in tallies
+        for index, candidate in enumerate(tally.layout.parts)
+        if tally.wear and candidate.id == part
+    ]
+    return add_wear_maps(maps) if maps else None
+
+
+def _named(kind: type[Sums], fields: tuple[str, ...], numbers: Iterator[float]) -> Sums:
+    """A sum that did not exist when the row was written counts as nothing."""
+    values = islice(numbers, len(fields))
+    if fields == kind._fields:
+        return kind._make(values)
+    stored = dict(zip(fields, values, strict=True))
+    return kind._make(stored.get(field, neutral(field)) for field in kind._fields)

@@ -1,0 +1,59 @@
+"""Sums by hour, day and 32 days, so that reading takes no longer as the history grows."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from sqlalchemy import Connection, delete, insert, select, update
+
+from axislife.streams.ledger.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down
+from axislife.streams.ledger.locking import LockedAxis
+from axislife.streams.ledger.rows import read_tallies, tally_row
+from axislife.streams.ledger.tally import add_tallies
+from axislife.streams.store import schema
+
+SEAMS_KEPT = 1024
+"""An axis keeps so many of its newest seams open, and as many again with the longest silences."""
+_LONGEST_STRETCH = 256
+
+
+def roll_up(connection: Connection, axis: LockedAxis) -> None:
+    """Makes the roll-ups of the stale hours anew from the buckets, which alone are the record."""
+    table, finer = schema.rollups.c, BUCKET
+    for width in ROLLUP_WIDTHS:
+        for start, stop in _stretches({round_down(hour, width) for hour in axis.stale_hours}, width):
+            tallies = read_tallies(connection, axis.key, finer, start, stop, wear=True)
+            rows = [
+                tally_row(axis.key, total, width=width)
+                for period, group in groupby(
+                    tallies, lambda tally, width=width: round_down(tally.start, width)
+                )  # type: ignore[misc]
+                for total in add_tallies(group, period)
+            ]
+            outdated = table.axis == axis.key, table.width == width, table.start >= start, table.start < stop
+            connection.execute(delete(schema.rollups).where(*outdated))
+            if rows:
+                connection.execute(insert(schema.rollups), rows)
+        finer = width
+    connection.execute(update(schema.axes).where(schema.axes.c.key == axis.key).values(stale_hours=[]))
+    _close_old_seams(connection, axis.key)
+
+
+def _stretches(starts: Iterable[int], width: int) -> Iterator[tuple[int, int]]:
+    """Neighbouring periods together, but never so many that they would fill the memory."""
+    numbered = enumerate(sorted(starts))
+    for _, group in groupby(numbered, lambda item: (item[1] // width - item[0], item[0] // _LONGEST_STRETCH)):
+        stretch = [start for _, start in group]
+        yield stretch[0], stretch[-1] + width
+
+
+def _close_old_seams(connection: Connection, axis: int) -> None:
+    """Change-only data has a silence at every pause. Closing a seam leaves its provisional sums as final."""
+    table = schema.seams.c
+    query = select(table.longest_silence, table.open_until).where(
+        table.axis == axis, table.open_after != BEGINNING
+    )
+    older = connection.execute(query.order_by(table.open_until.desc()).offset(SEAMS_KEPT)).all()
+    closing = [end for _, end in sorted(older, reverse=True)[SEAMS_KEPT:] if end != END]
+    for first in range(0, len(closing), SEAMS_KEPT):
+        ends = closing[first : first + SEAMS_KEPT]
+        connection.execute(delete(schema.seams).where(table.axis == axis, table.open_until.in_(ends)))

@@ -1,0 +1,74 @@
+"""A row of the ledger: one axis's sums over one stretch of time, under one set of settings."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from axislife.streams.frame import Floats
+from axislife.streams.ledger.buckets import SECOND
+from axislife.streams.ledger.layout import Layout
+from axislife.streams.ledger.wear import WearMap, add_wear_maps
+
+
+class Tally(NamedTuple):
+    start: int
+    layout: Layout
+    sums: Floats
+    wear: WearMap | None
+
+    def field(self, name: str) -> float:
+        return float(self.sums[self.layout.axis_fields.index(name)])
+
+    def clipped(self, after: int, until: int) -> "Tally | None":
+        """The share that falls in a stretch of time, taking use to be even over what the row covers.
+
+        A peak cannot be shared, so both sides of a cut keep it.
+        """
+        low, high = after / SECOND, until / SECOND
+        first, last = self.field("min_time"), self.field("max_time")
+        if not first < last:
+            return self if low < self.field("max_sample_time") <= high + _ROUNDING else None
+        if low <= first + _ROUNDING and last <= high + _ROUNDING:
+            return self
+        first_kept, last_kept = max(first, low), min(last, high)
+        if last_kept - first_kept <= _ROUNDING:
+            return None
+        share = (last_kept - first_kept) / (last - first)
+        sums = np.where(self.layout.blank == 0, self.sums * share, self.sums)
+        for name, time in ("min_time", first_kept), ("max_time", last_kept), ("max_sample_time", last_kept):
+            sums[self.layout.axis_fields.index(name)] = time
+        return self._replace(
+            sums=sums, wear=self.wear and self.wear._replace(damage=self.wear.damage * share)
+        )
+
+
+_ROUNDING = 2e-6
+"""Seconds. Instants are kept as floats, and asked for in whole microseconds."""
+
+
+def add_rows(rows: Sequence[Floats], blank: Floats) -> Floats:
+    if len(rows) == 1:
+        return rows[0]
+    stack = np.array(rows)
+    return np.where(
+        blank == 0,
+        stack.sum(axis=0, where=blank == 0),
+        np.where(blank == math.inf, stack.min(axis=0), stack.max(axis=0)),
+    )
+
+
+def add_tallies(tallies: Iterable[Tally], start: int) -> list[Tally]:
+    """One tally for each layout among them."""
+    by_layout: dict[str, list[Tally]] = defaultdict(list)
+    for tally in tallies:
+        by_layout[tally.layout.id].append(tally)
+    totals = []
+    for group in by_layout.values():
+        layout = group[0].layout
+        maps = [tally.wear for tally in group if tally.wear]
+        sums = add_rows([tally.sums for tally in group], layout.blank)
+        totals.append(Tally(start, layout, sums, add_wear_maps(maps) if maps else None))
+    return totals

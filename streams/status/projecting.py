@@ -1,0 +1,165 @@
+"""Joins each axis's history, its maintenance log and its settings into a projection."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Connection, select
+
+from axislife.models.axis import Axis
+from axislife.models.duty import instant
+from axislife.models.errors import InputError
+from axislife.models.maintenance import Event, in_force
+from axislife.models.projection import AxisProjection, Circumstances
+from axislife.models.status import AxisStatus, ComponentStatus, FleetStatus, urgency
+from axislife.models.usage import axis_total
+from axislife.streams.fleet import Fleet, Machine
+from axislife.streams.ledger.events import read_events
+from axislife.streams.ledger.history import AxisHistory
+from axislife.streams.ledger.locking import lock_axes
+from axislife.streams.ledger.rejects import rows_left_out
+from axislife.streams.ledger.rollups import roll_up
+from axislife.streams.store import Store, schema
+
+AXES_AT_ONCE = 50
+"""Keeps each transaction short, so that it holds up no writer for long."""
+
+Located = tuple[Machine, Axis]
+
+
+class Projected(NamedTuple):
+    axis: AxisStatus
+    components: list[ComponentStatus]
+
+
+class Sources(NamedTuple):
+    """What the store holds for one axis."""
+
+    key: int | None
+    revision: int
+    events: list[Event]
+    rows_left_out: int
+
+
+def select_axes(fleet: Fleet, ids: Sequence[str] = ()) -> list[Located]:
+    """The axes that these machines, axes or components lie in or on. All of them for no ids."""
+    for id in ids:
+        fleet.check_subject(id)
+    return [(m, a) for m, a in fleet.axes() if not ids or any(overlaps(m.axis_id(a), id) for id in ids)]
+
+
+def overlaps(first: str, second: str) -> bool:
+    """Whether one id is the other, or lies within it."""
+    return f"{first}/".startswith(f"{second}/") or f"{second}/".startswith(f"{first}/")
+
+
+def project(store: Store, fleet: Fleet, as_of: datetime, ids: Sequence[str] = ()) -> FleetStatus:
+    """The status at any time, from the ledger itself. Whatever is later than `as_of` is left out."""
+    projected = []
+    for batch in batches(select_axes(fleet, ids)):
+        with projections(store, batch, as_of) as found:
+            projected += [Projected(projection.status(), projection.components()) for projection, _ in found]
+    return assemble(projected, as_of, ids)
+
+
+def assemble(projected: Sequence[Projected], as_of: datetime, ids: Sequence[str] = ()) -> FleetStatus:
+    components = [
+        component
+        for _, components in projected
+        for component in components
+        if not ids or any(overlaps(component.id, id) or component.member_of == id for id in ids)
+    ]
+    return FleetStatus(
+        as_of.astimezone(UTC), [axis for axis, _ in projected], sorted(components, key=urgency)
+    )
+
+
+def batches(axes: Sequence[Located]) -> Iterator[Sequence[Located]]:
+    return (axes[first : first + AXES_AT_ONCE] for first in range(0, len(axes), AXES_AT_ONCE))
+
+
+@contextmanager
+def projections(
+    store: Store, axes: Sequence[Located], as_of: datetime
+) -> Iterator[list[tuple[AxisProjection, str]]]:
+    """Projections, each with the digest of its sources. They read the store lazily, so use them within the block."""
+    as_of = as_of.astimezone(UTC)
+    if not 1971 <= as_of.year <= 2200:
+        raise InputError(f"The time {as_of:%Y-%m-%d} is too far off to project to.")
+    rolled_up = bring_rollups_up_to_date(store, [machine.axis_id(axis) for machine, axis in axes])
+    with store.reading() as connection:
+        found = []
+        for (machine, axis), sources in zip(axes, read_sources(connection, axes, as_of), strict=True):
+            given = Circumstances(
+                machine.axis_id(axis),
+                as_of,
+                machine.hours_per_day,
+                ZoneInfo(machine.timezone),
+                sources.events,
+                machine.site,
+                sources.rows_left_out,
+            )
+            # A writer may have come between the two transactions, and its samples are not rolled up yet.
+            seen = sources._replace(revision=rolled_up.get(given.axis_id, 0))
+            found.append(
+                (
+                    AxisProjection(axis, AxisHistory(connection, sources.key), given),
+                    digest(machine, axis, seen),
+                )
+            )
+        yield found
+
+
+def bring_rollups_up_to_date(store: Store, ids: Sequence[str]) -> dict[str, int]:
+    """Returns the revision that each axis's roll-ups then stand at."""
+    table = schema.axes.c
+    with store.reading() as connection:
+        rows = connection.execute(
+            select(table.id, table.revision, table.stale_hours).where(table.id.in_(ids))
+        ).all()
+    revisions = {id: revision for id, revision, _ in rows}
+    if stale := [id for id, _, hours in rows if hours]:
+        with store.writing() as connection:
+            for id, axis in lock_axes(connection, stale).items():
+                roll_up(connection, axis)
+                revisions[id] = axis.revision
+    return revisions
+
+
+def read_sources(connection: Connection, axes: Sequence[Located], as_of: datetime) -> list[Sources]:
+    table, machines = schema.axes.c, list({machine.id for machine, _ in axes})
+    ids = [machine.axis_id(axis) for machine, axis in axes]
+    query = select(table.id, table.key, table.revision).where(table.id.in_(ids))
+    known = {id: (key, revision) for id, key, revision in connection.execute(query)}
+    events, left_out = read_events(connection, machines), rows_left_out(connection, machines, as_of)
+    return [
+        Sources(
+            *known.get(id, (None, 0)),
+            in_force((event for event in events.get(machine.id, ()) if overlaps(event.subject, id)), as_of),
+            left_out.get(machine.id, 0),
+        )
+        for id, (machine, _) in zip(ids, axes, strict=True)
+    ]
+
+
+def digest(machine: Machine, axis: Axis, sources: Sources) -> str:
+    """Changes whenever the axis's status may have, other than by the passing of time."""
+    settings = machine.site, machine.timezone, machine.hours_per_day, axis.digest
+    facts = sources.revision, [event.id for event in sources.events], sources.rows_left_out
+    return hashlib.sha256(ascii((settings, facts)).encode()).hexdigest()[:24]
+
+
+def last_sample_time(store: Store, fleet: Fleet) -> datetime | None:
+    """The last instant that the store covers or, if it covers none, that of its last sample."""
+    covered, sampled = [], []
+    for batch in batches(select_axes(fleet)):
+        bring_rollups_up_to_date(store, [machine.axis_id(axis) for machine, axis in batch])
+        with store.reading() as connection:
+            for sources in read_sources(connection, batch, datetime.now(UTC)):
+                whole = axis_total(AxisHistory(connection, sources.key).between(None, None))
+                covered.append(whole.max_time)
+                sampled.append(whole.max_sample_time)
+    return next((instant(max(times)) for times in (covered, sampled) if max(times) > 0), None)

@@ -1,0 +1,140 @@
+"""Keeps the status tables up to date, and reads the present status from them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import msgspec
+from sqlalchemy import Connection, delete, select
+
+from axislife.models.findings import Finding
+from axislife.models.status import AxisStatus, ComponentStatus, FleetStatus, LubricationStatus
+from axislife.streams.fleet import Fleet
+from axislife.streams.ledger.locking import BATCH, lock_axes
+from axislife.streams.status.projecting import (
+    Located,
+    Projected,
+    assemble,
+    batches,
+    digest,
+    project,
+    projections,
+    read_sources,
+    select_axes,
+)
+from axislife.streams.store import Store, schema
+from axislife.streams.store.connection import upsert
+
+MAX_AGE = timedelta(hours=1)
+"""With no new data, events or settings, only the clock moves a status, and slowly."""
+
+_decode_axis = msgspec.json.Decoder(AxisStatus).decode
+_decode_component = msgspec.json.Decoder(ComponentStatus).decode
+
+
+def status_at(store: Store, fleet: Fleet, as_of: datetime | None, ids: Sequence[str] = ()) -> FleetStatus:
+    """The status at some time or, for None, now."""
+    return project(store, fleet, fleet.instant(as_of), ids) if as_of else present_status(store, fleet, ids)
+
+
+def present_status(store: Store, fleet: Fleet, ids: Sequence[str] = ()) -> FleetStatus:
+    """The status now. Only the axes whose rows are out of date are projected again."""
+    now = datetime.now(UTC)
+    axes = select_axes(fleet, ids)
+    refresh(store, outdated(store, axes, now), now)
+    return assemble(read_status(store, [machine.axis_id(axis) for machine, axis in axes]), now, ids)
+
+
+def outdated(
+    store: Store, axes: Sequence[Located], now: datetime, grace: timedelta = timedelta()
+) -> list[Located]:
+    """The axes whose rows no longer match their sources, leaving out those younger than `grace`."""
+    table, found = schema.axis_status.c, []
+    with store.reading() as connection:
+        query = select(table.id, table.as_of, table.sources, table.last_sample)
+        written = {id: row for id, *row in connection.execute(query)}
+        for first in range(0, len(axes), BATCH):
+            batch = axes[first : first + BATCH]
+            for (machine, axis), sources in zip(batch, read_sources(connection, batch, now), strict=True):
+                as_of, derived_from, last_sample = written.get(machine.axis_id(axis), (None, None, None))
+                if (
+                    as_of is None
+                    or not timedelta() <= now - as_of <= MAX_AGE
+                    or as_of.date() != now.date()
+                    or (
+                        now - as_of >= grace
+                        and (last_sample == as_of or derived_from != digest(machine, axis, sources))
+                    )
+                ):
+                    found.append((machine, axis))
+    return found
+
+
+def refresh(store: Store, axes: Sequence[Located], now: datetime) -> None:
+    """Projects these axes, and writes their rows."""
+    for batch in batches(axes):
+        with projections(store, batch, now) as found:
+            axis_rows = [_axis_row(projection.status(), now, sources) for projection, sources in found]
+            part_rows = [_part_row(part, now) for projection, _ in found for part in projection.components()]
+        ids = [row["id"] for row in axis_rows]
+        with store.writing() as connection:
+            lock_axes(connection, ids, create=True)  # Another process may be refreshing the same ones.
+            connection.execute(delete(schema.part_status).where(schema.part_status.c.axis.in_(ids)))
+            upsert(connection, schema.axis_status, axis_rows)
+            upsert(connection, schema.part_status, part_rows)
+
+
+def drop_departed(store: Store, fleet: Fleet) -> None:
+    """Removes the rows of axes that are no longer in the fleet. Their ledger stays."""
+    present = {machine.axis_id(axis) for machine, axis in fleet.axes()}
+    with store.writing() as connection:
+        for id in set(connection.scalars(select(schema.axis_status.c.id))) - present:
+            connection.execute(delete(schema.part_status).where(schema.part_status.c.axis == id))
+            connection.execute(delete(schema.axis_status).where(schema.axis_status.c.id == id))
+
+
+def read_status(store: Store, axis_ids: Sequence[str]) -> list[Projected]:
+    """The rows as they stand, in the order asked for. An axis without a row is left out."""
+    with store.reading() as connection:
+        batched = (axis_ids[first : first + BATCH] for first in range(0, len(axis_ids), BATCH))
+        return [projected for ids in batched for projected in _read(connection, ids)]
+
+
+def _read(connection: Connection, ids: Sequence[str]) -> list[Projected]:
+    axes, parts = schema.axis_status.c, schema.part_status.c
+    components: dict[str, list[ComponentStatus]] = defaultdict(list)
+    for axis, document in connection.execute(select(parts.axis, parts.document).where(parts.axis.in_(ids))):
+        components[axis].append(_decode_component(document))
+    documents = {
+        id: text for id, text in connection.execute(select(axes.id, axes.document).where(axes.id.in_(ids)))
+    }
+    return [Projected(_decode_axis(documents[id]), components[id]) for id in ids if id in documents]
+
+
+def _axis_row(axis: AxisStatus, now: datetime, sources: str) -> dict[str, Any]:
+    return _columns(axis, schema.axis_status.c.keys(), axis.warnings, now) | {"sources": sources}
+
+
+def _part_row(part: ComponentStatus, now: datetime) -> dict[str, Any]:
+    life, lubrication = part.end_of_life, part.lubrication or LubricationStatus()
+    return (
+        _columns(part, schema.part_status.c.keys(), part.warnings, now)
+        | {f"end_of_life_{name}": getattr(life, name) for name in life.__struct_fields__}
+        | {
+            f"lubrication_{name}": getattr(lubrication, name)
+            for name in ("used", "due", "reason", "since", "amount")
+        }
+        | {"axis": part.axis_id}
+    )
+
+
+def _columns(
+    status: AxisStatus | ComponentStatus, names: list[str], warnings: list[Finding], now: datetime
+) -> dict[str, Any]:
+    return {name: getattr(status, name) for name in names if name in status.__struct_fields__} | {
+        "machine": status.id.split("/")[0],
+        "as_of": now,
+        "warnings": ", ".join(dict.fromkeys(warning.code for warning in warnings)),
+        "document": msgspec.json.encode(status).decode(),
+    }

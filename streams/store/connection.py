@@ -1,0 +1,180 @@
+"""Opens a store, and gives out its transactions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    Executable,
+    StaticPool,
+    Table,
+    create_engine,
+    event,
+    exc,
+    make_url,
+)
+from sqlalchemy.dialects import sqlite
+
+from axislife.models.errors import InputError, Outage
+from axislife.streams.store import migrations
+from axislife.streams.store.schema import metadata
+
+IN_MEMORY = ":memory:"
+WAIT_FOR_OTHER_WRITER = 60
+"""Seconds."""
+_UNUSABLE = (
+    "not a database",
+    "malformed",
+    "readonly database",
+    "unable to open",
+    "authentication failed",
+    "no password supplied",
+    "does not exist",
+    "permission denied",
+    "invalid connection option",
+)
+
+
+class Store:
+    """Raises Outage while the database is out of reach, and InputError if it can never be used as named."""
+
+    def __init__(self, engine: Engine, name: str) -> None:
+        self.engine = engine
+        self.name = name
+        """Fit to be shown: without a password."""
+
+    def writing(self) -> AbstractContextManager[Connection]:
+        return self._transaction(begin="BEGIN IMMEDIATE")
+
+    def reading(self) -> AbstractContextManager[Connection]:
+        """A transaction that sees the store as it was at one moment."""
+        on_postgres = self.engine.dialect.name == "postgresql"
+        return self._transaction(**({"isolation_level": "REPEATABLE READ"} if on_postgres else {}))
+
+    @contextmanager
+    def _transaction(self, **options: Any) -> Iterator[Connection]:
+        try:
+            with self.engine.connect() as connection, connection.execution_options(**options).begin():
+                yield connection
+        except exc.DBAPIError as error:
+            cause = (str(error.orig).strip() or type(error.orig).__name__).splitlines()[0]
+            if any(sign in cause for sign in _UNUSABLE):
+                raise InputError(f"The store {self.name} cannot be used: {cause}") from error
+            if error.connection_invalidated or isinstance(error, exc.OperationalError | exc.InterfaceError):
+                raise Outage(f"The store {self.name} is out of reach: {cause}") from error
+            raise
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self.close()
+
+
+def open_store(location: str | Path, *, create: bool = True) -> Store:
+    """Opens a SQLite file or a `postgresql://` address, and brings its schema up to date."""
+    location = str(location)
+    store = _postgres(location) if "://" in location else _sqlite(location, create)
+    try:
+        if location == IN_MEMORY:
+            metadata.create_all(store.engine)
+            return store
+        with store.reading() as connection:
+            revision = migrations.stored_revision(connection)
+        if revision != migrations.known_revisions()[-1]:
+            with store.writing() as connection:
+                migrations.migrate(connection, store.name)
+    except BaseException:
+        store.close()
+        raise
+    return store
+
+
+def upsert(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Inserts rows, in place of those with the same primary key."""
+    if rows:
+        connection.execute(_insert(connection.dialect.name, table, True), rows)
+
+
+def insert_new(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Inserts the rows that are not there yet."""
+    if rows:
+        connection.execute(_insert(connection.dialect.name, table, False), rows)
+
+
+@cache
+def _insert(dialect: str, table: Table, replace: bool) -> Executable:
+    statement: Any
+    if dialect == "sqlite":
+        statement = sqlite.insert(table)
+    else:
+        from sqlalchemy.dialects import postgresql
+
+        statement = postgresql.insert(table)
+    others = {column.name: statement.excluded[column.name] for column in table.c if not column.primary_key}
+    result: Executable = (
+        statement.on_conflict_do_update(index_elements=table.primary_key.columns, set_=others)
+        if replace
+        else statement.on_conflict_do_nothing()
+    )
+    return result
+
+
+def _postgres(address: str) -> Store:
+    try:
+        url = make_url(address)
+    except (exc.ArgumentError, ValueError):
+        raise InputError(
+            "The store's address is not of the form postgresql://user:password@host:port/name."
+        ) from None
+    if url.get_backend_name() not in ("postgresql", "postgres"):
+        raise InputError(f"A store is a file's path or a postgresql:// address, not {url.drivername}://.")
+    # Without these, a server that vanishes would hang its clients, and a client that vanishes would hold its locks.
+    patience = {"connect_timeout": "10", "keepalives_idle": "30", "tcp_user_timeout": "60000"}
+    engine = create_engine(
+        url.set(drivername="postgresql+psycopg", query=patience | dict(url.query)), pool_pre_ping=True
+    )
+    return Store(engine, url.difference_update_query(["password"]).render_as_string(hide_password=True))
+
+
+def _sqlite(location: str, create: bool) -> Store:
+    pool: dict[str, Any] = {"poolclass": StaticPool} if location == IN_MEMORY else {}
+    if location != IN_MEMORY:
+        path = Path(location).expanduser()
+        if not path.exists() and not create:
+            raise InputError(
+                f"There is no store at {path}. Name one with --store, or fill one with `axislife ingest`."
+            )
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"The store {path} must be a file in a folder that exists.")
+        location = str(path)
+    arguments = {"timeout": WAIT_FOR_OTHER_WRITER, "isolation_level": None, "check_same_thread": False}
+    engine = create_engine(URL.create("sqlite", database=location), connect_args=arguments, **pool)
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        # The driver would begin only at the first write, too late to keep a second writer out of our reads.
+        statement = connection.get_execution_options().get("begin", "BEGIN")
+        if statement != "BEGIN" and not connection.info.get("logs_ahead"):
+            _log_ahead(connection)
+        connection.exec_driver_sql(statement)
+
+    return Store(engine, location)
+
+
+def _log_ahead(connection: Connection) -> None:
+    """Lets readers go on during a write. SQLite does not wait for this switch, so a later write tries again."""
+    try:
+        connection.info["logs_ahead"] = connection.exec_driver_sql("PRAGMA journal_mode=WAL").scalar()
+    except exc.OperationalError as error:
+        if "locked" not in str(error.orig):
+            raise

@@ -1,0 +1,39 @@
+"""Brings a store's schema up to date."""
+
+from pathlib import Path
+
+from sqlalchemy import Connection, inspect, text
+
+from axislife.models.errors import InputError
+
+_FOLDER = Path(__file__).parent
+_VERSION_TABLE = "alembic_version"
+_MIGRATION_LOCK = 0x61786C66
+
+
+def known_revisions() -> list[str]:
+    """From the files' names, `v0001_…`, since importing Alembic would cost every command a quarter second."""
+    return sorted(file.name[1:5] for file in (_FOLDER / "versions").glob("v[0-9]*.py"))
+
+
+def stored_revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table(_VERSION_TABLE):
+        return None
+    return connection.scalar(text(f"SELECT version_num FROM {_VERSION_TABLE}"))  # type: ignore[no-any-return]
+
+
+def migrate(connection: Connection, name: str) -> None:
+    """Within the caller's transaction, so that a store is upgraded whole or not at all."""
+    from alembic import command
+    from alembic.config import Config
+
+    if connection.dialect.name == "postgresql":
+        connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
+    revision = stored_revision(connection)
+    if revision and revision not in known_revisions():
+        raise InputError(f"{name} has schema version {revision}, from a newer axislife or another program.")
+    if not revision and connection.dialect.name == "sqlite" and inspect(connection).get_table_names():
+        raise InputError(f"{name} is another program's database. Name a new file for the store.")
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(_FOLDER).replace("%", "%%"))
+    command.upgrade(config, "head")

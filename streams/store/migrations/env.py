@@ -1,0 +1,6 @@
+"""Alembic's entry point. The connection and its transaction come from `migrate`."""
+
+from alembic import context
+
+context.configure(connection=context.config.attributes["connection"], transactional_ddl=True)
+context.run_migrations()

@@ -1,0 +1,161 @@
+"""The tables as they are today. A change here needs a migration, and a test holds the two together."""
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    Date,
+    Double,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+from axislife.streams.store.types import FreeText, Instant
+
+metadata = MetaData()
+
+# The ledger. Its times are nanoseconds since 1970, so that no instant is lost or doubled by rounding.
+
+axes = Table(
+    "axes",
+    metadata,
+    Column("key", Integer, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("revision", BigInteger, nullable=False),
+    Column("stale_hours", JSON, nullable=False),
+)
+"""Writers lock an axis's row. `stale_hours` are the starts of the hours whose roll-ups are out of date."""
+
+layouts = Table(
+    "layouts",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("description", Text, nullable=False),
+)
+
+seams = Table(
+    "seams",
+    metadata,
+    Column("axis", Integer, primary_key=True),
+    Column("open_until", BigInteger, primary_key=True),
+    Column("open_after", BigInteger, nullable=False),
+    Column("reach_start", BigInteger, nullable=False),
+    Column("reach_end", BigInteger, nullable=False),
+    Column("longest_silence", BigInteger, nullable=False),
+    Column("id", BigInteger, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+    Index("seams_by_reach", "axis", "reach_end"),
+)
+
+buckets = Table(
+    "buckets",
+    metadata,
+    Column("axis", Integer, primary_key=True),
+    Column("start", BigInteger, primary_key=True),
+    Column("seam", BigInteger, primary_key=True),
+    Column("layout", Text, primary_key=True),
+    Column("sums", LargeBinary, nullable=False),
+    Column("wear", LargeBinary),
+)
+"""A hypertable on TimescaleDB."""
+
+rollups = Table(
+    "rollups",
+    metadata,
+    Column("axis", Integer, primary_key=True),
+    Column("width", BigInteger, primary_key=True),
+    Column("start", BigInteger, primary_key=True),
+    Column("layout", Text, primary_key=True),
+    Column("sums", LargeBinary, nullable=False),
+    Column("wear", LargeBinary),
+)
+
+rejects = Table(
+    "rejects",
+    metadata,
+    Column("machine", Text, primary_key=True),
+    Column("digest", Text, primary_key=True),
+    Column("time", Instant, nullable=False),
+    Column("reason", FreeText, nullable=False),
+    Column("place", FreeText, nullable=False),
+    Column("text", FreeText, nullable=False),
+    Column("count", BigInteger, nullable=False),
+    Column("signal", FreeText),
+)
+
+events = Table(
+    "events",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("machine", Text, nullable=False, index=True),
+    Column("subject", Text, nullable=False),
+    Column("action", Text, nullable=False),
+    Column("at", Instant, nullable=False),
+    Column("part", FreeText),
+    Column("done_by", FreeText),
+    Column("note", FreeText),
+    Column("logged_at", Instant, nullable=False),
+    Column("withdrawn_at", Instant),
+)
+
+# Projections. They are derived from the tables above, and can be made again at any time.
+
+axis_status = Table(
+    "axis_status",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("site", FreeText),
+    Column("machine", Text, nullable=False),
+    Column("as_of", Instant, nullable=False),
+    Column("sources", Text, nullable=False),
+    Column("samples", BigInteger, nullable=False),
+    Column("rejected", BigInteger, nullable=False),
+    Column("covered_hours", Double, nullable=False),
+    Column("travel_km", Double, nullable=False),
+    Column("load_source", Text),
+    Column("last_sample", Instant),
+    Column("failure_probability", Double),
+    Column("warnings", Text, nullable=False),
+    Column("document", Text, nullable=False),
+)
+"""`sources` is a digest of what the row was derived from. `document` is the JSON of `status`."""
+
+part_status = Table(
+    "part_status",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("axis", Text, nullable=False, index=True),
+    Column("site", FreeText),
+    Column("machine", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("part", FreeText),
+    Column("member_of", Text),
+    Column("as_of", Instant, nullable=False),
+    Column("attention", Text, nullable=False),
+    Column("next_action", Text),
+    Column("next_due", Date),
+    Column("travel_km", Double),
+    Column("equivalent_load_n", Double),
+    Column("peak_load_n", Double),
+    Column("static_safety", Double),
+    Column("rated_life_km", Double),
+    Column("life_used", Double),
+    Column("remaining_km", Double),
+    Column("remaining_hours", Double),
+    Column("failure_probability", Double),
+    Column("end_of_life_expected", Date),
+    Column("end_of_life_earliest", Date),
+    Column("end_of_life_latest", Date),
+    Column("end_of_life_basis", Text),
+    Column("lubrication_used", Double),
+    Column("lubrication_due", Date),
+    Column("lubrication_reason", Text),
+    Column("lubrication_since", Instant),
+    Column("lubrication_amount", Text),
+    Column("warnings", Text, nullable=False),
+    Column("document", Text, nullable=False),
+)
