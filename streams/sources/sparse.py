@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,19 @@ _LONG_SILENCE = 600 * SECOND
 _SKEW = 5 * SECOND
 
 
-def pivot(machine: str, names: Sequence[str], times: Times, which: Times, values: Floats) -> Frame:
-    """One row per instant, oldest first. `which` gives each reading's signal as an index into `names`.
+class Readings(NamedTuple):
+    times: Times
+    signals: Times
+    """Each reading's signal, as an index into a list of names."""
+    values: Floats
+
+
+def pivot(machine: str, names: Sequence[str], readings: Readings) -> Frame:
+    """One row per instant, oldest first.
 
     A reading that is there twice counts once. A second, different value at one instant gets a row of its own.
     """
+    times, which, values = readings
     order = np.lexsort((which, times))
     times, which, values = times[order], which[order], values[order]
     again = np.zeros(len(times), bool)
@@ -47,17 +56,16 @@ class Gatherer:
     def __init__(self, machine: str, names: Sequence[str]) -> None:
         self._machine = machine
         self._names = names
-        self._parts: list[tuple[Times, Times, Floats]] = []
+        self._parts: list[Readings] = []
         self._opening = True
         self.rejects: list[Reject] = []
-        self.seen: set[str] = set()
 
     def __len__(self) -> int:
         return sum(len(times) for times, _, _ in self._parts)
 
-    def add(self, times: Times, which: Times, values: Floats) -> None:
-        self._parts.append((times, which, values))
-        self.seen.update(self._names[index] for index in np.unique(which).tolist())
+    def add(self, readings: Readings, rejects: Sequence[Reject]) -> None:
+        self._parts.append(readings)
+        self.rejects += rejects
 
     def drain(self, *, final: bool) -> Iterator[Frame]:
         """Unless it is final, the last few seconds stay behind: other signals may still report them."""
@@ -69,8 +77,8 @@ class Gatherer:
         stay = (times >= times[-1] - _SKEW) & (times <= times[-1] + _SKEW) & (not final)
         if stay.all():
             stay = times == times[-1]
-        self._parts = [(times[stay], which[stay], values[stay])]
-        frame = pivot(self._machine, self._names, times[~stay], which[~stay], values[~stay])
+        self._parts = [Readings(times[stay], which[stay], values[stay])]
+        frame = pivot(self._machine, self._names, Readings(times[~stay], which[~stay], values[~stay]))
         for begin, end in pairwise(self._cuts(frame)):
             yield replace(frame.rows(slice(begin, end)), rejects=self._take_rejects())
 
@@ -90,5 +98,6 @@ class Gatherer:
         return sorted(cuts)
 
     def _take_rejects(self) -> tuple[Reject, ...]:
-        rejects, self.rejects = tuple(self.rejects), []
+        rejects = tuple(self.rejects)
+        self.rejects.clear()
         return rejects

@@ -1,5 +1,7 @@
 """Recordings in files: tables as people save them, and the exports of controllers."""
 
+from axislife.streams.sources.files.columns import frame_from_columns
 from axislife.streams.sources.files.recording import read_recording
+from axislife.streams.sources.files.surveying import Survey, SurveyedSignal, survey
 
-__all__ = ["read_recording"]
+__all__ = ["Survey", "SurveyedSignal", "frame_from_columns", "read_recording", "survey"]

@@ -41,9 +41,10 @@ class Content:
         self.packed = file.read(2) == b"\x1f\x8b"
         self.head = next(self._chunks(HEAD_BYTES), b"")
 
-    def decode_head(self, stated_encoding: str | None, words: Collection[str]) -> str:
-        """Settles the encoding, and returns the first lines."""
+    def settle_encoding(self, stated_encoding: str | None, words: Collection[str]) -> None:
         self.encoding = find_encoding(self.head, stated_encoding, words)
+
+    def head_text(self) -> str:
         return self.head.decode(self.encoding, "replace").lstrip("\ufeff").rstrip("\x00\x1a")
 
     def whole(self) -> bytes:

@@ -28,8 +28,20 @@ _DURATION = re.compile(
 _MONTHS = {
     prefix: number
     for number, prefixes in enumerate(
-        "jan jän ene gen|feb fév|mar mär mrz|apr avr abr|may mai mag|jun juin giu|jul juil lug|aug aoû ago"
-        "|sep set|oct okt ott out|nov|dec dez déc dic".split("|"),
+        [
+            "jan jän ene gen",
+            "feb fév",
+            "mar mär mrz",
+            "apr avr abr",
+            "may mai mag",
+            "jun juin giu",
+            "jul juil lug",
+            "aug aoû ago",
+            "sep set",
+            "oct okt ott out",
+            "nov",
+            "dec dez déc dic",
+        ],
         1,
     )
     for prefix in prefixes.split()

@@ -13,12 +13,12 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
+from axislife.models.errors import InputError
 from axislife.streams.sources.files.content import HEAD_BYTES, Content
 from axislife.streams.sources.files.cut_lines import CUT_LINE, looks_cut
 from axislife.streams.sources.files.header import find_header, is_comment, is_value
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.table import (
-    MAX_COLUMNS,
     SAMPLE_ROWS,
     Block,
     Table,
@@ -33,6 +33,7 @@ _MAX_LINES_IN_CELL = 20
 
 @dataclass(frozen=True, slots=True)
 class _Layout:
+    source: str
     separator: str
     names: list[str]
     width: int
@@ -40,12 +41,11 @@ class _Layout:
     first_line: int
 
 
-def delimited_table(content: Content, request: Request, form: str = "CSV") -> Table:
+def delimited_table(content: Content, request: Request, separator: str | None = None) -> Table:
     lines = _first_lines(content)
-    separator = _separator(lines)
+    separator = separator or _separator(lines)
     rows = [_cells(line, separator) for line in lines]
-    if max(map(len, rows), default=0) > MAX_COLUMNS:
-        raise request.error(f"it has more columns than the limit of {MAX_COLUMNS:,}")
+    request.check_shape(max(map(len, rows), default=0), len(rows))
     header = find_header(rows, [*request.signals, *filter(None, (feed.time_name for feed in request.feeds))])
     if header is None:
         raise request.error("it has no header. Put a row with the names of the columns above the data")
@@ -62,11 +62,15 @@ def delimited_table(content: Content, request: Request, form: str = "CSV") -> Ta
             "cells. Name every column; numbers with decimal commas need another separator, or quotes"
         )
     layout = _Layout(
-        separator, header.names, width if widths[width] > 1 else named, header.first_data_row + 1
+        request.name,
+        separator,
+        header.names,
+        width if widths[width] > 1 else named,
+        header.first_data_row + 1,
     )
     sample = _parse_lines(layout, range(named), layout.first_line, lines[header.first_data_row :])
     blocks = partial(_blocks, content, layout)
-    return Table(form, header.names, sample, blocks, header.units, separator=separator)
+    return Table("CSV", header.names, sample, blocks, header.units, separator=separator)
 
 
 def _first_lines(content: Content) -> list[str]:
@@ -197,7 +201,10 @@ def _parse_lines(layout: _Layout, wanted: Sequence[int], first_line: int, lines:
             if cells[:named] == layout.names:
                 continue
             if len(names) > 1 and names <= set(cells):
-                raise ColumnsChange(first_line + offset)
+                raise InputError(
+                    f"{layout.source}, line {first_line + offset}: a second header has other columns or "
+                    "another order. Split the file there"
+                )
         if len(cells) < least or (len(cells) > named and any(cells[named:])):
             faults[len(numbers)] = f"the row does not have the header's {named} cells", line[:200].strip()
             cells = []
@@ -241,7 +248,3 @@ def _parse_open_line(
     if block.size and (known_cut or doubtful or block.faults):
         block.faults = {0: (CUT_LINE, text[:200])}
     return block
-
-
-class ColumnsChange(Exception):
-    """A second header, at the line given, puts the columns in another order."""

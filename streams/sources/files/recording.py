@@ -1,15 +1,24 @@
 """Reads a recording of any form."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
 from axislife.streams.frame import Frame
 from axislife.streams.sources.feed import Feed
-from axislife.streams.sources.files.content import Progress, open_content
-from axislife.streams.sources.files.delimited import delimited_table
+from axislife.streams.sources.files.content import Content, Progress, open_content
+from axislife.streams.sources.files.forms import open_table, recognise
+from axislife.streams.sources.files.mtconnect_logs import shdr_frames, streams_frames
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.tables import table_frames
+from axislife.streams.sources.files.tables import table_frames, with_rows
+from axislife.streams.sources.files.twincat import twincat_frames
+
+_READERS: dict[str, Callable[[Content, Request], Iterator[Frame]]] = {
+    "shdr": shdr_frames,
+    "xml": streams_frames,
+    "twincat": twincat_frames,
+}
 
 
 def read_recording(
@@ -21,7 +30,24 @@ def read_recording(
     progress: Progress | None = None,
     notice: Callable[[str], None] | None = None,
 ) -> Generator[Frame, None, None]:
+    """The frames of a file, or of standard input for `-`. Raises InputError, where it can before the first.
+
+    With several `feeds`, the recording must say which machine each row is from. `start`, or else
+    `fallback_start`, places a recording that has no dates. `progress` is given the bytes done and their total.
+    Frames may overlap in time, as where a clock was set back, so they go to the ledger one by one.
+    """
     with open_content(path, progress) as content:
         request = Request(content.name, feeds, start, fallback_start, notice)
-        content.decode_head(feeds[0].encoding, request.signals)
-        yield from table_frames(delimited_table(content, request), request)
+        with closing(_frames(content, request)) as frames:
+            yield from with_rows(frames, request)
+        if content.cut_short:
+            request.notice("the packed file breaks off, and is read up to there")
+        content.report(content.size)
+
+
+def _frames(content: Content, request: Request) -> Generator[Frame, None, None]:
+    form = recognise(content, request)
+    if form in _READERS:
+        yield from _READERS[form](content, request)
+    else:
+        yield from table_frames(open_table(form, content, request), request)

@@ -9,6 +9,8 @@ from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files.names import fold, listing
 from axislife.streams.sources.zones import nanoseconds
 
+MAX_COLUMNS = 20_000
+
 
 @dataclass(slots=True)
 class Request:
@@ -89,6 +91,12 @@ class Request:
     def tell_unseen(self, feed: Feed, seen: Collection[str]) -> None:
         if unseen := [signal for signal in feed.signals if signal not in seen]:
             self.notice(f"it has no readings of {listing(unseen)} for {feed.machine}")
+
+    def check_shape(self, columns: int, rows: int) -> None:
+        if columns > MAX_COLUMNS:
+            raise self.error(f"it has more columns than the limit of {MAX_COLUMNS:,}")
+        if not rows:
+            raise self.error("it has no rows of data")
 
     def ambiguous(self, number: str) -> InputError:
         return self.error(

@@ -17,7 +17,7 @@ from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.roles import LongColumns
 from axislife.streams.sources.files.table import Block, Mask, Table, categories, cell_text, texts
 from axislife.streams.sources.files.timing import find_timing, require_complete
-from axislife.streams.sources.sparse import FRAME_READINGS, Gatherer
+from axislife.streams.sources.sparse import FRAME_READINGS, Gatherer, Readings
 from axislife.streams.sources.zones import NO_TIME, SECOND
 
 _MOSTLY_FILLED = 0.7
@@ -164,6 +164,7 @@ class Long(_Shape):
         self._columns = columns
         self.types |= {index: pa.string() for index in (columns.name, columns.unit) if index is not None}
         self._gatherer = Gatherer(feed.machine, feed.signals)
+        self._seen: set[str] = set()
         self._labels: dict[str, None] = {}
         self._folded = {fold(signal): index for index, signal in enumerate(feed.signals)}
         labels, which = categories(table.sample.columns[columns.name])
@@ -183,6 +184,7 @@ class Long(_Shape):
             rows = np.flatnonzero(usable & (which == index))
             if not len(rows):
                 continue
+            self._seen.add(signal)
             unit = self._columns.unit
             stated = None if unit is None else cell_text(block.columns[unit], rows[0])
             self._check_unit(signal, stated or split_unit(labels[label_of_row[rows[0]]])[1])
@@ -195,19 +197,18 @@ class Long(_Shape):
                 )
             unreadable = usable & (which == index) & (values == UNREADABLE)
             rejects += self._unreadable(block, self._columns.value, signal, unreadable)
-        self._gatherer.rejects += rejects
-        self._gatherer.add(times[usable], which[usable], values[usable])
+        self._gatherer.add(Readings(times[usable], which[usable], values[usable]), rejects)
         if self._interleaved and len(self._gatherer) > FRAME_READINGS and self._has_position():
             yield from self._gatherer.drain(final=False)
 
     def finish(self) -> Iterator[Frame]:
         if not self._has_position():
             raise self._request.missing("signal", self._feed.positions, list(self._labels))
-        self._request.tell_unseen(self._feed, self._gatherer.seen)
+        self._request.tell_unseen(self._feed, self._seen)
         yield from self._gatherer.drain(final=True)
 
     def _has_position(self) -> bool:
-        return not self._gatherer.seen.isdisjoint(self._feed.positions)
+        return not self._seen.isdisjoint(self._feed.positions)
 
     def _signal_index(self, label: str, labels: list[str]) -> int:
         signals = self._feed.signals

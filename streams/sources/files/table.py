@@ -15,7 +15,6 @@ Rows = NDArray[np.intp]
 
 SAMPLE_ROWS = 2000
 BLOCK_ROWS = 250_000
-MAX_COLUMNS = 20_000
 
 
 @dataclass(slots=True)
@@ -49,6 +48,8 @@ class Table:
     """Reads some columns, given the Arrow type that each is likely to have and the decimal mark."""
     units: Mapping[int, str] = field(default_factory=dict)
     """Units that are stated apart from the names."""
+    components: Mapping[int, str | None] = field(default_factory=dict)
+    """The axis of each column, where the recording tells it."""
     row_word: str = "line"
     separator: str | None = None
     sparse: bool = False

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from axislife.models.errors import InputError
 from axislife.streams.frame import Frame
 from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files.request import Request
@@ -44,6 +45,21 @@ def table_frames(table: Table, request: Request) -> Iterator[Frame]:
     request.leave_out(others)
     for shape in shapes.values():
         yield from shape.finish()
+
+
+def with_rows(frames: Iterator[Frame], request: Request) -> Iterator[Frame]:
+    """The same frames, once one of them has a row. A recording without any is refused."""
+    held: list[Frame] = []
+    for frame in frames:
+        held.append(frame)
+        if len(frame):
+            yield from held
+            yield from frames
+            return
+    first = next((reject for frame in held for reject in frame.rejects), None)
+    if first is None:
+        raise request.error("it has no rows of data")
+    raise InputError(f"{first.place}: {first.reason} ({first.text!r}), and no other row can be used either")
 
 
 def _feeds_by_label(table: Table, column: int, request: Request) -> dict[str, Feed]:

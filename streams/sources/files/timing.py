@@ -9,6 +9,8 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
+from axislife.models.errors import InputError
+from axislife.models.units import DAY, USUAL_UNITS
 from axislife.streams.frame import Floats
 from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files import dates
@@ -16,8 +18,6 @@ from axislife.streams.sources.files.names import fold, known_unit, listing, matc
 from axislife.streams.sources.files.numbers import decimal_mark, to_number
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.table import Table, texts
-from axislife.models.errors import InputError
-from axislife.models.units import DAY, USUAL_UNITS
 
 _TIME_NAME = re.compile(
     r"^_?(t|ts)$|^(t|ts)[_ ]|time|stamp|date|epoch|unix|elapsed|^utc$|zeit|datum|fecha|hora|temps|heure"

@@ -1,0 +1,140 @@
+"""JSON as a table: an object a line, or one document. Objects may be flat, nested, messages or Telegraf's."""
+
+import json
+import re
+from collections.abc import Generator, Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from axislife.streams.sources.files.content import Content
+from axislife.streams.sources.files.names import fold, matches
+from axislife.streams.sources.files.request import Request
+from axislife.streams.sources.files.table import SAMPLE_ROWS, Block, Table, text_column
+
+MAX_DEPTH = 32
+_BLOCK_ROWS = 100_000
+_WRAPPERS = ("signals", "fields", "tags")
+Row = tuple[int, dict[str, str] | tuple[str, str]]
+"""A line's or record's number, with its cells or else with the reason and text of its fault."""
+
+
+def json_table(content: Content, request: Request) -> Table:
+    head = content.head_text()
+    document = None if _has_object_lines(head) else _document(content, request)
+
+    def rows() -> Iterator[Row]:
+        return _line_rows(content) if document is None else _document_rows(document)
+
+    first = list(islice(rows(), SAMPLE_ROWS))
+    records = [cells for _, cells in first if isinstance(cells, dict)]
+    names = list(dict.fromkeys(name for cells in records for name in cells))
+    request.check_shape(len(names), len(records))
+    is_long = not {fold(name) for name in request.signals}.isdisjoint(
+        fold(cell) for cells in records for cell in cells.values()
+    )
+    sparse = (
+        len(first) == SAMPLE_ROWS or any(len(cells) < len(names) for cells in records) or '"signals"' in head
+    )
+    if sparse and not is_long:
+        names += [signal for signal in request.signals if not matches(signal, names)]
+
+    def block(batch: list[Row], wanted: Mapping[int, Any]) -> Block:
+        filled = [cells if isinstance(cells, dict) else {} for _, cells in batch]
+        columns = {index: text_column([cells.get(names[index], "") for cells in filled]) for index in wanted}
+        faults = {row: fault for row, (_, fault) in enumerate(batch) if isinstance(fault, tuple)}
+        return Block(columns, len(batch), np.array([number for number, _ in batch], np.intp), faults)
+
+    def blocks(types: Mapping[int, Any], _: str) -> Generator[Block, None, None]:
+        remaining = rows()
+        while batch := list(islice(remaining, _BLOCK_ROWS)):
+            yield block(batch, types)
+
+    form, row_word = ("JSON Lines", "line") if document is None else ("JSON", "record")
+    return Table(form, names, block(first, dict(enumerate(names))), blocks, row_word=row_word, sparse=sparse)
+
+
+def json_cell(value: object) -> str:
+    return "UNAVAILABLE" if value is None else value if isinstance(value, str) else repr(value)
+
+
+def _has_object_lines(head: str) -> bool:
+    return bool(re.search(r"\A\s*\{[^\n]*\}[ \t,\r]*\n|\}[ \t\r]*\n\s*\{", head[:100_000]))
+
+
+def _decode(text: str) -> object:
+    try:
+        return msgspec.json.decode(text)
+    except ValueError:
+        # Many programs write NaN, which is not JSON, and which only this slower reader takes.
+        return json.loads(text)
+
+
+def _document(content: Content, request: Request) -> list[object]:
+    try:
+        document = _decode(content.whole_text())
+    except RecursionError:
+        raise request.error(f"the JSON is nested deeper than the limit of {MAX_DEPTH}") from None
+    except ValueError as error:
+        raise request.error(f"the JSON is damaged or cut short: {error}") from None
+    return document if isinstance(document, list) else [document]
+
+
+def _document_rows(records: list[object]) -> Iterator[Row]:
+    for number, record in enumerate(records, 1):
+        try:
+            yield from [(number, cells) for cells in _flat_rows(record)]
+        except ValueError as problem:
+            yield number, (str(problem), "")
+
+
+def _line_rows(content: Content) -> Iterator[Row]:
+    for number, line, _ in content.lines():
+        line = line.strip().lstrip("\ufeff").removesuffix(",")
+        if not line or line.startswith(("#", "//")):
+            continue
+        try:
+            yield from [(number, cells) for cells in _flat_rows(_decode(line))]
+        except (json.JSONDecodeError, RecursionError):
+            yield number, ("the line is not whole JSON", line[:200])
+        except ValueError as problem:
+            yield number, (str(problem), line[:200])
+
+
+def _flat_rows(record: object, depth: int = 0) -> list[dict[str, str]]:
+    """An object is one row, unless it holds a list of objects, or lists of times and values."""
+    if not isinstance(record, dict):
+        raise ValueError("the record is not a JSON object")
+    cells: dict[str, str] = {}
+    lists: dict[str, list[object]] = {}
+    _flatten(record, "", cells, lists, depth)
+    lists.pop("rejects", None)
+    if not lists:
+        return [cells]
+    longest = max(lists.values(), key=len)
+    if all(isinstance(item, dict) for item in longest):
+        return [cells | row for item in longest for row in _flat_rows(item, depth + 1)]
+    if not cells.keys().isdisjoint(("time", "timestamp")):
+        return [cells | {f"{name}[{at}]": json_cell(v) for name in lists for at, v in enumerate(lists[name])}]
+    if any(len(values) != len(longest) for values in lists.values()):
+        raise ValueError("the lists of the block differ in length")
+    return [
+        cells | dict(zip(lists, map(json_cell, row), strict=True))
+        for row in zip(*lists.values(), strict=True)
+    ]
+
+
+def _flatten(
+    record: dict[str, Any], prefix: str, cells: dict[str, str], lists: dict[str, list[object]], depth: int
+) -> None:
+    if depth > MAX_DEPTH:
+        raise ValueError(f"the JSON is nested deeper than the limit of {MAX_DEPTH}")
+    for key, value in record.items():
+        if isinstance(value, dict):
+            _flatten(value, prefix if key in _WRAPPERS else f"{prefix}{key}.", cells, lists, depth + 1)
+        elif not isinstance(value, list):
+            cells[prefix + key] = json_cell(value)
+        elif value:
+            lists[prefix + key] = value

@@ -1,0 +1,1 @@
+"""MTConnect: SHDR lines and XML documents to observations, and observations to frames."""
