@@ -14,9 +14,8 @@ from axislife.streams.frame import Floats, Times
 from axislife.streams.sources.zones import SECOND
 
 STANDSTILL_INTERVAL = 2 * SECOND
+"""Between the samples of a machine that waits for work."""
 _G = 9.80665
-_SETTLING_SAMPLES = 6
-"""Sent at the full rate on either side of a move."""
 
 
 class Cycle(NamedTuple):
@@ -28,11 +27,9 @@ class Cycle(NamedTuple):
     torques: Floats
     payload: Floats
 
-    def at_rest(self) -> "Cycle":
+    def at_rest(self, interval: int) -> "Cycle":
         """The machine waiting where its cycle starts."""
-        return Cycle(
-            STANDSTILL_INTERVAL, self.offsets[:1], self.positions[:, :1], self.torques[:, :1], np.zeros(1)
-        )
+        return Cycle(interval, self.offsets[:1], self.positions[:, :1], self.torques[:, :1], np.zeros(1))
 
 
 def trapezoid(
@@ -73,11 +70,9 @@ def motor_torque(
 
 
 @lru_cache(maxsize=512)
-def work_cycle(
-    design: MachineDesign, interval: int, load: float, friction: tuple[float, ...], thin: bool
-) -> Cycle:
-    """`load` scales cutting forces and payloads. With `thin`, a standing machine reports less often."""
-    lead_in = (_SETTLING_SAMPLES + 0.37) * interval / SECOND  # Moves do not start on a sample.
+def work_cycle(design: MachineDesign, interval: int, load: float, friction: tuple[float, ...]) -> Cycle:
+    """`load` scales cutting forces and payloads."""
+    lead_in = 2.37 * interval / SECOND  # It starts at rest, and moves do not start on a sample.
     ticks = math.ceil((_walk(design, np.empty(0))[2] + lead_in) * SECOND / interval)
     offsets = np.arange(ticks, dtype=np.int64) * interval
     motion, payload, _ = _walk(design, offsets / SECOND - lead_in)
@@ -88,14 +83,7 @@ def work_cycle(
             for n, axis in enumerate(design.axes)
         ]
     )
-    sent = np.full(ticks, not thin)
-    sent[:: max(STANDSTILL_INTERVAL // interval, 1)] = True
-    for shift in range(-_SETTLING_SAMPLES, _SETTLING_SAMPLES + 1):
-        sent |= np.roll(velocity.any(axis=0), shift)
-    millimetres = np.round(position[:, sent] * 1e3, 3)
-    return Cycle(
-        ticks * interval, offsets[sent], millimetres, torques[:, sent], np.round(load * payload[sent], 1)
-    )
+    return Cycle(ticks * interval, offsets, np.round(position * 1e3, 3), torques, np.round(load * payload, 1))
 
 
 def _walk(design: MachineDesign, time: Floats) -> tuple[Floats, Floats, float]:

@@ -59,7 +59,7 @@ class MachineDesign:
     shifts: tuple[tuple[float, float], ...]
     """Local hours at which each starts and ends."""
     rate: float
-    """Samples per second while anything moves."""
+    """Samples per second while it works."""
     ramp: float
     """Seconds from rest to a step's speed."""
     axes: tuple[AxisDesign, ...] = field(repr=False)

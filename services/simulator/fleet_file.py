@@ -39,7 +39,7 @@ def _template(design: MachineDesign, nonstop: bool) -> Iterator[str]:
     yield f"  {design.name}:"
     yield f"    hours_per_day: {24 if nonstop else sum(last - first for first, last in design.shifts):g}"
     yield "    sampling: periodic"
-    yield "    max_gap: 5 s  # At standstill it reports every 2 s. Switched off, it sends nothing."
+    yield "    max_gap: 5 s  # While waiting it reports every 2 s. Switched off, it sends nothing."
     yield "    axes:"
     for axis in design.axes:
         yield from (f"      {line}" for line in _axis(axis, design.carries_payload))

@@ -15,12 +15,12 @@ _RAPID, _FEED = 0.4, 0.1
 
 MILL = MachineDesign(
     name="mill",
-    description="A machining centre on two shifts: it faces, contours and drills aluminium housings.",
+    description="A machining centre on one shift: it faces, contours and drills aluminium housings.",
     site="plant-a",
     timezone="Europe/Berlin",
-    shifts=((6, 14), (14, 22)),
-    rate=20,
-    ramp=0.5,
+    shifts=((6, 14),),
+    rate=16,
+    ramp=0.6,
     axes=(
         AxisDesign(
             "X",
@@ -74,10 +74,10 @@ MILL = MachineDesign(
         Step({"X": 0.55}, _FEED, cutting_force=1900),
         Step({"Y": 0.05}, _FEED, cutting_force=1900),
         Step({"X": 0.10}, _FEED, cutting_force=1900),
-        Step({"X": 0.45, "Y": 0.38, "Z": 0.0}, _RAPID, pause=9),  # Tool change
+        Step({"X": 0.45, "Y": 0.38, "Z": 0.0}, _RAPID, pause=3),  # Tool change
         Step({"X": 0.15, "Y": 0.08, "Z": -0.30}, _RAPID),
         Step({"Z": -0.35}, 0.03, cutting_force=1400),
-        Step({"X": 0.0, "Y": 0.0, "Z": 0.0}, _RAPID, pause=19),  # The next workpiece is clamped
+        Step({"X": 0.0, "Y": 0.0, "Z": 0.0}, _RAPID, pause=5),  # The next workpiece is clamped
     ),
 )
 
@@ -87,8 +87,8 @@ PICKER = MachineDesign(
     site="plant-a",
     timezone="Europe/Berlin",
     shifts=((7, 15),),
-    rate=40,
-    ramp=0.25,
+    rate=25,
+    ramp=0.4,
     axes=(
         AxisDesign(
             "X",
@@ -109,7 +109,7 @@ PICKER = MachineDesign(
             "Z",
             vertical=True,
             mass=55,
-            center_of_mass="{z: 150 mm}",
+            center_of_mass="{z: 190 mm}",
             lead=0.005,
             inertia=0.0003,
             drag=30,
@@ -123,10 +123,10 @@ PICKER = MachineDesign(
         ),
     ),
     cycle=(
-        Step({"Z": -0.18}, 0.25, pause=0.4),
+        Step({"Z": -0.35}, 0.25, pause=0.4),
         Step({"Z": 0.0}, 0.25, payload=22),
         Step({"X": 1.25}, 0.95, pause=0.5, payload=22),
-        Step({"X": 0.0}, 0.95, pause=8),  # Waits for the next casting
+        Step({"X": 0.0}, 0.95, pause=5.5),  # Waits for the next casting
     ),
 )
 
@@ -136,8 +136,8 @@ LIFT = MachineDesign(
     site="plant-b",
     timezone="America/Chicago",
     shifts=((6, 14), (14, 22)),
-    rate=20,
-    ramp=0.6,
+    rate=12.5,
+    ramp=0.8,
     axes=(
         AxisDesign(
             "Z",
@@ -152,7 +152,7 @@ LIFT = MachineDesign(
             warming=24,
             parts=(
                 PartDesign("guide", "SGH30A", _layout(600, 500, "Z1"), 1850, 1),
-                PartDesign("screw", "SFNU03210-4", "", 760, 1, prior_km=1800),
+                PartDesign("screw", "SFNU03210-4", "", 1060, 1, prior_km=2150),
             ),
         ),
     ),

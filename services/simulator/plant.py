@@ -24,8 +24,8 @@ class FrictionRise:
 class Plant:
     """Mills, pickers and lifts in turn. The same seed gives the same samples.
 
-    `rate` is in samples per second, in place of each kind's own. A `nonstop` plant knows no shifts or waits
-    and sends every sample, even at standstill: a steady stream at any hour. Times without an offset are UTC.
+    `rate` is in samples per second, in place of each kind's own. A `nonstop` plant knows no shifts or waits,
+    and so gives a steady stream at any hour. Times without an offset are UTC.
     """
 
     def __init__(

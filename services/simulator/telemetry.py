@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from axislife.services.simulator.cycle import Cycle, work_cycle
+from axislife.services.simulator.cycle import STANDSTILL_INTERVAL, Cycle, work_cycle
 from axislife.services.simulator.design import MachineDesign
 from axislife.services.simulator.timetable import WARMING_TIME, Spell, plan_day
 from axislife.streams.frame import Floats, Frame, concatenate
@@ -49,10 +49,8 @@ class SimulatedMachine:
         return frame or None
 
     def _cycle(self, load: float, friction: tuple[float, ...]) -> Cycle:
-        cycle = work_cycle(self.design, self.interval, load, friction, not self.nonstop)
-        if load:
-            return cycle
-        return cycle.at_rest()._replace(period=self.interval) if self.nonstop else cycle.at_rest()
+        cycle = work_cycle(self.design, self.interval, load, friction)
+        return cycle if load else cycle.at_rest(self.interval if self.nonstop else STANDSTILL_INTERVAL)
 
     def _spells(self, start: int, end: int) -> Iterator[Spell]:
         zone = ZoneInfo(self.design.timezone)
