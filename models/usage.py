@@ -193,4 +193,4 @@ def _add(pieces: Sequence[Sums], nothing: Sums) -> Sums:
     if len(pieces) == 1:
         return pieces[0]
     columns = zip(nothing, *pieces, strict=True)
-    return nothing._make(sum(c) if c[0] == 0 else max(c) if c[0] < 0 else min(c) for c in columns)
+    return type(nothing)._make(sum(c) if c[0] == 0 else max(c) if c[0] < 0 else min(c) for c in columns)

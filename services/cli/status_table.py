@@ -67,7 +67,7 @@ def _axes(status: FleetStatus) -> Table:
         numeric=("Travel", "Covered", "Samples", "Rejected"),
     )
     for axis in status.axes:
-        load = axis.load_source or ""
+        load: str = axis.load_source or ""
         if load == "mixed":
             load = f"{wording.percent(axis.measured_share)} measured"
         covered = timespan(axis.covered_hours * 3600) if axis.covered_hours else "none"

@@ -48,6 +48,8 @@ index of its first point, are joined by smooth motion. `slope` is the accelerati
 
 
 def _collect(time: Any, values: Any, on_change: bool, points: Any, count: int) -> int:
+    for k in range(count):
+        points[k].row = -1
     position = points[count - 1].position if count else math.nan
     velocity = points[count - 1].velocity if count and on_change else math.nan
     for row in range(len(time)):

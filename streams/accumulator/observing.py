@@ -8,6 +8,7 @@ from axislife.models.mechanics import Table, drive_force_from_torque, estimated_
 from axislife.models.usage import FAST_SPEED, FRICTION_BANDS, SLOW_STEP
 from axislife.streams.accumulator.parts import raise_to
 from axislife.streams.accumulator.rig import Sensing
+from axislife.streams.accumulator.samples import PAYLOAD
 from axislife.streams.ledger.layout import AXIS
 
 STEADY_ACCELERATION = 0.2
@@ -22,7 +23,7 @@ def observe_motion(
     sums[AXIS.grease_travel] += travel * grease_ageing(state.temperature)
     if speed > FAST_SPEED * (1 + 1e-3):
         sums[AXIS.fast_travel] += travel
-    if sensing.payload_is_mapped and math.isnan(state.payload):
+    if sensing.mapped[PAYLOAD] and math.isnan(state.payload):
         sums[AXIS.travel_without_payload] += travel
     # In fast data, a speed that no neighbour confirms is more likely a late time stamp.
     confirmed = speed if point.duration > SLOW_STEP else min(speed, max(abs(before), abs(after)))

@@ -45,7 +45,9 @@ class Sensing(NamedTuple):
     load_is_torque: bool
     load_is_signed: bool
     effort_is_torque: bool
-    payload_is_mapped: bool
+    mapped: tuple[bool, ...]
+    """For each channel of the samples."""
+    depends_on_strokes: bool
     usual_payload: float
 
 
@@ -57,10 +59,6 @@ class Rig:
     laws: Records
     blocks: Records
     layout: Layout
-
-    @property
-    def depends_on_strokes(self) -> bool:
-        return any(part.law.raceway_length for part in self.axis.fitted)
 
 
 def build_rig(machine: Machine, axis: Axis) -> Rig:
@@ -79,11 +77,12 @@ def build_rig(machine: Machine, axis: Axis) -> Rig:
         load_is_torque=axis.load_conversion[1],
         load_is_signed=axis.signals.load is None or axis.signals.load.signed,
         effort_is_torque=axis.effort_is_torque,
-        payload_is_mapped=axis.signals.payload is not None,
+        mapped=tuple(signal is not None for signal in axis.signals.channels),
+        depends_on_strokes=any(part.law.raceway_length for part in axis.fitted),
         usual_payload=float(axis.payload.mass),
     )
     # One set of types for every axis, so that the loops are compiled once.
-    table = Table._make(tuple(map(float, v)) if isinstance(v, tuple) else float(v) for v in axis.table)  # type: ignore[arg-type]
+    table = Table._make(tuple(map(float, v)) if isinstance(v, tuple) else float(v) for v in axis.table)
     return Rig(
         axis,
         sensing,

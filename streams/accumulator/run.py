@@ -1,13 +1,13 @@
 """A pass of the accumulator over some samples, which can stop at any row and be taken up again from there."""
 
-from bisect import bisect_left
 from functools import cache
 
 import numpy as np
 
 from axislife.streams.accumulator.compiling import announce_first_run
 from axislife.streams.accumulator.loop import Work, accumulate
-from axislife.streams.accumulator.motion import HOPS_BEHIND, POINT, trace
+from axislife.streams.accumulator.margins import find_margins, locate
+from axislife.streams.accumulator.motion import POINT, trace
 from axislife.streams.accumulator.rig import Rig
 from axislife.streams.accumulator.samples import Samples
 from axislife.streams.accumulator.state import FRESH_STATE, NO_PAST, STATE, Edge
@@ -20,49 +20,47 @@ class Run:
     def __init__(self, rig: Rig, samples: Samples, edge: Edge = NO_PAST) -> None:
         _announce()
         self.rig = rig
-        self.time = np.require(samples.time, requirements="CW")
-        self.values = np.require(samples.values, requirements="CW")
-        self.row = 0
-        """The next row to be counted."""
+        # Contiguous and writable, as any other kind of array would be compiled for anew.
+        self.time = np.require(samples.time, requirements=("C", "W"))
+        self._values = np.require(samples.values, requirements=("C", "W"))
         known = len(edge.points)
         points = np.empty(known + samples.size, POINT)
         if known:
             points["time"][:known], points["position"][:known], points["velocity"][:known] = zip(
                 *edge.points, strict=True
             )
-            points["row"][:known] = -1
-        self.points = points[: trace(self.time, self.values, rig.sensing, points, known)]
+        self.points = points[: trace(self.time, self._values, rig.sensing, points, known)]
+        self._row = 0
+        self._point, self._look_back, self.look_ahead = known, 0, 0
+        """`look_ahead` is where the rows end that the steps counted so far have looked at."""
         self._state = np.array(
             [tuple(edge.state.get(name, fresh) for name, fresh in FRESH_STATE.items())], STATE
         )
         same_blocks = len(edge.stroke_damage) == len(rig.blocks)
         self._stroke_damage = np.array(edge.stroke_damage) if same_blocks else np.zeros(len(rig.blocks))
 
-    def first_point_from(self, row: int) -> int:
-        """The index of the first point at or after this row."""
-        # Not numpy's search, which would first copy the column out of the records.
-        return bisect_left(self.points["row"], row)
-
     def count_until(self, stop: int) -> list[Tally]:
         """The sums of the rows from where the run stands up to, and not including, `stop`."""
-        if stop <= self.row:
+        if stop <= self._row:
             return []
         rig, room = self.rig, self._room_for(stop)
         work = Work(
             starts=np.empty(room, np.int64),
-            sums=np.repeat(rig.layout.blank[None], room, axis=0),
+            sums=rig.layout.blank[None].repeat(room, axis=0),
             grids=np.zeros((room, 2), np.int64),
             wear=np.zeros((room, len(rig.laws), WEAR_BINS)),
             stroke_damage=self._stroke_damage,
             step_damage=np.zeros(len(rig.laws)),
         )
-        rows, span = (self.row, stop), (self.first_point_from(self.row), self.first_point_from(stop))
+        rows, first_point = (self._row, stop), self._point
+        self._row = stop
+        self._point, self._look_back, self.look_ahead = locate(self.points, stop)
         used = accumulate(
             self.time,
-            self.values,
+            self._values,
             rows,
             self.points,
-            span,
+            (first_point, self._point),
             rig.sensing,
             rig.table,
             rig.laws,
@@ -70,12 +68,10 @@ class Run:
             self._state,
             work,
         )
-        self.row = stop
+        buckets = zip(work.starts[:used].tolist(), work.grids.tolist(), work.sums, work.wear, strict=False)
         return [
-            Tally(start, rig.layout, work.sums[i], WearMap(width, first, work.wear[i]) if width else None)
-            for i, (start, (width, first)) in enumerate(
-                zip(work.starts[:used].tolist(), work.grids.tolist(), strict=False)
-            )
+            Tally(start, rig.layout, sums, WearMap(width, first, wear) if width else None)
+            for start, (width, first), sums, wear in buckets
         ]
 
     def skip_until(self, stop: int, counted_until: int) -> None:
@@ -85,33 +81,26 @@ class Run:
 
     def edge(self) -> Edge:
         """The edge at which the run stands."""
-        stop = self.first_point_from(self.row)
-        first = max(self.hop(stop - 1, -HOPS_BEHIND), 0)
-        earlier = self.points[first:stop]
-        points = zip(
-            earlier["time"].tolist(), earlier["position"].tolist(), earlier["velocity"].tolist(), strict=True
-        )
+        earlier = [point[:3] for point in self.points[self._look_back : self._point].tolist()]
         return Edge(
-            list(points),
-            dict(zip(FRESH_STATE, self._state.item(), strict=True)),
-            self._stroke_damage.tolist(),
+            earlier, dict(zip(FRESH_STATE, self._state.item(), strict=True)), self._stroke_damage.tolist()
         )
 
-    def hop(self, point: int, hops: int) -> int:
-        """The point so many hops ahead or behind, or −1 if the samples do not reach that far."""
-        links = self.points["ahead" if hops > 0 else "behind"]
-        for _ in range(abs(hops)):
-            point = links.item(point) if 0 <= point < len(links) else -1
-        return point
+    def margins(self, rows: list[int]) -> list[list[int]]:
+        """For a silence before each of these rows, the range of rows whose sums depend on it."""
+        margins = np.empty((len(rows), 3), np.int64)
+        margins[:, 0] = rows
+        find_margins(self.time, self._values, self.points, self.rig.sensing, margins)
+        return list(margins[:, 1:].tolist())
 
     def _room_for(self, stop: int) -> int:
         """No fewer buckets than these rows can touch."""
-        first, last = self.time.item(self.row), self.time.item(stop - 1)
+        first, last = self.time.item(self._row), self.time.item(stop - 1)
         bridged = int(self.rig.sensing.longest_step * 1e9) if self.rig.sensing.on_change else 0
-        since = max(self._state["time"].item(), first - bridged)
-        if last - since < 64 * BUCKET:
-            return (bucket_of(last) - bucket_of(since)) // BUCKET + 1
-        advances = np.diff(bucket_of(self.time[self.row : stop]), prepend=bucket_of(since)) // BUCKET
+        since: int = min(max(self._state["time"].item(), first - bridged), first)
+        if last - since < 1024 * BUCKET:
+            return int(bucket_of(last) - bucket_of(since)) // BUCKET + 1
+        advances = np.diff(bucket_of(self.time[self._row : stop]), prepend=bucket_of(since)) // BUCKET
         return int(np.minimum(advances, bridged // BUCKET + 1).sum()) + 1
 
 

@@ -55,7 +55,7 @@ def line_of(document: Section, path: Iterable[str | int]) -> int:
             line = value.lines[str(step)]
         elif not (isinstance(value, list) and isinstance(step, int) and step < len(value)):
             break
-        value = value[step]  # type: ignore[index]
+        value = value[step]
         if isinstance(step, int) and isinstance(value, Section):
             line = value.line
     return line

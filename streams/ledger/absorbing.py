@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from axislife.streams.accumulator.margins import MAX_MARGIN
 from axislife.streams.accumulator.rig import Rig
 from axislife.streams.accumulator.run import Run
 from axislife.streams.accumulator.samples import NO_SAMPLES, Samples, chain, merge
 from axislife.streams.accumulator.state import NO_PAST
 from axislife.streams.ledger.buckets import BEGINNING, END
-from axislife.streams.ledger.seam import Seam
-from axislife.streams.ledger.silences import MAX_MARGIN, lookahead_end, open_ranges
+from axislife.streams.ledger.seam import Seam, new_seam_id
+from axislife.streams.ledger.silences import open_ranges
 from axislife.streams.ledger.tally import Tally
 
 
@@ -97,15 +98,17 @@ def _rework(rig: Rig, old: Sequence[Seam], rows: Samples, offered: Samples, chan
     first, stop = lead_in.size, lead_in.size + rows.size
     for low, high in open_ranges(run, (first, stop), start, end):
         change.settled += run.count_until(low)
+        edge, provisional = run.edge(), run.count_until(high)
+        # The last seam keeps its id, so that a live stream updates its rows in place.
+        goes_on = high == stop and end == END and change.withdrawn[-1:] == [head] and len(old) == 1
         seam = Seam(
             start=start if low == first else samples.time.item(low - 1),
             end=end if high == stop else samples.time.item(high - 1),
+            id=head.id if goes_on else new_seam_id(),
             layout=rig.layout.id,
-            edge=run.edge(),
+            edge=edge,
             rows=samples.rows(low, high),
-            ahead=samples.rows(high, lookahead_end(run, high)) if high < samples.size else NO_SAMPLES,
+            ahead=samples.rows(high, run.look_ahead) if high < samples.size else NO_SAMPLES,
         )
-        if seam.end == END and change.withdrawn and change.withdrawn[-1] is old[-1] is head:
-            seam = replace(seam, id=head.id)  # A live stream then updates its rows in place.
-        change.opened.append((seam, run.count_until(high)))
+        change.opened.append((seam, provisional))
     change.settled += run.count_until(stop)

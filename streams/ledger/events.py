@@ -50,7 +50,7 @@ def withdraw_event(connection: Connection, event_id: int) -> Event | None:
     """Marks a mistaken entry, which then has no effect. None if there is no such entry in force."""
     statement = update(schema.events).where(_table.id == event_id, _table.withdrawn_at.is_(None))
     row = connection.execute(statement.values(withdrawn_at=datetime.now(UTC)).returning(*_COLUMNS)).first()
-    return row and Event(*row)
+    return Event(*row) if row else None
 
 
 def read_events(connection: Connection, machines: Iterable[str] | None = None) -> dict[str, list[Event]]:

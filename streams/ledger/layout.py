@@ -49,7 +49,7 @@ class Layout(msgspec.Struct, frozen=True, dict=True):
         return np.array([neutral(field) for field in self.fields])
 
 
-def layout_of(axis: Axis, sensing: tuple[float, ...]) -> Layout:
+def layout_of(axis: Axis, sensing: object) -> Layout:
     parts = tuple(PartLayout(part.id, len(part.blocks), part.rated) for part in axis.fitted)
     scales = [signal and signal.to_si for signal in axis.signals.channels], axis.load_conversion
     settings = repr((sensing, axis.table, scales, [(part.law, part.blocks) for part in axis.fitted]))

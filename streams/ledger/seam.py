@@ -19,12 +19,16 @@ SETTLED = 0
 """In place of a seam's id, on the ledger's rows that are final."""
 
 
-@dataclass(frozen=True, slots=True)
+def new_seam_id() -> int:
+    return 1 + secrets.randbits(62)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Seam:
     start: int = BEGINNING
     end: int = END
     """It is open to instants after `start`, up to and including `end`."""
-    id: int = field(default_factory=lambda: 1 + secrets.randbits(62))
+    id: int = field(default_factory=new_seam_id)
     """Marks its provisional rows in the ledger, so that they can be taken back."""
     layout: str = ""
     edge: Edge = NO_PAST

@@ -26,7 +26,8 @@ class WearMap(NamedTuple):
     @classmethod
     def from_bytes(cls, content: bytes) -> "WearMap":
         damage = np.frombuffer(content, "<f4", offset=_HEADER.size).reshape(-1, WEAR_BINS)
-        return cls(*_HEADER.unpack_from(content), damage.astype(np.float64))
+        width, first = _HEADER.unpack_from(content)
+        return cls(width, first, damage.astype(np.float64))
 
 
 def add_wear_maps(maps: Sequence[WearMap]) -> WearMap:
