@@ -51,7 +51,9 @@ def read_rows(path: Path | str) -> list[tuple[int, list[str]]]:
     # A title fills fewer cells than most rows do; the header fills at least as many.
     filled = [sum(map(bool, cells)) for _, cells in rows]
     usual = median_low(sorted(filled)[-max(2, len(filled) // 2) :]) if len(rows) > 2 else max(filled)
-    return rows[next(index for index, count in enumerate(filled) if count >= usual) :]
+    rows = rows[next(index for index, count in enumerate(filled) if count >= usual) :]
+    width = max(index for _, cells in rows for index, cell in enumerate(cells) if cell) + 1
+    return [(line, cells[:width]) for line, cells in rows]
 
 
 def find_encoding(head: bytes, stated: str | None = None, words: Collection[str] = ()) -> str:
@@ -211,13 +213,17 @@ def _guess_code_page(data: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", data)
     if re.search("[ぁ-ヶ]{2}", decoded("cp932")) and not decoded("gb2312"):
         return "cp932"
-    if decoded("gb2312") and not re.search(rb"[a-z][\xdf-\xff]{2}[a-z]", data):
+    # Common Chinese characters lie below 0xD8, and the small letters of the Windows code pages above it.
+    leads = b"".join(run[::2] for run in runs)
+    if decoded("gb2312") and 3 * sum(lead < 0xD8 for lead in leads) > 2 * len(leads):
         return "gb18030"
     starts_like_japanese = sum(0x81 <= run[0] <= 0x90 or run[0] in b"\x95\x98\x99" for run in runs)
     if decoded("cp932") and 3 * starts_like_japanese > len(runs):
         return "cp932"
     if sum(map(len, runs)) <= 2 * len(runs):
         return "cp1252"
+    if all(re.fullmatch(rb"[\xc0-\xff][\xe0-\xff]*|[\xc0-\xdf]{1,4}", run) for run in runs):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     best = from_bytes(data, cp_isolation=list(_CODE_PAGES)).best()

@@ -66,7 +66,9 @@ class LocalTime:
             times = local[rows[run]]
             previous, already = carried if carried and rows[run[0]] == 0 else (int(times[0]), False)
             starts_over = np.diff(times, prepend=previous) * self._direction < -60 * SECOND
-            turned[run] = already | (np.cumsum(starts_over) > 0)
+            # Rows that open a recording and leave the hour without starting over are its second pass.
+            opens = not carried and rows[run[0]] == 0 and rows[run[-1]] < len(local) - 1
+            turned[run] = already | (opens and not starts_over.any()) | (np.cumsum(starts_over) > 0)
         if rows[-1] == len(local) - 1:
             self._in_repeated_hour = int(local[-1]), bool(turned[-1])
         return turned

@@ -46,7 +46,7 @@ class Clock:
         self._decimal = feed.decimal or decimal_mark(cells) or ("," if any("," in c for c in cells) else ".")
         self._whole_numbers = all(map(str.isdigit, cells))
         first = self._read(table.sample)[0]
-        first = first[first != NO_TIME]
+        self.first_times = first = first[first != NO_TIME]
         self.newest_first = is_newest_first(first)
         self._local_time = LocalTime(feed.timezone, self.newest_first)
         self._origin = 0
@@ -93,10 +93,10 @@ class Clock:
         """Times, and which of them are local."""
         kind, unit = self._timing.kind, (self._timing.unit or 0) * SECOND
         if kind == "interval":
-            return _rounded(np.arange(self._rows, self._rows + block.size) * unit), False
+            return _rounded(np.arange(self._rows, self._rows + block.size, dtype=np.float64), unit), False
         column, *clock = (block.columns[index] for index in self._timing.columns)
         if kind == "dates":
-            return self._stamps(_joined(column, clock[0]) if clock else column)
+            return self._stamps(column, *clock)
         if kind == "duration":
             return dates.to_durations(column), False
         if kind == "epoch" and (exact := _whole_times(column, round(unit))) is not None:
@@ -109,14 +109,21 @@ class Clock:
             return _rounded(values, unit, 1000), False
         return _rounded(values - _SERIAL_1970, unit, 1_000_000), True
 
-    def _stamps(self, column: Column) -> tuple[Times, Mask | bool]:
-        stamps = column
-        if not pa.types.is_timestamp(column.type):
-            stamps = None if self._pattern or not is_text(column) else _as_iso(column)
-        if stamps is None:
-            return dates.to_stamps(column, self._timing.date_order, self._pattern)
-        scale = {"s": SECOND, "ms": 1_000_000, "us": 1000, "ns": 1}[stamps.type.unit]
-        return _scaled(stamps, scale), stamps.type.tz is None
+    def _stamps(self, column: Column, clock: Column | None = None) -> tuple[Times, Mask | bool]:
+        """Tries the fast ways first: ISO 8601, then any date with a time of day that is ISO."""
+        if clock is None and pa.types.is_timestamp(column.type):
+            scale = {"s": SECOND, "ms": 1_000_000, "us": 1000, "ns": 1}[column.type.unit]
+            return _scaled(column, scale), column.type.tz is None
+        if is_text(column) and not self._pattern:
+            if clock is None and (stamps := _as_iso(column)) is not None:
+                return self._stamps(stamps)
+            day, of_day = _day_and_time(column, clock)
+            if of_day is not None:
+                times, local = self._stamps(of_day)
+                days = dates.to_stamps(day, self._timing.date_order, None)[0]
+                return np.where((days == NO_TIME) | (times == NO_TIME), NO_TIME, days + times), local
+        text = column if clock is None else _joined(column, clock)
+        return dates.to_stamps(text, self._timing.date_order, self._pattern)
 
     def _across_midnight(self, times: Times) -> Times:
         valid = times != NO_TIME
@@ -124,7 +131,13 @@ class Clock:
             return times
         of_day = times[valid]
         steps = np.diff(of_day, prepend=of_day[0] if self._last_of_day is None else self._last_of_day)
-        days = self._days_passed + np.cumsum((steps < -DAY // 2).astype(int) - (steps > DAY - DAY // 24))
+        wraps = (steps < -DAY // 2).astype(int) - (steps > DAY - DAY // 24)
+        # One wild stamp is a leap there and back, and no midnight.
+        there_and_back = np.flatnonzero(
+            (np.abs(steps[1:]) > DAY // 2) & (np.abs(steps[1:] + steps[:-1]) < DAY // 24)
+        )
+        wraps[there_and_back] = wraps[there_and_back + 1] = 0
+        days = self._days_passed + np.cumsum(wraps)
         self._days_passed, self._last_of_day = int(days[-1]), int(of_day[-1])
         times[valid] = of_day + days * DAY
         return times
@@ -137,6 +150,19 @@ def _as_iso(column: Column) -> Column | None:
             column.slice(0, 3).cast(kind)
             return column.cast(kind)
     return None
+
+
+def _day_and_time(column: Column, clock: Column | None) -> tuple[Column, Column | None]:
+    """The dates as text, and the times of day as stamps of the first day of 1970 if they are all ISO."""
+    from pyarrow import compute
+
+    if clock is None:
+        parts = compute.extract_regex(column, r"^(?P<day>[^ ]+) (?P<time>.+)$")
+        if parts.null_count > column.null_count:
+            return column, None
+        column, clock = parts.flatten()
+    clock = compute.replace_substring(clock.cast(pa.string()), ",", ".")
+    return column, _as_iso(compute.binary_replace_slice(clock, 0, 0, "1970-01-01T"))
 
 
 def _joined(day: Column, clock: Column) -> Column:

@@ -25,7 +25,7 @@ def frame_from_columns(
     fallback_start: datetime | None = None,
     notice: Callable[[str], None] | None = None,
 ) -> Frame:
-    """A mapping of arrays or lists, a pandas DataFrame or an Arrow table, read by the rules of a table file."""
+    """A mapping of arrays or lists, a pandas DataFrame or an Arrow table, read like a table file."""
     request = Request("the data", [feed], start, fallback_start, notice)
     names, columns = _columns(data)
     if len({len(column) for column in columns}) > 1:

@@ -1,5 +1,6 @@
 """The bytes of a recording: from a file or a pipe, unpacked, decoded, and cut at line ends."""
 
+import atexit
 import codecs
 import gzip
 import shutil
@@ -15,7 +16,7 @@ from typing import IO
 import numpy as np
 
 from axislife.models.errors import InputError
-from axislife.streams.sources.text import MEGABYTE, find_encoding
+from axislife.streams.sources.text import MEGABYTE, find_encoding, split_lines
 
 BLOCK_BYTES = 8 * MEGABYTE
 HEAD_BYTES = MEGABYTE // 4
@@ -36,7 +37,6 @@ class Content:
         self.cut_short = False
         """Whether the packed data broke off."""
         self._progress = progress
-        self._done = 0
         file.seek(0)
         self.packed = file.read(2) == b"\x1f\x8b"
         self.head = next(self._chunks(HEAD_BYTES), b"")
@@ -45,7 +45,8 @@ class Content:
         self.encoding = find_encoding(self.head, stated_encoding, words)
 
     def head_text(self) -> str:
-        return self.head.decode(self.encoding, "replace").lstrip("\ufeff").rstrip("\x00\x1a")
+        text = self.head.decode(self.encoding, "replace").lstrip("\ufeff").rstrip("\x00\x1a")
+        return "\n".join(split_lines(text))
 
     def whole(self) -> bytes:
         """All of a form that cannot be read in pieces."""
@@ -61,7 +62,10 @@ class Content:
         return self.whole().decode(self.encoding, "replace").lstrip("\ufeff").rstrip("\x00\x1a")
 
     def line_blocks(self, size: int | None = None) -> Iterator[tuple[int, bytes, int]]:
-        """Whole lines in UTF-8, with the first one's number and the count of line ends. The last may be open."""
+        """Blocks of lines in UTF-8, with the first one's number and the count of line ends.
+
+        A last line without its end comes as a block of its own.
+        """
         line, rest = 1, b""
         for chunk in self._utf8_chunks(size or BLOCK_BYTES):
             end = chunk.rfind(b"\n") + 1
@@ -86,8 +90,7 @@ class Content:
                 yield number, line.rstrip("\r"), count > 0
 
     def report(self, done: int) -> None:
-        if self._progress and done > self._done:
-            self._done = done
+        if self._progress:
             self._progress(done, self.size)
 
     def _utf8_chunks(self, size: int) -> Iterator[bytes]:
@@ -154,4 +157,6 @@ def _spooled(stream: IO[bytes]) -> IO[bytes]:
 @lru_cache(maxsize=1)
 def _kept_input(stream: IO[bytes]) -> IO[bytes]:
     """Standard input is kept, so that it can be checked first and read afterwards like any file."""
-    return _spooled(stream)
+    file = _spooled(stream)
+    atexit.register(file.close)
+    return file

@@ -12,7 +12,7 @@ from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.table import Table
 from axislife.streams.sources.files.twincat import is_twincat
 from axislife.streams.sources.mtconnect.shdr import is_shdr
-from axislife.streams.sources.text import WORKBOOK_MARKS, split_lines, workbook_sheets
+from axislife.streams.sources.text import WORKBOOK_MARKS, workbook_sheets
 
 Form = Literal["text", "workbook", "parquet", "json", "sinumerik", "twincat", "shdr", "xml"]
 
@@ -37,11 +37,11 @@ def recognise(content: Content, request: Request) -> Form:
         raise request.error("it is not text, a workbook or Parquet. Export the recording as CSV")
     if re.match(r"<[?!]|<[\w:]+[^<>\n]*>\s*<|<(\w+:)?MTConnect", head):
         return "xml"
-    if re.match(r'\{\s*["}]|\[\s*[{\[\]]', head):
+    if re.match(r'(?:(?:#|//)[^\n]*\n)*+\s*(?:\{\s*["}]|\[\s*[{\[\]])', head):
         return "sinumerik" if '"SignalListHFData"' in head else "json"
     if is_twincat(head):
         return "twincat"
-    return "shdr" if is_shdr(split_lines(head[:20_000])) else "text"
+    return "shdr" if is_shdr(head[:20_000].split("\n")) else "text"
 
 
 def open_table(form: Form, content: Content, request: Request) -> Table:

@@ -13,6 +13,7 @@ from axislife.streams.sources.files.content import Content
 from axislife.streams.sources.files.names import fold, matches
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.table import SAMPLE_ROWS, Block, Table, text_column
+from axislife.streams.sources.files.timing import is_time_name
 
 MAX_DEPTH = 32
 _BLOCK_ROWS = 100_000
@@ -116,7 +117,7 @@ def _flat_rows(record: object, depth: int = 0) -> list[dict[str, str]]:
     longest = max(lists.values(), key=len)
     if all(isinstance(item, dict) for item in longest):
         return [cells | row for item in longest for row in _flat_rows(item, depth + 1)]
-    if not cells.keys().isdisjoint(("time", "timestamp")):
+    if any(map(is_time_name, cells)) and not any(map(is_time_name, lists)):
         return [cells | {f"{name}[{at}]": json_cell(v) for name in lists for at, v in enumerate(lists[name])}]
     if any(len(values) != len(longest) for values in lists.values()):
         raise ValueError("the lists of the block differ in length")

@@ -55,11 +55,13 @@ _SPELLINGS = {
 }
 _KNOWN_UNITS = {unit.lower(): unit for kind in _DIMENSIONS for unit in USUAL_UNITS[kind]} | _SPELLINGS
 _TEMPERATURES = ("degC", "degF", "K")
+_AXIS_LETTERS = ("A", "C")
+"""Units, but in `Position (A)` the name of an axis."""
 
 
 def fold(name: str) -> str:
     """A name without its letter case, padding and invisible characters."""
-    name = re.sub("[\ufeff\u200b-\u200f]", "", unicodedata.normalize("NFKC", name))
+    name = re.sub("\x1b\\[[\\d;]*m|[\x00\ufeff\u200b-\u200f]", "", unicodedata.normalize("NFKC", name))
     return " ".join(name.casefold().split())
 
 
@@ -72,7 +74,7 @@ def split_unit(name: str) -> tuple[str, str | None]:
 
 
 def matches(wanted: str, names: Sequence[str]) -> list[int]:
-    """Where `wanted` stands: as it is, else in any case and padding, else with a unit or other word breaks."""
+    """Where `wanted` stands: as it is, else in any case and padding, else with or without a unit."""
     if wanted in names:
         return [index for index, name in enumerate(names) if name == wanted]
     folded, bare = fold(wanted), _bare(wanted)
@@ -83,7 +85,7 @@ def matches(wanted: str, names: Sequence[str]) -> list[int]:
 
 def _bare(name: str) -> str:
     stem, unit = split_unit(name)
-    return re.sub(r"[ _]+", "_", fold(stem if known_unit(unit) else name))
+    return re.sub(r"[ _]+", "_", fold(stem if known_unit(unit) and unit not in _AXIS_LETTERS else name))
 
 
 def known_unit(text: str | None) -> str | None:
@@ -98,6 +100,8 @@ def unit_conflict(signal: str, stated: str | None, mapped: str | None) -> str | 
     theirs, ours = known_unit(stated), known_unit(mapped) or mapped
     if not theirs or not ours or theirs == ours:
         return None
+    if stated in _AXIS_LETTERS and ours in USUAL_UNITS["length"] | USUAL_UNITS["speed"]:
+        return None
     if theirs not in _TEMPERATURES:
         dimension = next(kind for kind in _DIMENSIONS if theirs in USUAL_UNITS[kind])
         try:
@@ -107,7 +111,7 @@ def unit_conflict(signal: str, stated: str | None, mapped: str | None) -> str | 
             pass
     elif ours not in _TEMPERATURES and not known_unit(ours):
         return None
-    return f"it gives '{signal}' in {theirs}, but the fleet file says {mapped}. Correct the one that is wrong"
+    return f"it gives '{signal}' in {theirs}, but the fleet file says {mapped}. Correct one of them"
 
 
 def listing(names: Sequence[str], most: int = 12) -> str:

@@ -1,6 +1,7 @@
 """Cells to numbers, with either decimal mark."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,8 +11,9 @@ from axislife.streams.frame import NO_READING, UNAVAILABLE, UNREADABLE, Floats, 
 from axislife.streams.sources.files.table import Column, categories, empty_cells, is_text, to_numpy
 
 NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'’ \u00a0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
-_PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_OTHER_NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
 _GROUPED = {
     decimal: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{group}'’ \u00a0\u202f]\d{{3}})+(?:[{decimal}]\d*)?")
     for decimal, group in (".,", ",.")
@@ -54,7 +56,11 @@ def to_number(cell: str, decimal: str) -> float:
     """One trimmed cell as a number or as one of the frame's marks."""
     if not cell:
         return NO_READING
-    cell = cell.replace("−", "-").removeprefix("'")
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    cell = cell.removeprefix("'")
+    if negative := _OTHER_NEGATIVE.fullmatch(cell):
+        cell = "-" + (negative[1] or negative[2])
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(rf"[^-\d{decimal}]", "", cell)
     if decimal == ",":

@@ -33,7 +33,7 @@ def read_recording(
     """The frames of a file, or of standard input for `-`. Raises InputError, where it can before the first.
 
     With several `feeds`, the recording must say which machine each row is from. `start`, or else
-    `fallback_start`, places a recording that has no dates. `progress` is given the bytes done and their total.
+    `fallback_start`, places a recording that has no dates. `progress` is given the bytes done and in all.
     Frames may overlap in time, as where a clock was set back, so they go to the ledger one by one.
     """
     with open_content(path, progress) as content:

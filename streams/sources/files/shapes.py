@@ -1,4 +1,4 @@
-"""One machine's rows of a table to frames: wide, with a column per signal, or long, with a row per reading."""
+"""One machine's rows to frames: of a wide table (a column per signal) or a long one (a row per reading)."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files.clock import Clock
 from axislife.streams.sources.files.names import fold, listing, matches, split_unit, unit_conflict
 from axislife.streams.sources.files.numbers import AmbiguousNumber, decimal_mark, to_numbers, unproven_mark
-from axislife.streams.sources.files.order import Sequencer, strays
+from axislife.streams.sources.files.order import Sequencer, is_mostly_in_order, strays
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.roles import LongColumns
 from axislife.streams.sources.files.table import Block, Mask, Table, categories, cell_text, texts
@@ -107,7 +107,7 @@ class Wide(_Shape):
         super().__init__(table, feed, request, list(self._columns.values()))
         for signal, index in self._columns.items():
             self._check_unit(signal, table.units.get(index) or split_unit(table.names[index])[1])
-        self._sequencer = Sequencer(self._clock.newest_first, self._tell_step_back)
+        self._sequencer = Sequencer(self._clock.first_times, self._tell_step_back)
         self._filled = dict.fromkeys(feed.signals, 0)
         self._rows = 0
 
@@ -154,13 +154,17 @@ class Wide(_Shape):
         )
         where = place.removeprefix(f"{self._request.name}, ")
         self._request.notice(
-            f"the time steps back by {step / SECOND:g} s at {where}. Time that is there twice counts once.{hint}"
+            f"the time steps back by {step / SECOND:g} s at {where}; what overlaps counts once.{hint}"
         )
 
 
 class Long(_Shape):
     def __init__(self, table: Table, feed: Feed, request: Request, columns: LongColumns) -> None:
         super().__init__(table, feed, request, [columns.value])
+        if self._timing.kind == "interval":
+            raise request.error(
+                "a table with one reading a row needs a column of times, and not time.interval"
+            )
         self._columns = columns
         self.types |= {index: pa.string() for index in (columns.name, columns.unit) if index is not None}
         self._gatherer = Gatherer(feed.machine, feed.signals)
@@ -188,8 +192,8 @@ class Long(_Shape):
             unit = self._columns.unit
             stated = None if unit is None else cell_text(block.columns[unit], rows[0])
             self._check_unit(signal, stated or split_unit(labels[label_of_row[rows[0]]])[1])
-            stray = rows[strays(-times[rows] if self._clock.newest_first else times[rows])]
-            if len(stray):
+            onward = -times[rows] if self._clock.newest_first else times[rows]
+            if is_mostly_in_order(onward) and len(stray := rows[strays(onward)]):
                 usable[stray] = False
                 place, text = self._place(block, int(stray[0])), self._time_text(block, int(stray[0]))
                 rejects.append(

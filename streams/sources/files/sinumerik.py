@@ -1,5 +1,6 @@
 """Captures of SINUMERIK Edge: the high-frequency signals, timed by the controller's cycle counter."""
 
+import re
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -18,6 +19,7 @@ from axislife.streams.sources.files.table import Table, from_numpy, text_column
 from axislife.streams.sources.zones import NO_TIME, nanoseconds
 
 TIME_COLUMN = "time"
+_NOT_FINITE = re.compile(r"(?<=[\[,\s])(NaN|-?Infinity)(?=\s*[,\]])")
 
 
 class _Signal(msgspec.Struct, rename="pascal"):
@@ -52,7 +54,8 @@ class _Capture(msgspec.Struct, rename="pascal"):
 def sinumerik_table(content: Content, request: Request) -> Table:
     """The wanted signals, or all if none are wanted."""
     try:
-        capture = msgspec.json.decode(content.whole_text(), type=_Capture)
+        text = _NOT_FINITE.sub(r'"\1"', content.whole_text())
+        capture = msgspec.json.decode(text, type=_Capture, strict=False)
         return _table(capture, request)
     except (ValueError, OverflowError, RecursionError) as error:
         raise request.error(f"it cannot be read as a SINUMERIK Edge capture: {error}") from None

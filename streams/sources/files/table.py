@@ -1,4 +1,4 @@
-"""What every kind of table (text, workbook, Parquet, JSON, arrays) looks like to the code that makes frames."""
+"""What a table of any form looks like to the code that makes frames."""
 
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -79,7 +79,8 @@ def text_column(cells: Sequence[str]) -> Column:
     encoded = [cell.encode("utf-8", "replace") for cell in cells]
     offsets = np.zeros(len(cells) + 1, np.int32)
     np.cumsum(np.fromiter(map(len, encoded), np.int32, len(cells)), out=offsets[1:])
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    filled = np.packbits(offsets[1:] > offsets[:-1], bitorder="little")
+    buffers = [pa.py_buffer(part) for part in (filled, offsets, b"".join(encoded))]
     return pa.Array.from_buffers(pa.string(), len(cells), buffers)
 
 
@@ -91,7 +92,8 @@ def empty_cells(column: Column) -> Mask:
 
 
 def cell_text(column: Column, row: int) -> str:
-    return str(column.slice(row, 1).cast(pa.string()).to_pylist()[0] or "")[:200]
+    text = str(column.slice(row, 1).cast(pa.string()).to_pylist()[0] or "")[:200]
+    return text if is_text(column) else text.replace(".000000000", "")
 
 
 def texts(column: Column) -> list[str]:

@@ -10,6 +10,7 @@ import pyarrow as pa
 from axislife.models.errors import InputError
 from axislife.streams.frame import Frame
 from axislife.streams.sources.feed import Feed
+from axislife.streams.sources.files.names import fold
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.roles import long_columns, machine_column
 from axislife.streams.sources.files.shapes import Long, Wide
@@ -77,7 +78,7 @@ def _feeds_by_label(table: Table, column: int, request: Request) -> dict[str, Fe
         labels -= {"", table.names[column]}
     if feeds := known():
         return feeds
-    if len(labels) == 1 and len(request.feeds) == 1:
+    if len({fold(label) for label in labels}) == 1 and len(request.feeds) == 1:
         return {label: request.adopt(label) for label in labels}
     raise request.no_such_machine(labels)
 

@@ -47,7 +47,7 @@ def find_timing(table: Table, feed: Feed, request: Request) -> Timing:
         found = matches(feed.time_name, table.names)
         if not found:
             raise request.missing("time column", [feed.time_name], table.names)
-        if timing := _timing_of(table, found[0], feed, named=True):
+        if timing := _timing_of(table, found[0], feed):
             return _with_date_order(table, timing, feed)
         first = next(iter(texts(table.sample.columns[found[0]])), "")
         raise request.error(
@@ -59,8 +59,8 @@ def find_timing(table: Table, feed: Feed, request: Request) -> Timing:
     signals = {index for signal in feed.signals for index in matches(signal, table.names)}
     timings = [
         timing
-        for index, name in enumerate(table.names)
-        if index not in signals and (timing := _timing_of(table, index, feed, _is_time_name(name)))
+        for index in range(len(table.names))
+        if index not in signals and (timing := _timing_of(table, index, feed))
     ]
     if not timings:
         return Timing("interval")
@@ -88,18 +88,19 @@ def require_complete(timing: Timing, table: Table, request: Request) -> None:
         )
 
 
-def _is_time_name(name: str) -> bool:
+def is_time_name(name: str) -> bool:
     return bool(_TIME_NAME.search(fold(split_unit(name)[0])))
 
 
 def _merit(table: Table, timing: Timing) -> tuple[bool, bool, bool, bool, int]:
-    """Prefers a column that changes, has dates, and is the finest: not the job's start or the upload's time."""
+    """Prefers a column that changes, has dates, and is the finest: not one such as a job's start."""
     different = len(set(texts(table.sample.columns[timing.columns[-1]])))
     dated = timing.kind in ("dates", "epoch", "serial")
     return different > 1, dated, dated or timing.unit is not None, len(timing.columns) > 1, different
 
 
-def _timing_of(table: Table, index: int, feed: Feed, named: bool) -> Timing | None:
+def _timing_of(table: Table, index: int, feed: Feed) -> Timing | None:
+    named = feed.time_name is not None or is_time_name(table.names[index])
     column = table.sample.columns[index]
     if pa.types.is_timestamp(column.type):
         return Timing("dates", (index,))
@@ -111,9 +112,11 @@ def _timing_of(table: Table, index: int, feed: Feed, named: bool) -> Timing | No
                 return Timing("dates", columns)
         return None
     if _mostly(dates.is_date, cells) and (named or not cells[0].isdigit()):
-        if not _mostly(dates.has_time, cells) or _mostly(dates.is_midnight, cells):
-            if (clock := _neighbour(table, index, dates.is_duration)) is not None:
-                return Timing("dates", (index, clock))
+        if (
+            _mostly(dates.is_day, cells)
+            and (clock := _neighbour(table, index, dates.is_duration)) is not None
+        ):
+            return Timing("dates", (index, clock))
         if _mostly(dates.has_time, cells) and not (cells[0].isdigit() and len(cells[0]) not in (14, 17)):
             return Timing("dates", (index,))
         if not cells[0].isdigit():
@@ -121,12 +124,20 @@ def _timing_of(table: Table, index: int, feed: Feed, named: bool) -> Timing | No
     if _mostly(dates.is_duration, cells):
         day = _neighbour(table, index, dates.is_day)
         return Timing("duration", (index,)) if day is None else Timing("dates", (day, index))
-    if not named:
+    if not named and index:
         return None
     mark = feed.decimal or decimal_mark(cells) or "."
     values = np.array([to_number(cell, mark) for cell in cells])
     values = values[np.isfinite(values)]
-    return _numeric_timing(table, index, values, feed) if 2 * len(values) > len(cells) else None
+    if 2 * len(values) <= len(cells):
+        return None
+    timing = _numeric_timing(table, index, values, feed)
+    if feed.time_name is not None or (named and timing.kind != "elapsed"):
+        return timing
+    # A column such as `cycle_time [s]` is no clock.
+    rises, falls = np.count_nonzero(np.diff(values) > 0), np.count_nonzero(np.diff(values) < 0)
+    runs = max(rises, falls) >= max(2 * min(rises, falls), len(values) > 1)
+    return timing if runs and (named or timing.kind == "epoch") else None
 
 
 def _mostly(test: Callable[[str], bool], cells: list[str]) -> bool:

@@ -47,7 +47,8 @@ class Observation(NamedTuple):
 def to_value(text: str) -> float:
     """A number, or one of the frame's marks."""
     try:
-        number = float(text)
+        # Adapters on a German Windows write decimal commas. None groups thousands.
+        number = float(text.replace(",", "."))
     except ValueError:
         return UNAVAILABLE if text.strip().upper() == "UNAVAILABLE" else UNREADABLE
     return number if math.isfinite(number) and "_" not in text else UNREADABLE
