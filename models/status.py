@@ -110,6 +110,17 @@ class AxisStatus(Struct, frozen=True, kw_only=True):
     failure_probability: float | None
     """That at least one block, nut or bearing of the axis has flaked."""
     site: str | None = None
+    friction_n: float | None = None
+    """The drive force that friction took at steady speed, in the last running hours. It needs a measured load."""
+    friction_baseline_n: float | None = None
+    friction_scatter_n: float | None = None
+    """Of the baseline's days, as a standard deviation."""
+    friction_rise: float | None = None
+    """As a share of the guides' part of the baseline: what the drive's `drag_torque` does not explain."""
+    friction_band: str | None = None
+    """The speeds that these figures are for: slow, medium or fast."""
+    missed_hours: float | None = None
+    """Since `last_sample`, the hours in which it reported in earlier weeks."""
 
 
 class FleetStatus(Struct, frozen=True):

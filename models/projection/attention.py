@@ -19,7 +19,7 @@ def with_attention(status: ComponentStatus, today: date) -> ComponentStatus:
     ]
     if lubrication:
         needs.append(("relubricate", lubrication.used, lubrication.due))
-    # Rank 0 is overdue and 1 is due soon. Among equals a replacement goes first, as it makes the greasing moot.
+    # Rank 0 is overdue and 1 is due soon. Among equals a replacement goes first: it makes greasing moot.
     ranked = [
         (0 if (used or 0) >= 1 else 1 if due <= today + NOTICE[action] else 2, action, due)
         for action, used, due in needs

@@ -10,13 +10,16 @@ from msgspec.structs import replace
 from axislife.models.axis import Axis
 from axislife.models.duty import Duty, instant
 from axislife.models.findings import Finding
+from axislife.models.friction import FrictionTrend, friction_trend
 from axislife.models.kinds.component import Component, Fitted
 from axislife.models.maintenance import as_maintained, latest
+from axislife.models.mechanics import drive_force_from_torque
 from axislife.models.projection.attention import with_attention
 from axislife.models.projection.greasing import lubrication_status
 from axislife.models.projection.life import Life
 from axislife.models.projection.service import Circumstances, service_of
 from axislife.models.quality import axis_findings
+from axislife.models.silence import missed_hours
 from axislife.models.status import AxisStatus, ComponentStatus
 from axislife.models.units import HOUR
 from axislife.models.usage import History, PartUsage, axis_total, part_total
@@ -70,11 +73,24 @@ class AxisProjection:
             last_sample=instant(whole.max_time) if whole.covered else None,
             failure_probability=_any_of(chances) if chances else None,
             site=self.given.site,
+            missed_hours=missed_hours(self.history, whole, self.given.as_of),
+            **self._friction()._asdict(),
         )
 
     def components(self) -> list[ComponentStatus]:
         rows = [row for component in self.axis.components for row in self._rows(component)]
         return [with_attention(row, self.given.as_of.date()) for row in rows]
+
+    def _friction(self) -> FrictionTrend:
+        table = self.axis.table
+        drag = (
+            drive_force_from_torque(table, 2 * table.drag_torque, 0.0, 1.0)
+            if self.axis.load_conversion[1]
+            else 0.0
+        )
+        replaced = [life.service.since for life in self.lives.values() if life.service.replaced]
+        since = max(filter(None, replaced), default=None)
+        return friction_trend(self.history, self.whole, since, self.given.as_of, drag)
 
     def _id(self, local_id: str) -> str:
         return f"{self.given.axis_id}/{local_id}"
@@ -200,14 +216,15 @@ class AxisProjection:
         ):
             yield Finding(
                 "unknown_history",
-                f"Its travel from the greasing on {greased:%Y-%m-%d} until {first:%Y-%m-%d} is not known, so the "
-                "next may be due sooner. Give `installed` and `prior`.",
+                f"Its travel from the greasing on {greased:%Y-%m-%d} until {first:%Y-%m-%d} is not known, "
+                "so the next may be due sooner. Give `installed` and `prior`.",
             )
         logged = self._logged_part(component)
         if logged and logged != component.part:
             yield Finding(
                 "part_differs",
-                f"The log says that {logged} was put in, but it does not fit the fleet file, whose part is rated here.",
+                f"The log says that {logged} was put in, but it does not fit the fleet file, "
+                "whose part is rated here.",
             )
 
 

@@ -34,7 +34,7 @@ class Life:
         if damages is None:
             return []
         count = len(self.part.blocks)
-        # After a change of layout, the old blocks cannot be matched with the new, so the worst stands for all.
+        # After a change of layout, old blocks cannot be matched with new ones, so the worst stands for all.
         return damages if len(damages) == count else [max(damages, default=0.0)] * count
 
     @cached_property

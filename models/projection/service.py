@@ -36,7 +36,7 @@ class Circumstances:
 @dataclass(frozen=True)
 class Service:
     since: datetime | None
-    """The installation or the last replacement. None if neither is given: then life starts with the record."""
+    """The installation or the last replacement. If neither is given, life starts with the record."""
     first_sample: datetime | None
     replaced: bool
     prior: float | None
@@ -66,10 +66,8 @@ def service_of(
         )
     per_day = duty.long_run_pace(record.travel) if component.prior == "extrapolate" else None
     service = Service(since, first, replaced, None, per_day)
-    if since is None:
-        prior = None if component.prior else 0.0
-    else:
-        prior = service.travel_before_record(since)
+    undated = None if component.prior else 0.0
+    prior = service.travel_before_record(since) if since else undated
     return Service(since, first, replaced, prior, per_day)
 
 

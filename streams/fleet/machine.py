@@ -14,6 +14,7 @@ from axislife.models.catalogue import Catalogue, builtin_catalogue
 from axislife.models.errors import InputError, suggestion
 from axislife.models.settings import Duration, KeyProblem, Name, Settings
 from axislife.models.units import conversion
+from axislife.streams.fleet.alerting import Alerting
 from axislife.streams.sources.feed import Feed
 
 
@@ -123,6 +124,7 @@ class Fleet(Settings):
     version: Annotated[int, BeforeValidator(_read_version)] = 1
     catalogues: tuple[str, ...] = ()
     machines: Annotated[tuple[Machine, ...], Field(min_length=1)]
+    alerts: Alerting = Alerting()
     catalogue: Annotated[
         InstanceOf[Catalogue], Field(default_factory=builtin_catalogue, exclude=True, repr=False)
     ]
@@ -131,6 +133,7 @@ class Fleet(Settings):
     @model_validator(mode="after")
     def _check_machines(self) -> Self:
         refuse_repeated_ids("machines", (machine.id for machine in self.machines))
+        self.alerts.check_sites({machine.site for machine in self.machines if machine.site})
         return self
 
     @cached_property

@@ -98,10 +98,10 @@ def read_status(store: Store, axis_ids: Sequence[str]) -> list[Projected]:
     """The rows as they stand, in the order asked for. An axis without a row is left out."""
     with store.reading() as connection:
         batched = (axis_ids[first : first + BATCH] for first in range(0, len(axis_ids), BATCH))
-        return [projected for ids in batched for projected in _read(connection, ids)]
+        return [projected for ids in batched for projected in read_rows(connection, ids)]
 
 
-def _read(connection: Connection, ids: Sequence[str]) -> list[Projected]:
+def read_rows(connection: Connection, ids: Sequence[str]) -> list[Projected]:
     axes, parts = schema.axis_status.c, schema.part_status.c
     components: dict[str, list[ComponentStatus]] = defaultdict(list)
     for axis, document in connection.execute(select(parts.axis, parts.document).where(parts.axis.in_(ids))):

@@ -4,6 +4,9 @@ from datetime import UTC, datetime
 
 from sqlalchemy import DateTime, Dialect, Text, TypeDecorator
 
+LARGEST_ID = 2**31 - 1
+"""Of an Integer column. A database refuses even to look for a larger one."""
+
 
 class Instant(TypeDecorator[datetime]):
     """An aware time. SQLite keeps no offset, so it is always given UTC."""

@@ -1,0 +1,18 @@
+"""Alerts: opened and resolved from the status tables, and delivered through an outbox."""
+
+from axislife.services.alerts.alert import Alert
+from axislife.services.alerts.book import acknowledge, list_alerts
+from axislife.services.alerts.outbox import Delivery, deliver_due
+from axislife.services.alerts.review import alerts_at, review_alerts
+from axislife.services.alerts.watch import AlertWatch
+
+__all__ = [
+    "Alert",
+    "AlertWatch",
+    "Delivery",
+    "acknowledge",
+    "alerts_at",
+    "deliver_due",
+    "list_alerts",
+    "review_alerts",
+]

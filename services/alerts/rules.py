@@ -1,0 +1,144 @@
+"""Which alerts an axis's status calls for. An open one holds to a lower threshold, so that none flaps."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator
+from datetime import date, datetime
+from typing import NamedTuple
+
+from axislife.models.findings import Finding, figure
+from axislife.models.quality import DATA_CODES
+from axislife.models.status import AxisStatus, ComponentStatus
+from axislife.models.units import DAY, HOUR
+from axislife.services.wording import percent
+from axislife.streams.fleet.alerting import Alerting, Severity
+from axislife.streams.status.projecting import Projected
+
+SEVERITY: dict[str, Severity] = {
+    "life_warning": "warning",
+    "life_reached": "critical",
+    "relubrication_due": "info",
+    "relubrication_overdue": "warning",
+    "friction_rising": "warning",
+    "silent": "warning",
+}
+"""Of the alerts with a threshold. All others repeat a limit warning."""
+LIMIT_SEVERITY: dict[str, Severity] = {
+    **dict.fromkeys(("static_safety", "overload", "binding"), "critical"),
+    **dict.fromkeys(("short_stroke", "underload", "grease_speed"), "info"),
+}
+SUPERSEDED_BY = {"life_warning": "life_reached", "relubrication_due": "relubrication_overdue"}
+
+HOLD_USE, HOLD_LEVEL = 0.95, 0.5
+"""The share of its threshold down to which an open alert holds: for a use that adds up, and for a level."""
+LEAST_USED_WHEN_DUE = 0.5
+"""Or a part that is greased every week would always be due."""
+FRICTION_SCATTERS = 4
+LONG_WEEKEND, LONG_SHUTDOWN = 4 * DAY, 28 * DAY
+
+
+class Condition(NamedTuple):
+    subject: str
+    code: str
+    message: str | None
+    """None where it cannot be told just now: an open alert then stays as it is."""
+
+    @property
+    def severity(self) -> Severity:
+        return SEVERITY.get(self.code) or LIMIT_SEVERITY.get(self.code, "warning")
+
+
+class Rules(NamedTuple):
+    settings: Alerting
+    now: datetime
+    live: Container[tuple[str, str]]
+    """The subject and code of each alert that is not resolved."""
+
+    def conditions(self, status: Projected, on_change: bool) -> Iterator[Condition]:
+        axis = status.axis
+        yield from self._silence(axis, on_change)
+        yield from self._friction(axis)
+        yield from _limits(axis.id, axis.warnings)
+        for part in status.components:
+            if not part.member_of:
+                yield from self._life(part)
+                yield from self._lubrication(part)
+                yield from _limits(part.id, (own for own in part.warnings if own not in axis.warnings))
+
+    def _reaches(
+        self, subject: str, code: str, value: float | None, limit: float | None, hold: float
+    ) -> bool:
+        if value is None or limit is None:
+            return False
+        return value >= limit * (hold if (subject, code) in self.live else 1.0)
+
+    def _life(self, part: ComponentStatus) -> Iterator[Condition]:
+        for code in ("life_reached", "life_warning"):
+            if self._reaches(part.id, code, part.life_used, getattr(self.settings, code), HOLD_USE):
+                end = part.end_of_life.expected
+                verb = "was reached" if (part.life_used or 0.0) >= 1 else "is expected to end"
+                when = f" It {verb} on {end}." if end else ""
+                text = f"{percent(part.life_used)} of the rated life is used.{when}"
+                yield Condition(part.id, code, f"{text} Reaching it is not a failure.")
+                return
+
+    def _lubrication(self, part: ComponentStatus) -> Iterator[Condition]:
+        if not (grease := part.lubrication):
+            return
+        amount = f" Amount: {grease.amount} each." if grease.amount else ""
+        limit, notice = self.settings.relubrication_overdue, self.settings.relubrication_due
+        if self._reaches(part.id, "relubrication_overdue", grease.used, limit, HOLD_USE):
+            text = f"Relubrication is overdue{f' since {grease.due}' if grease.due else ''}.{amount}"
+            yield Condition(part.id, "relubrication_overdue", text)
+        elif notice and self._reaches(
+            part.id, "relubrication_due", grease.used, LEAST_USED_WHEN_DUE, HOLD_USE
+        ):
+            # Once open, it outlasts a forecast that slips by a quiet week.
+            ahead = 2 * notice + 7 * DAY if (part.id, "relubrication_due") in self.live else notice
+            if ((grease.due or date.max) - self.now.date()).total_seconds() <= ahead:
+                yield Condition(
+                    part.id, "relubrication_due", f"Relubrication is due on {grease.due}.{amount}"
+                )
+
+    def _friction(self, axis: AxisStatus) -> Iterator[Condition]:
+        code, limit = "friction_rising", self.settings.friction_rising
+        force, baseline = axis.friction_n, axis.friction_baseline_n
+        if limit is None or baseline is None:
+            return
+        noise = FRICTION_SCATTERS * (axis.friction_scatter_n or 0.0)
+        if force is None:
+            yield Condition(axis.id, code, None)
+        elif self._reaches(axis.id, code, axis.friction_rise, limit, HOLD_LEVEL) and self._reaches(
+            axis.id, code, force - baseline, noise, HOLD_LEVEL
+        ):
+            text = (
+                f"Friction at steady speed is {figure(force)} N against a baseline of {figure(baseline)} N, "
+                f"a rise by {percent(axis.friction_rise)} of the guides' part. "
+                "Look for a dry, dirty or damaged guide or screw."
+            )
+            yield Condition(axis.id, code, text)
+
+    def _silence(self, axis: AxisStatus, on_change: bool) -> Iterator[Condition]:
+        limit = self.settings.silent_on_change if on_change else self.settings.silent
+        if limit is None or axis.last_sample is None:
+            return
+        silence = (self.now - axis.last_sample).total_seconds()
+        if on_change:
+            measures = [(silence, limit)]
+        elif axis.missed_hours is None:
+            measures = [(silence, max(limit, LONG_WEEKEND))]
+        else:
+            measures = [(axis.missed_hours * HOUR, limit), (silence, max(limit, LONG_SHUTDOWN))]
+        if any(self._reaches(axis.id, "silent", value, most, HOLD_LEVEL) for value, most in measures):
+            text = (
+                f"There are no readings since {axis.last_sample:%Y-%m-%d %H:%M} UTC. "
+                "Whatever runs meanwhile is not counted, so its dates may be too late."
+            )
+            yield Condition(axis.id, "silent", text)
+
+
+def _limits(subject: str, warnings: Iterable[Finding]) -> Iterator[Condition]:
+    messages = defaultdict(list)
+    for warning in warnings:
+        if warning.code not in DATA_CODES:
+            messages[warning.code].append(warning.message)
+    return (Condition(subject, code, " ".join(texts)) for code, texts in messages.items())
