@@ -187,7 +187,7 @@ class AxisProjection:
         moments = [event and event.at, stated if stated and stated <= self.given.as_of else None]
         # A module is greased as one, so it is fresh only once all its members are.
         moments.append(min(filter(None, fitted)) if all(fitted) else None)
-        return max(filter(None, moments), default=lives[0].service.first_sample)
+        return max((moment for moment in moments if moment), default=lives[0].service.first_sample)
 
     def _history_findings(
         self, component: Component, life: Life, greased: datetime | None

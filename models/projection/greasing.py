@@ -61,7 +61,7 @@ def lubrication_status(
     return LubricationStatus(
         used=max(shares, default=None),
         due=due,
-        reason=due and reason,
+        reason=reason if due else None,
         earliest=_sooner(by_distance.earliest, by_interval) if has_interval else None,
         latest=_sooner(by_distance.latest, by_interval) if has_interval else None,
         basis=by_distance.basis,

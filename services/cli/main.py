@@ -3,19 +3,22 @@
 import logging
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from axislife.models.errors import AxislifeError, InputError
-from axislife.services.cli import analyze, demo, ledger
+from axislife.services.cli import analyze, demo, engineering, ledger, maintenance
 from axislife.services.cli.terminal import say, show_log
 
 FAILED, UNUSABLE_INPUT = 1, 2
 
-COMMANDS = {
+COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Getting started": [demo.demo, analyze.analyze],
     "Keeping a history": [ledger.ingest, ledger.status, ledger.forget],
+    "Maintenance": [maintenance.log, maintenance.alerts],
+    "Engineering": [engineering.explain],
     "Running a plant": [ledger.migrate],
 }
 
