@@ -182,7 +182,11 @@ def _in_terms_of(usage: PartUsage, now: Rated, restate: bool) -> PartUsage:
         damage = block.damage
         if restate and now.capacity:
             weighted = block.damage * then.capacity if then.capacity else block.load_integral
-            damage = weighted * by_exponent / now.capacity
+            # The factors on the load, such as fw, are raised to the new power with it.
+            factor = (
+                (weighted / block.load_integral) ** (1 / then.exponent) if then.exponent and load else 1.0
+            )
+            damage = weighted * by_exponent * factor ** (now.exponent - then.exponent) / now.capacity
         blocks.append(block._replace(damage=damage, load_integral=block.load_integral * by_exponent))
     if restate and now.capacity and then.capacity:
         part = part._replace(reverse_damage=part.reverse_damage * then.capacity / now.capacity)

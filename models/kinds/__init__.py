@@ -28,6 +28,23 @@ KINDS = {kind.kind: kind for kind in _ALL}
 
 # These are given in one form and held in another, so `values_of` has the last word on them.
 _RESOLVED_WITH_THE_PART = ("preload", "moment_ratings")
+# These describe one part, and must not pass to another just because its catalogue row lacks them.
+_OF_ONE_PART = frozenset(
+    {
+        *(
+            "static_rating",
+            "rating_basis",
+            "rolling_element",
+            "lateral_factor",
+            "block_length",
+            "raceway_length",
+        ),
+        *("diameter", "ball_diameter", "root_diameter", "ball_circle", "nut_length", "ball_rows"),
+        *("guide_static_rating", "screw_dynamic_rating", "screw_static_rating"),
+        *("load_limit", "load_speed_limit", "pv_limit", "pressure_limit", "rated_travel", "rated_cycles"),
+        *("grease_amount", "grease_mass", "oil_rate", "factors"),
+    }
+)
 
 
 def make_component(given: Mapping[str, Any], catalogue: Catalogue) -> Component:
@@ -56,7 +73,7 @@ def with_part(component: Component, part: str) -> Component:
     kind = type(component)
     replacement = origin.catalogue.find(part)
     # Ratings and dimensions that the fleet file gives describe the old part; its layout stays.
-    of_the_part = kind.values_of(replacement, {}).keys() - {"rail_spacing", "block_spacing"}
+    of_the_part = (kind.values_of(replacement, {}).keys() | _OF_ONE_PART) - {"rail_spacing", "block_spacing"}
     kept = {key: value for key, value in origin.given.items() if key not in of_the_part}
     return make_component(kept | {"kind": kind.kind, "part": part}, origin.catalogue)
 

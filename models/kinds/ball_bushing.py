@@ -9,7 +9,7 @@ from axislife.models.catalogue import Part, shaft_factors
 from axislife.models.errors import InputError
 from axislife.models.factors import SELF_ALIGNING_TILT_LIMIT, TILT_LIMIT, misalignment_factor
 from axislife.models.findings import Factor, Finding, figure
-from axislife.models.kinds.component import Fitted
+from axislife.models.kinds.component import Fitted, in_mm
 from axislife.models.kinds.law import BALL_BUSHING, Law
 from axislife.models.kinds.layout import BushingLayout
 from axislife.models.kinds.rolling import RollingComponent
@@ -104,10 +104,17 @@ class BallBushing(BushingLayout, RollingComponent):
 
     @property
     def hardness_factors(self) -> tuple[float, float]:
-        if not self.shaft or self.hardness:
+        fh, fh0 = shaft_factors(self.shaft) if self.shaft else (1.0, 1.0)
+        if self._rated_on_stainless:
+            fh, fh0 = 1.0, 1.0
+        elif self.hardness:
             return super().hardness_factors
-        fh, fh0 = shaft_factors(self.shaft)
         return self.hardness_factor or fh, self.static_hardness_factor or fh0
+
+    @property
+    def _rated_on_stainless(self) -> bool:
+        """Ewellix's stainless slides come with their shafts, and their ratings allow for them."""
+        return bool(self.part and self.part.startswith("LZ") and self.part.endswith("/HV6"))
 
     @property
     def fc(self) -> float:
@@ -132,7 +139,8 @@ class BallBushing(BushingLayout, RollingComponent):
     def _rated_toward_opening(self) -> bool:
         """A catalogue's minimum rating is that of the weakest direction, so it is not reduced again."""
         part = self.origin.part
-        return part is not None and "dynamic_rating_max" in part.values and not self.oriented
+        printed_minimum = not self.oriented and "dynamic_rating" not in self.origin.given
+        return printed_minimum and part is not None and "dynamic_rating_max" in part.values
 
     @property
     def opening_factor(self) -> float:
@@ -141,10 +149,20 @@ class BallBushing(BushingLayout, RollingComponent):
         return OPENING_FACTORS[self.ball_rows or 0]
 
     @property
+    def _opening_remark(self) -> str:
+        if not self.open:
+            return ""
+        return "C is already that toward the opening" if self._rated_toward_opening else "while Fz lifts it"
+
+    @property
     def tilt(self) -> tuple[float, float]:
         """The misalignment without load, and what each newton on a bushing adds."""
         if self.misalignment is None and self.shaft_length and self.bore:
-            return shaft_tilt(self.shaft_length, self.bore, self.shaft_bore, self._spread, self.shaft_ends)
+            own, loaded = shaft_tilt(
+                self.shaft_length, self.bore, self.shaft_bore, self._spread, self.shaft_ends
+            )
+            # Ours: the load of any bushings between the outer two is put on those.
+            return own, loaded * self.blocks_per_rail / 2
         return self.misalignment or 0.0, 0.0
 
     def peak_tilt(self, usage: PartUsage) -> float:
@@ -188,7 +206,7 @@ class BallBushing(BushingLayout, RollingComponent):
             Factor("fs", "raceway_length", raceway * 1000, "mm", "by each stroke over this length")
             if raceway
             else Factor("fs", "raceway_length", 1.0, remark="short strokes are not allowed for without it"),
-            Factor("fl", "open", self.opening_factor, remark="toward the opening" if self.open else ""),
+            Factor("fl", "open", self.opening_factor, remark=self._opening_remark),
             Factor(
                 "α",
                 "misalignment",
@@ -196,12 +214,34 @@ class BallBushing(BushingLayout, RollingComponent):
                 "′",
                 f"and {figure(per_newton)}′ per N of load" if per_newton else "",
             ),
+            Factor(
+                "",
+                "self_aligning",
+                str(self.self_aligning).lower(),
+                remark=f"α may reach {figure(self._tilt_limit / ARC_MINUTE)}′",
+            ),
+            Factor("", "oriented", str(self.oriented).lower()),
+            *(
+                [
+                    Factor(
+                        "",
+                        "shaft",
+                        self.shaft,
+                        remark="allowed for in C and C0" if self._rated_on_stainless else "",
+                    )
+                ]
+                if self.shaft
+                else []
+            ),
+            *in_mm("", "bore", self.bore),
+            *in_mm("", "shaft_length", self.shaft_length),
+            *in_mm("", "shaft_bore", self.shaft_bore),
+            *([Factor("", "shaft_ends", self.shaft_ends)] if self.shaft_length else []),
             *self.layout_inputs(),
         ]
 
     def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:
         yield from super().findings(table, lifetime, recent)
-        yield from self.short_strokes(recent, self.short_stroke)
         if recent.part.underloaded_travel > UNDERLOAD_TRAVEL_SHARE * recent.axis.travel:
             yield Finding(
                 "underload",
@@ -211,6 +251,7 @@ class BallBushing(BushingLayout, RollingComponent):
         if self._misaligned(lifetime):
             yield Finding(
                 "misalignment",
-                f"The shaft is {figure(self.peak_tilt(lifetime) / ARC_MINUTE)}′ out of line with the bushing. Beyond "
-                f"{figure(self._tilt_limit / ARC_MINUTE)}′ the ratings do not hold, and the life is unknown.",
+                f"The shaft is {figure(self.peak_tilt(lifetime) / ARC_MINUTE)}′ out of line with the "
+                f"bushing. Beyond {figure(self._tilt_limit / ARC_MINUTE)}′ the ratings do not hold, "
+                "and the life is unknown.",
             )

@@ -1,13 +1,13 @@
 """Ball screws, which carry the drive force on one flank or the other."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
 from axislife.models.catalogue import Part
-from axislife.models.findings import Factor, Finding
-from axislife.models.kinds.component import Fitted, beyond
+from axislife.models.findings import Factor
+from axislife.models.kinds.component import Fitted, Limit, in_mm
 from axislife.models.kinds.law import SCREW
 from axislife.models.kinds.rolling import RollingComponent, with_preload_class
 from axislife.models.lubrication import Schedule
@@ -30,7 +30,7 @@ STEEL_EXPANSION = 11.7e-6
 
 
 def combine_flanks(forward: float, reverse: float, method: Method) -> float:
-    """One damage from those of the two flanks: SLM adds them, THK takes the larger, and ISO 3408 lies between.
+    """One damage from those of the two flanks: SLM adds them, THK takes the larger, ISO 3408 lies between.
 
     >>> round(combine_flanks(1.0, 1.0, "iso3408"), 3)
     1.866
@@ -107,7 +107,7 @@ class BallScrew(RollingComponent):
 
     @property
     def root(self) -> float | None:
-        """The root diameter. Where none is given, one ball under the nominal diameter errs on the safe side."""
+        """Where no root diameter is given, one ball under the nominal diameter errs on the safe side."""
         if self.root_diameter or not (self.diameter and self.ball_diameter):
             return self.root_diameter
         return self.diameter - self.ball_diameter
@@ -127,7 +127,7 @@ class BallScrew(RollingComponent):
         ]
 
     def particulars(self, lifetime: PartUsage, recent: PartUsage) -> dict[str, Any]:
-        """Thermal growth: how much longer the span, or else the stroke, was at its warmest than at its coldest."""
+        """Thermal growth of the span, or else of the stroke, from its coldest to its warmest."""
         axis = recent.axis
         length = self.span or axis.max_position - axis.min_position
         warming = axis.max_temperature - axis.min_temperature
@@ -144,27 +144,62 @@ class BallScrew(RollingComponent):
             ),
             Factor("Fpr", "preload", self.preload, "N"),
             Factor("", "method", self.flank_method),
+            *in_mm(
+                "dr", "root_diameter", self.root, "" if self.root_diameter else "diameter − ball_diameter"
+            ),
+            *in_mm(
+                "",
+                "ball_circle",
+                self.ball_circle or self.diameter,
+                "" if self.ball_circle else "the nominal diameter",
+            ),
+            *in_mm("L", "span", self.span),
+            *(Factor("", key, value) for key in ("ends", "grade") if (value := getattr(self, key))),
         ]
 
-    def limits(self) -> list[tuple[str, str, float, str]]:
-        """The warning code, subject, value and unit of each limit that the given dimensions allow to check."""
-        found = []
-        if circle := self.ball_circle or self.diameter:
-            rpm = (50_000 if self.grade == "C10" else 70_000) / (circle * 1e3)
-            found.append(("overspeed", "Screw speed, as limited by the ball circle,", rpm, "rpm"))
-        if self.root:
-            found.append(
-                ("buckling", "Screw force, as limited by the root section,", yield_load(self.root), "N")
-            )
-        if self.root and self.span and self.ends:
-            shaft = self.root, self.span, self.ends
-            found.append(("overspeed", "Screw speed, as limited by whirling,", critical_rpm(*shaft), "rpm"))
-            found.append(("buckling", "Screw force, as limited by buckling,", buckling_load(*shaft), "N"))
-        return found
+    def limits(self) -> list[Limit]:
+        def rpm(_: PartUsage, recent: PartUsage) -> float:
+            return recent.axis.max_speed / self.lead * 60
 
-    def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:
-        yield from super().findings(table, lifetime, recent)
-        yield from self.short_strokes(recent, self.short_stroke)
-        reached = {"rpm": recent.axis.max_speed / self.lead * 60, "N": lifetime.part.max_force}
-        for code, what, limit, unit in self.limits():
-            yield from beyond(code, what, reached[unit], limit, unit)
+        def force(lifetime: PartUsage, _: PartUsage) -> float:
+            return lifetime.part.max_force
+
+        circle, product = self.ball_circle or self.diameter, 50_000 if self.grade == "C10" else 70_000
+        shaft = (self.root, self.span, self.ends) if self.root and self.span and self.ends else None
+        f, m = END_FACTORS[self.ends] if self.ends else ("f", "m")
+        needs = "" if shaft else "; needs span and ends"
+        return [
+            *super().limits(),
+            Limit(
+                "overspeed",
+                "Screw speed (ball return)",
+                circle and product / (circle * 1e3),
+                "rpm",
+                rpm,
+                formula=f"{product:,} / ball circle in mm",
+            ),
+            Limit(
+                "overspeed",
+                "Screw speed (whirling)",
+                critical_rpm(*shaft) if shaft else None,
+                "rpm",
+                rpm,
+                formula=f"{f} · dr / L² · 10⁷{needs}",
+            ),
+            Limit(
+                "buckling",
+                "Screw force (root section)",
+                self.root and yield_load(self.root),
+                "N",
+                force,
+                formula="11.8 · dr² kgf",
+            ),
+            Limit(
+                "buckling",
+                "Screw force (buckling)",
+                buckling_load(*shaft) if shaft else None,
+                "N",
+                force,
+                formula=f"{m} · dr⁴ / L² · 10³ kgf{needs}",
+            ),
+        ]

@@ -105,6 +105,8 @@ class Bearing(RollingComponent):
             Factor("X, Y", "factors", f"{given.x:g}, {given.y:g}")
             if given
             else Factor("X, Y", "type", self.type, remark="from MISUMI's tables, by Fa/C0 and Fa/Fr"),
+            *([Factor("", "contact_angle", self.degrees, "°")] if self.type != "deep_groove" else []),
+            Factor("", "rows", self.rows),
             Factor("Fr", "radial_load", self.radial_load, "N"),
             Factor("", "axial_share", self.axial_share),
             Factor("Fpr", "preload", self.preload, "N"),

@@ -1,7 +1,7 @@
 """What every kind of component has in common."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
@@ -40,6 +40,21 @@ class Fitted(NamedTuple):
     def rated(self) -> Rated:
         capacity = self.law.capacity
         return Rated(self.component.part, self.law.exponent, capacity if capacity < math.inf else None)
+
+
+class Limit(NamedTuple):
+    """A value that the axis must stay under."""
+
+    code: str
+    what: str
+    value: float | None
+    """None where it is not known, and so not checked."""
+    unit: str
+    reached: Callable[[PartUsage, PartUsage], float]
+    """From the part's whole service and its recent running."""
+    key: str = ""
+    """The fleet file's key that sets it, unless it follows from `formula`."""
+    formula: str = ""
 
 
 def _read_prior(value: object) -> object:
@@ -152,6 +167,34 @@ class Component(Settings):
         peak = max((block.max_load for block in usage.blocks), default=0.0)
         return self.static_capacity / peak if self.static_capacity and peak > 0 else None
 
+    def limits(self) -> list[Limit]:
+        return [
+            Limit(
+                "overspeed",
+                "Speed",
+                self.speed_limit,
+                "m/s",
+                lambda _, recent: recent.axis.max_speed,
+                "speed_limit",
+            ),
+            Limit(
+                "overspeed",
+                "Acceleration",
+                self.acceleration_limit,
+                "m/s²",
+                lambda _, recent: recent.axis.max_acceleration,
+                "acceleration_limit",
+            ),
+            Limit(
+                "over_temperature",
+                "Temperature",
+                self.temperature_limit,
+                "°C",
+                lambda _, recent: recent.axis.max_temperature,
+                "temperature_limit",
+            ),
+        ]
+
     def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:
         """Limits that were passed. A load marks a part for life; the others are judged on recent running."""
         safety = self.static_safety(lifetime)
@@ -161,13 +204,10 @@ class Component(Settings):
                 f"Static safety is {figure(safety)}, under the {self.min_static_safety:g} asked for: "
                 "the peak load may leave lasting marks.",
             )
-        axis = recent.axis
-        for code, what, value, limit, unit in (
-            ("overspeed", "Speed", axis.max_speed, self.speed_limit, "m/s"),
-            ("overspeed", "Acceleration", axis.max_acceleration, self.acceleration_limit, "m/s²"),
-            ("over_temperature", "Temperature", axis.max_temperature, self.temperature_limit, "°C"),
-        ):
-            yield from beyond(code, what, value, limit, unit)
+        for limit in self.limits():
+            yield from beyond(
+                limit.code, limit.what, limit.reached(lifetime, recent), limit.value, limit.unit
+            )
 
     def grease_speed(self, recent: PartUsage) -> Iterator[Finding]:
         if not self.oiled and recent.axis.fast_travel > 0.5 * recent.axis.travel:
@@ -176,6 +216,11 @@ class Component(Settings):
                 f"{recent.axis.fast_travel / recent.axis.travel:.0%} of the travel is above "
                 f"{FAST_SPEED * 60:g} m/min, where oil is advised in place of grease.",
             )
+
+
+def in_mm(symbol: str, key: str, length: float | None, remark: str = "") -> list[Factor]:
+    """A length as an input, if it is known."""
+    return [Factor(symbol, key, length * 1000, "mm", remark)] if length else []
 
 
 def beyond(code: str, what: str, value: float, limit: float | None, unit: str) -> Iterator[Finding]:

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from axislife.models.factors import contact_factor
 from axislife.models.findings import Factor
+from axislife.models.kinds.component import in_mm
 from axislife.models.mechanics import Block, Table, Turning, possible_moments
 from axislife.models.settings import KeyProblem, Length, Settings
 
@@ -52,8 +53,8 @@ class Layout(Settings):
         for moment in self.moments_on_blocks(table):
             raise KeyProblem(
                 "rails" if moment == "roll" else "blocks_per_rail",
-                f"the loads on this axis make a {moment} moment ({MOMENT_MEANING[moment]}), and a bushing on a "
-                "round shaft cannot carry one. Describe the second shaft or bushing that takes it.",
+                f"the loads on this axis make a {moment} moment ({MOMENT_MEANING[moment]}), and a bushing "
+                "on a round shaft cannot carry one. Describe the second shaft or bushing that takes it.",
             )
 
     def touching_factor(self, raceway_length: float | None) -> float:
@@ -62,11 +63,11 @@ class Layout(Settings):
         return contact_factor(self.blocks_per_rail if touching else 1)
 
     def layout_inputs(self) -> list[Factor]:
-        spacings = [(key, getattr(self, key)) for key in ("rail_spacing", "block_spacing")]
         return [
             Factor("", "rails", self.rails),
             Factor("", "blocks_per_rail", self.blocks_per_rail),
-            *(Factor("", key, spacing * 1000, "mm") for key, spacing in spacings if spacing),
+            *in_mm("", "rail_spacing", self.rail_spacing),
+            *in_mm("", "block_spacing", self.block_spacing),
         ]
 
 
@@ -74,12 +75,16 @@ class BushingLayout(Layout):
     bushings: Count = 1
     """How many are in one housing. Ratings and layout count single bushings."""
 
+    def layout_inputs(self) -> list[Factor]:
+        unit = Factor("", "bushings", self.bushings, remark="in a unit; the ratings are those of one")
+        return super().layout_inputs() + ([unit] if self.bushings > 1 else [])
+
     def check_on(self, table: Table) -> None:
         if self.block_count % self.bushings:
             raise KeyProblem(
                 "blocks_per_rail",
-                f"this unit holds {self.bushings} bushings, but rails × blocks_per_rail is {self.block_count}. "
-                "Count bushings, not housings.",
+                f"this unit holds {self.bushings} bushings, but rails × blocks_per_rail is "
+                f"{self.block_count}. Count bushings, not housings.",
             )
         self.refuse_moments(table)
 

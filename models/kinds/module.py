@@ -1,16 +1,18 @@
 """Ready-made linear modules: a guide and a screw, or a guide and a belt, under one part number."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from axislife.models.catalogue import Part, builtin_catalogue
+from axislife.models.errors import InputError
 from axislife.models.factors import contact_factor
 from axislife.models.findings import Factor
 from axislife.models.kinds.ball_screw import BallScrew, Method
-from axislife.models.kinds.component import Component, Fitted
+from axislife.models.kinds.component import Component, Fitted, in_mm
 from axislife.models.kinds.layout import Count
 from axislife.models.kinds.profile_guide import MomentRatings, ProfileGuide, moment_ratings_of
 from axislife.models.kinds.rolling import LoadFactor, Reliability
@@ -55,6 +57,12 @@ class Module(Component):
             guide = ProfileGuide.values_of(rated, {})
             values = {key: guide[key] for key in ("rating_basis", "block_length") if key in guide} | values
             values |= {f"guide_{key}": guide[key] for key in ("dynamic_rating", "static_rating")}
+        if str(given.get("carriages")) == "2" and part.values.get("carriages") == 1:
+            # The spacing that gives a pair its rated moment is in the pair's own row.
+            with suppress(InputError):
+                values["block_spacing"] = SI(
+                    builtin_catalogue().find(f"{part.name}A2").values["block_spacing"]
+                )
         if limit := _speed_limit(part, given):
             values["speed_limit"] = SI(limit)
         return values | moment_ratings_of(rated, given)
@@ -114,7 +122,11 @@ class Module(Component):
         return tuple(fitted for member in self.members for fitted in member.fit(table))
 
     def inputs(self) -> list[Factor]:
-        return [Factor("", "lead", self.lead * 1000, "mm"), Factor("", "carriages", self.carriages)]
+        return [
+            *in_mm("", "lead", self.lead),
+            Factor("", "carriages", self.carriages),
+            *in_mm("", "rail_length", self.rail_length),
+        ]
 
 
 def _speed_limit(part: Part, given: Mapping[str, Any]) -> float | None:

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from axislife.models.findings import Factor, Finding, figure
-from axislife.models.kinds.component import Component, Fitted, beyond
+from axislife.models.kinds.component import Component, Fitted, Limit
 from axislife.models.kinds.law import PLAIN_BUSHING, Law
 from axislife.models.kinds.layout import BushingLayout
 from axislife.models.mechanics import Table
@@ -69,19 +69,43 @@ class PlainBushing(BushingLayout, Component):
             if self.wear_rate
             else Factor("K", "wear_rate", "unknown", remark="no life can be given without it"),
             Factor("W", "allowed_wear", self.allowed_wear * 1000, "mm"),
+            *([Factor("C0", "static_rating", self.static_capacity, "N")] if self.static_capacity else []),
             *self.layout_inputs(),
+        ]
+
+    def limits(self) -> list[Limit]:
+        def load(_: PartUsage, recent: PartUsage) -> float:
+            return recent.part.max_force
+
+        def power(_: PartUsage, recent: PartUsage) -> float:
+            return recent.part.max_load_times_speed
+
+        square_mm = self.area * 1e6
+        pressure, pv = (limit and limit / 1e6 for limit in (self.pressure_limit, self.pv_limit))
+        return [
+            *super().limits(),
+            Limit("pv_limit", "Load", self.load_limit, "N", load, "load_limit"),
+            Limit("pv_limit", "Load × speed", self.load_speed_limit, "N·m/s", power, "load_speed_limit"),
+            Limit(
+                "pv_limit",
+                "Pressure",
+                pressure,
+                "N/mm²",
+                lambda *use: load(*use) / square_mm,
+                "pressure_limit",
+            ),
+            Limit(
+                "pv_limit",
+                "Pressure × speed",
+                pv,
+                "N/mm²·m/s",
+                lambda *use: power(*use) / square_mm,
+                "pv_limit",
+            ),
         ]
 
     def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:
         yield from super().findings(table, lifetime, recent)
-        load, power = recent.part.max_force, recent.part.max_load_times_speed
-        for what, value, limit, scale, unit in (
-            ("Load", load, self.load_limit, 1.0, "N"),
-            ("Load × speed", power, self.load_speed_limit, 1.0, "N·m/s"),
-            ("Pressure", load / self.area, self.pressure_limit, 1e6, "N/mm²"),
-            ("Pressure × speed", power / self.area, self.pv_limit, 1e6, "N/mm²·m/s"),
-        ):
-            yield from beyond("pv_limit", what, value / scale, limit and limit / scale, unit)
         points = table.center, table.payload_center, table.process_point, table.drive_point
         lever = max(math.hypot(y, z) for _, y, z in points)
         spread = (self.blocks_per_rail - 1) * (self.block_spacing or 0.0)

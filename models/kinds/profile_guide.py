@@ -7,7 +7,7 @@ from pydantic import Field
 
 from axislife.models.catalogue import Part
 from axislife.models.findings import Factor, Finding
-from axislife.models.kinds.component import Fitted
+from axislife.models.kinds.component import Fitted, in_mm
 from axislife.models.kinds.law import GUIDE, Law
 from axislife.models.kinds.layout import MOMENT_MEANING, Layout
 from axislife.models.kinds.rolling import RollingComponent, with_preload_class
@@ -115,10 +115,10 @@ class ProfileGuide(Layout, RollingComponent):
             Factor("Fpr", "preload", self.preload, "N"),
             Factor("", "lateral_factor", self.lateral_factor),
             *(Factor("M0", "moment_ratings", value, "N·m", name) for name, value in moments.items()),
+            *in_mm("", "raceway_length", self.raceway_length),
             *self.layout_inputs(),
         ]
 
     def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:
         yield from super().findings(table, lifetime, recent)
-        yield from self.short_strokes(recent, self.short_stroke)
         yield from self.grease_speed(recent)

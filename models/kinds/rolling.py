@@ -16,6 +16,7 @@ from axislife.models.usage import PartUsage
 
 SHORT_STROKE_SHARE = 0.25
 """Ours: this share of the travel in short strokes draws the warning."""
+NO_PRELOAD = ("NONE", "Z0", "P0")
 
 
 def _read_percent(value: object) -> float:
@@ -89,6 +90,7 @@ class RollingComponent(Component):
             Factor(
                 "fw", "load_factor", self.load_factor or "auto", remark="" if self.load_factor else "by speed"
             ),
+            *([Factor("", "hardness", self.hardness, "HRC")] if self.hardness else []),
             Factor("fh", "hardness_factor", fh),
             Factor("fh0", "static_hardness_factor", fh0),
             Factor("fc", "contact_factor", self.fc),
@@ -110,14 +112,21 @@ class RollingComponent(Component):
                     f"The {what} load of {figure(load)} N is above half of {symbol} ({figure(rating)} N), "
                     "where the life formula is not valid.",
                 )
+        yield from self._short_strokes(recent)
 
-    def short_strokes(self, recent: PartUsage, length: float) -> Iterator[Finding]:
+    @property
+    def short_stroke(self) -> float:
+        """Strokes under this length do not spread the lubricant. Zero where that is not known."""
+        return 0.0
+
+    def _short_strokes(self, recent: PartUsage) -> Iterator[Finding]:
         if recent.part.short_stroke_travel > SHORT_STROKE_SHARE * recent.axis.travel:
             share = min(1.0, recent.part.short_stroke_travel / recent.axis.travel)
             yield Finding(
                 "short_stroke",
-                f"{share:.0%} of the travel is in strokes under {figure(length * 1000)} mm, which do not "
-                "spread the lubricant. Life may be shorter than rated; run a full stroke now and then.",
+                f"{share:.0%} of the travel is in strokes under {figure(self.short_stroke * 1000)} mm, "
+                "which do not spread the lubricant. Life may be shorter than rated; run a full stroke now "
+                "and then.",
             )
 
 
@@ -131,6 +140,8 @@ def with_preload_class(values: dict[str, Any], part: Part, given: Mapping[str, A
         for key, v in part.values.items()
         if key.startswith("preload_")
     }
+    if name.upper() not in classes and name.upper() in NO_PRELOAD:
+        return values | {"preload": SI(0.0)}
     if name.upper() not in classes:
         known = f"Its classes are {', '.join(classes)}" if classes else "The catalogue gives none for it"
         raise KeyProblem("preload", f"{part.name} has no preload class '{name}'. {known}; or give a force.")
