@@ -1,0 +1,94 @@
+"""The engineer's commands: what a figure rests on, and which part would do."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from axislife.models.errors import InputError
+from axislife.services.cli.options import (
+    DEFAULT_FLEET,
+    DEFAULT_STORE,
+    AsJson,
+    AsOf,
+    FleetPath,
+    Start,
+    StoreName,
+)
+from axislife.services.cli.terminal import print_json, progress_bar, say
+from axislife.services.times import parse_time
+
+if TYPE_CHECKING:
+    from axislife.models.projection import AxisProjection
+
+ComponentId = Annotated[str, typer.Argument(metavar="ID", help="A component, such as mill-01/X/screw.")]
+Recording = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--recording",
+        metavar="FILE",
+        help="A recording or a duty cycle, in place of the store. May be repeated.",
+    ),
+]
+
+
+def explain(
+    id: ComponentId,
+    fleet: FleetPath = DEFAULT_FLEET,
+    store: StoreName = DEFAULT_STORE,
+    recording: Recording = None,
+    start: Start = None,
+    as_of: AsOf = None,
+    as_json: AsJson = False,
+) -> None:
+    """The inputs, factors and steps behind one component's figures."""
+    from axislife.services import explanation
+    from axislife.services.cli.sheet_table import show_sections
+
+    with _projection(id, fleet, store, recording, start, as_of) as projection:
+        found = explanation.explain(projection, id)
+    if as_json:
+        print_json(found)
+        return
+    say(f"{found.id}: {found.part or found.kind}, as of {found.as_of:%Y-%m-%d %H:%M} UTC", "bold")
+    show_sections(found.sections)
+    say()
+    for warning in found.warnings:
+        say(f"[{warning.code}] {warning.message}", "yellow")
+    say(found.note, "dim")
+
+
+@contextmanager
+def _projection(
+    id: str, fleet: Path, store: str, recordings: list[str] | None, start: str | None, as_of: str | None
+) -> Iterator["AxisProjection"]:
+    """The axis that the component is on, from the recordings or else from the store."""
+    from datetime import UTC, datetime
+
+    from axislife.streams.fleet import load_fleet
+    from axislife.streams.status.projecting import projections, select_axes
+    from axislife.streams.store import open_store
+
+    plant, moment = load_fleet(fleet), parse_time(as_of, "--as-of")
+    machine, axis = select_axes(plant, [id])[0]
+    axis_id = machine.axis_id(axis)
+    if id.count("/") != 2:
+        raise InputError(f"'{id}' is not a component. Name one, such as {axis_id}/{axis.components[0].id}.")
+    if start and not recordings:
+        raise InputError("--start places a recording in time, and needs --recording.")
+    with ExitStack() as stack:
+        if recordings:
+            from axislife.services.analysis import analysis, frames_of
+
+            with progress_bar() as progress:
+                frames = frames_of(recordings, plant, machine.id, parse_time(start, "--start"), progress)
+                result = stack.enter_context(analysis(frames, plant, moment))
+            if axis_id not in result.fleet.subjects():
+                raise InputError(f"{', '.join(recordings)}: there is nothing about {axis_id}.")
+            opened, plant, moment = result.store, result.fleet, result.status.as_of
+        else:
+            opened = stack.enter_context(open_store(store, create=False))
+            moment = machine.instant(moment) if moment else datetime.now(UTC)
+        yield stack.enter_context(projections(opened, select_axes(plant, [id]), moment))[0][0]

@@ -1,0 +1,1 @@
+"""The sections of which `check` and `explain` are made."""
