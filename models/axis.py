@@ -18,6 +18,8 @@ from axislife.models.settings import Acceleration, KeyProblem, Mass, Name, Point
 from axislife.models.signals import Signals
 
 DEFAULT_FRICTION = 0.004
+UNMAPPED = "(a position under `signals`)"
+"""Stands for the position's name on an axis without signals, and reads well where it is reported missing."""
 
 
 def _read_component(given: Any, info: ValidationInfo) -> Component:
@@ -52,6 +54,14 @@ class Axis(Settings):
     components: Annotated[
         tuple[Annotated[Component, PlainValidator(_read_component)], ...], Field(min_length=1)
     ]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _allow_no_signals(cls, given: Any) -> Any:
+        """A machine that is not yet built has none, and takes only duty cycles."""
+        if isinstance(given, Mapping) and "signals" not in given:
+            return {**given, "signals": {"position": {"name": UNMAPPED, "unit": "m"}}}
+        return given
 
     @model_validator(mode="after")
     def _check_it_works(self) -> Self:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from axislife.models.errors import InputError
 from axislife.models.status import FleetStatus
+from axislife.services.cycles.reading import DutyCycles, is_duty_cycle
 from axislife.services.ingesting import ingest
 from axislife.services.recordings import Progress, Recordings
 from axislife.services.times import parse_time
@@ -49,9 +50,10 @@ def frames_of(
     this_hour = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
     paths = [data] if isinstance(data, str | os.PathLike) else data
     if isinstance(paths, list | tuple) and all(isinstance(path, str | os.PathLike) for path in paths):
-        return Recordings([os.fspath(path) for path in paths], fleet, machine, start, this_hour).frames(
-            progress
-        )
+        names = [os.fspath(path) for path in paths]
+        if any(map(is_duty_cycle, names)):
+            return DutyCycles(names, fleet, machine, start, datetime.now(UTC))
+        return Recordings(names, fleet, machine, start, this_hour).frames(progress)
 
     from axislife.streams.sources.files import frame_from_columns
 
@@ -61,10 +63,14 @@ def frames_of(
 @contextmanager
 def analysis(frames: Iterable[Frame], fleet: Fleet, as_of: datetime | None) -> Iterator[Analysis]:
     """The status of the machines that the frames are of, with the store behind it."""
+    if isinstance(frames, DutyCycles):
+        fleet = frames.fleet
     with open_store(IN_MEMORY) as store:
         machines = {axis.split("/")[0] for axis in ingest(store, fleet, frames).axes}
         if not machines:
             raise InputError("The recording holds no sample that can be used.")
-        recorded = Fleet.model_construct(machines=tuple(m for m in fleet.machines if m.id in machines))
+        recorded = Fleet.model_construct(
+            machines=tuple(m for m in fleet.machines if m.id in machines), catalogue=fleet.catalogue
+        )
         moment = fleet.instant(as_of) if as_of else last_sample_time(store, recorded) or datetime.now(UTC)
         yield Analysis(project(store, recorded, moment), store, recorded)

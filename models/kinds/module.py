@@ -59,10 +59,9 @@ class Module(Component):
             values |= {f"guide_{key}": guide[key] for key in ("dynamic_rating", "static_rating")}
         if str(given.get("carriages")) == "2" and part.values.get("carriages") == 1:
             # The spacing that gives a pair its rated moment is in the pair's own row.
+            pair = part.name.replace("-S1", "-S2") if part.name.endswith("-S1") else f"{part.name}-A2"
             with suppress(InputError):
-                values["block_spacing"] = SI(
-                    builtin_catalogue().find(f"{part.name}A2").values["block_spacing"]
-                )
+                values["block_spacing"] = SI(builtin_catalogue().find(pair).values["block_spacing"])
         if limit := _speed_limit(part, given):
             values["speed_limit"] = SI(limit)
         return values | moment_ratings_of(rated, given)

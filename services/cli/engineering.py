@@ -60,6 +60,34 @@ def explain(
     say(found.note, "dim")
 
 
+def size(
+    id: ComponentId,
+    life: Annotated[
+        str, typer.Option("--life", metavar="LIFE", help='Such as "10 years", "20000 h" or "5000 km".')
+    ],
+    limit: Annotated[
+        int, typer.Option("--limit", min=1, metavar="N", help="The most parts in the table.")
+    ] = 15,
+    fleet: FleetPath = DEFAULT_FLEET,
+    store: StoreName = DEFAULT_STORE,
+    recording: Recording = None,
+    start: Start = None,
+    as_of: AsOf = None,
+    as_json: AsJson = False,
+) -> None:
+    """The catalogue parts that would last this long under the loads that the axis ran, smallest first."""
+    from axislife.services import sizing
+    from axislife.services.cli.sizing_table import show_sizing
+
+    wanted = sizing.read_life(life)
+    with _projection(id, fleet, store, recording, start, as_of) as projection:
+        found = sizing.size(projection, id, wanted)
+    if as_json:
+        print_json(found)
+    else:
+        show_sizing(found, limit)
+
+
 @contextmanager
 def _projection(
     id: str, fleet: Path, store: str, recordings: list[str] | None, start: str | None, as_of: str | None

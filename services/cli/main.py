@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from axislife.models.errors import AxislifeError, InputError
-from axislife.services.cli import analyze, demo, engineering, ledger, maintenance
+from axislife.services.cli import analyze, demo, engineering, ledger, maintenance, reference
 from axislife.services.cli.terminal import say, show_log
 
 FAILED, UNUSABLE_INPUT = 1, 2
@@ -18,7 +18,7 @@ COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Getting started": [demo.demo, analyze.analyze],
     "Keeping a history": [ledger.ingest, ledger.status, ledger.forget],
     "Maintenance": [maintenance.log, maintenance.alerts],
-    "Engineering": [engineering.explain],
+    "Engineering": [reference.check, reference.parts, engineering.explain, engineering.size],
     "Running a plant": [ledger.migrate],
 }
 

@@ -97,7 +97,7 @@ def life_section(life: Life, status: ComponentStatus, settings_changed: bool) ->
 def _fatigue(
     life: Life, component: RollingComponent, sums: BlockSums, changed: bool
 ) -> tuple[list[Row], str]:
-    """The ledger keeps Σ (fw · P / ft)ᵖ ds / fs beside Σ Pᵖ ds, so their ratio gives the factors that held."""
+    """The ratio of Σ (fw · P / ft)ᵖ ds / fs to Σ Pᵖ ds gives the factors that held."""
     law, usage = life.part.law, life.lifetime
     damage = sums.damage + usage.part.reverse_damage
     rows = []

@@ -30,7 +30,7 @@ class Section(dict[str, Any]):
             self[key], self.lines[key] = other[key], other.lines[key]
 
 
-def parse_document(text: str, source: str) -> Section:
+def parse_document(text: str, source: str, expected: str = "`version: 1` and `machines:`") -> Section:
     try:
         root = _Builder(yaml.parse(text, Loader=_Loader), source).document()
     except yaml.MarkedYAMLError as error:
@@ -42,7 +42,7 @@ def parse_document(text: str, source: str) -> Section:
     except yaml.YAMLError as error:
         raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
     if not isinstance(root, Section) or not root:
-        raise InputError(f"{source}: expected keys such as `version: 1` and `machines:`, but found none.")
+        raise InputError(f"{source}: expected keys such as {expected}, but found none.")
     return root
 
 

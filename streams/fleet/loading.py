@@ -14,11 +14,20 @@ from axislife.streams.sources.text import read_rows, read_text
 def load_fleet(path: str | Path) -> Fleet:
     """Reads a fleet file. Raises InputError, naming the line and the key, if it cannot be used."""
     path = Path(path)
+    return parse_fleet(_read(path), str(path), path.parent)
+
+
+def load_catalogue(path: Path) -> Catalogue:
+    """The built-in parts and a fleet file's own, even while its machines are not yet right."""
+    return _catalogue(parse_document(_read(path), str(path)), str(path), path.parent)
+
+
+def _read(path: Path) -> str:
     if not path.exists():
         raise InputError(
             f"There is no fleet file at {path}. Name one with --fleet, or start one with `axislife init`."
         )
-    return parse_fleet(read_text(path), str(path), path.parent)
+    return read_text(path)
 
 
 def parse_fleet(text: str, source: str = "fleet", folder: Path = Path()) -> Fleet:

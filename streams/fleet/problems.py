@@ -28,12 +28,17 @@ def validate(
     for problem in found:
         path, cause = _describe(problem)
         line = line_of(document, path)
-        place = f"{source}, line {line}: {_key_path(document, path)}"
+        place = located(document, source, path)
         by_line_and_cause.setdefault((line, f"{path[-1:]}{cause}"), f"{place}: {cause}")
     messages = [message for _, message in sorted(by_line_and_cause.items())]
     if len(messages) > MAX_SHOWN:
         messages[MAX_SHOWN:] = [f"… and {len(messages) - MAX_SHOWN} more."]
     raise InputError("\n".join(messages))
+
+
+def located(document: Section, source: str, path: tuple[str | int, ...]) -> str:
+    """Such as `fleet.yaml, line 12: machines[mill-01].axes[X].mass`."""
+    return f"{source}, line {line_of(document, path)}: {_key_path(document, path)}"
 
 
 def _describe(problem: ErrorDetails) -> tuple[tuple[str | int, ...], str]:
