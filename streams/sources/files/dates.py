@@ -13,6 +13,7 @@ from axislife.streams.sources.zones import DAY, NO_TIME, SECOND, nanoseconds
 
 _WORD = r"[^\W\d_]{3,10}"
 _DATE = re.compile(
+    r"(?:l?dt#)?"  # as a PLC writes them
     rf"(?:{_WORD}\.?,? +(?=\d{{1,2}}\.? +{_WORD}|{_WORD}|\d+[-/.]\d))?"
     rf"(?:(\d{{1,4}}|{_WORD})([-/. 年]) ?(\d{{1,2}}|{_WORD})[-/., 月]{{1,2}}(\d{{4}}|\d{{1,2}})[日.]?"
     r"|(\d{4})(\d\d)(\d\d))"

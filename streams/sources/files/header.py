@@ -63,13 +63,13 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> Heade
         key=lambda index: (len(rows[index]) >= width, *rank(index), index < data_row, -abs(data_row - index)),
     )
     first = next(earlier for earlier in range(index + 1) if rows[earlier] == rows[index])
-    units: dict[int, str] = {}
-    below = first + 1
-    while below < min(len(rows), first + 6) and usual and not shapes[below]:
-        if _is_units(_names(rows[below])) and not units:
-            units = {at: unit.strip("[]() ") for at, unit in enumerate(_names(rows[below])) if unit}
-        below += 1
-    return Header(_names(rows[first]), units, below)
+    for below in range(first + 1, min(len(rows), first + 6)):
+        if shapes[below]:
+            break
+        if _is_units(cells := _names(rows[below])):
+            units = {at: unit.strip("[]() ") for at, unit in enumerate(cells) if unit}
+            return Header(_names(rows[first]), units, below + 1)
+    return Header(_names(rows[first]), {}, first + 1)
 
 
 def _value_columns(row: Sequence[str]) -> tuple[int, ...]:
@@ -87,4 +87,5 @@ def _is_units(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell.strip("-[]() ")]
     # As units, these letters would be rare; as the names of time and axes they are common.
     units = [cell for cell in filled if cell[0] in "[(" or (known_unit(cell) and cell not in ("t", "C", "T"))]
-    return bool(units) and 3 * len(units) >= len(filled)
+    dashes_only = not filled and any(cells)
+    return dashes_only or (bool(units) and 3 * len(units) >= len(filled))

@@ -14,6 +14,7 @@ NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'’ \u00a0\u202f]*|[.,]\d+)(?:[eE][-+]?
 _PLAIN = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER_NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
+_ENOUGH_VOTES = 25
 _GROUPED = {
     decimal: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{group}'’ \u00a0\u202f]\d{{3}})+(?:[{decimal}]\d*)?")
     for decimal, group in (".,", ",.")
@@ -25,7 +26,7 @@ class AmbiguousNumber(ValueError):
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that most cells prove to be the decimal one."""
+    """The mark that most of the first cells prove to be the decimal one."""
     votes = {".": 0, ",": 0}
     for cell in cells:
         last = max(cell.rfind("."), cell.rfind(","))
@@ -36,6 +37,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
             and not _EITHER.fullmatch(cell)
         ):
             votes[cell[last]] += 1
+            if votes[cell[last]] == _ENOUGH_VOTES:
+                break
     return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
 
 

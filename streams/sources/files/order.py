@@ -22,7 +22,7 @@ def is_newest_first(times: Times) -> bool:
 
 
 def is_mostly_in_order(times: Times) -> bool:
-    return bool(2 * np.count_nonzero(times[1:] < times[:-1]) < np.count_nonzero(times[1:] > times[:-1]))
+    return bool(2 * np.count_nonzero(times[1:] < times[:-1]) <= np.count_nonzero(times[1:] > times[:-1]))
 
 
 def strays(times: Times, before: int | None = None, after: int | None = None) -> Mask:

@@ -29,9 +29,9 @@ def machine_column(table: Table, request: Request) -> int | None:
     called = [index for index in _called(table, _MACHINE) if index not in signals]
     machines = {fold(feed.machine) for feed in request.feeds}
     for index in dict.fromkeys([*called, *_text_columns(table)]):
-        if machines & {fold(cell) for cell in set(texts(table.sample.columns[index]))}:
+        if machines & {fold(cell) for cell in set(table.cells(index))}:
             return index
-    return next((index for index in called if texts(table.sample.columns[index])), None)
+    return next((index for index in called if table.cells(index)), None)
 
 
 def long_columns(table: Table, request: Request, machine: int | None) -> LongColumns | None:
@@ -41,9 +41,7 @@ def long_columns(table: Table, request: Request, machine: int | None) -> LongCol
     wanted = {fold(split_unit(signal)[0]) for signal in request.signals}
     words = [index for index in _text_columns(table) if index != machine]
     holding = [
-        index
-        for index in words
-        if wanted & {fold(split_unit(cell)[0]) for cell in set(texts(table.sample.columns[index]))}
+        index for index in words if wanted & {fold(split_unit(cell)[0]) for cell in set(table.cells(index))}
     ]
     names = holding or [index for index in _called(table, _NAME) if index in words]
     values = _called(table, _VALUE)

@@ -15,7 +15,7 @@ from axislife.streams.sources.files.numbers import AmbiguousNumber, decimal_mark
 from axislife.streams.sources.files.order import Sequencer, is_mostly_in_order, strays
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.roles import LongColumns
-from axislife.streams.sources.files.table import Block, Mask, Table, categories, cell_text, texts
+from axislife.streams.sources.files.table import Block, Mask, Table, categories, cell_text
 from axislife.streams.sources.files.timing import find_timing, require_complete
 from axislife.streams.sources.sparse import FRAME_READINGS, Gatherer, Readings
 from axislife.streams.sources.zones import NO_TIME, SECOND
@@ -32,19 +32,22 @@ class _Shape:
         require_complete(self._timing, table, request)
         self._clock = Clock(table, self._timing, feed, request)
         self.types: dict[int, Any] = dict.fromkeys(value_columns, pa.float64()) | self._clock.types()
-        own = {
-            index: feed.decimal or decimal_mark(texts(table.sample.columns[index])) for index in self.types
-        }
-        cells = [cell for index in value_columns for cell in texts(table.sample.columns[index])]
-        self.decimal = next(filter(None, own.values()), None)
-        try:
-            others = (
-                cell for column in table.sample.columns.values() for cell in texts(column.slice(0, 200))
-            )
-            self.decimal = self.decimal or decimal_mark(others) or unproven_mark(cells, table.separator)
-        except AmbiguousNumber as number:
-            raise request.ambiguous(str(number)) from None
+        own = {index: feed.decimal or decimal_mark(table.cells(index)) for index in self.types}
+        self.decimal = next(filter(None, own.values()), None) or self._likely_mark(value_columns)
         self._decimals = {index: mark or self.decimal for index, mark in own.items()}
+
+    def _likely_mark(self, value_columns: list[int]) -> str | None:
+        """The decimal mark where the signals' own cells prove none."""
+        table = self._table
+        cells = [cell for index in value_columns for cell in table.cells(index)]
+        others = decimal_mark(cell for index in table.sample.columns for cell in table.cells(index)[:200])
+        # A "1,5" in some column of notes must not turn 120.456 into thousands.
+        if others == "," and table.separator != ";" and any("." in cell for cell in cells):
+            others = None
+        try:
+            return others or unproven_mark(cells, table.separator)
+        except AmbiguousNumber as number:
+            raise self._request.ambiguous(str(number)) from None
 
     def _place(self, block: Block, row: int) -> str:
         return f"{self._request.name}, {self._table.row_word} {block.number(row)}"
@@ -98,7 +101,7 @@ class Wide(_Shape):
         if missing := [signal for signal, indices in found.items() if not indices]:
             raise request.missing("column", missing, table.names)
         for signal, indices in found.items():
-            if len({tuple(texts(table.sample.columns[index])) for index in indices}) > 1:
+            if len({tuple(table.cells(index)) for index in indices}) > 1:
                 twins = listing([table.names[index] for index in indices])
                 raise request.error(
                     f"'{signal}' could be any of the columns {twins}. Give them different names"
@@ -139,9 +142,7 @@ class Wide(_Shape):
     def finish(self) -> Iterator[Frame]:
         seen = [signal for signal, count in self._filled.items() if count]
         if self._table.sparse and not set(seen) & set(self._feed.positions):
-            found = [
-                name for at, name in enumerate(self._table.names) if texts(self._table.sample.columns[at])
-            ]
+            found = [name for at, name in enumerate(self._table.names) if self._table.cells(at)]
             raise self._request.missing("signal", self._feed.positions, found)
         self._request.tell_unseen(self._feed, seen)
         yield from self._sequencer.flush()
@@ -168,6 +169,7 @@ class Long(_Shape):
         self._columns = columns
         self.types |= {index: pa.string() for index in (columns.name, columns.unit) if index is not None}
         self._gatherer = Gatherer(feed.machine, feed.signals)
+        self._most_held = max(5000, FRAME_READINGS // len(request.feeds))
         self._seen: set[str] = set()
         self._labels: dict[str, None] = {}
         self._folded = {fold(signal): index for index, signal in enumerate(feed.signals)}
@@ -202,7 +204,7 @@ class Long(_Shape):
             unreadable = usable & (which == index) & (values == UNREADABLE)
             rejects += self._unreadable(block, self._columns.value, signal, unreadable)
         self._gatherer.add(Readings(times[usable], which[usable], values[usable]), rejects)
-        if self._interleaved and len(self._gatherer) > FRAME_READINGS and self._has_position():
+        if self._interleaved and len(self._gatherer) > self._most_held and self._has_position():
             yield from self._gatherer.drain(final=False)
 
     def finish(self) -> Iterator[Frame]:

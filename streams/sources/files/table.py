@@ -54,6 +54,13 @@ class Table:
     separator: str | None = None
     sparse: bool = False
     """Whether each row brings its own names, so that an absent cell is no fault."""
+    _cells: dict[int, list[str]] = field(default_factory=dict, init=False)
+
+    def cells(self, index: int) -> list[str]:
+        """What a column holds in the first rows, without the empty cells."""
+        if index not in self._cells:
+            self._cells[index] = texts(self.sample.columns[index])
+        return self._cells[index]
 
 
 def is_text(column: Column) -> bool:

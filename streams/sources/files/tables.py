@@ -14,7 +14,7 @@ from axislife.streams.sources.files.names import fold
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.roles import long_columns, machine_column
 from axislife.streams.sources.files.shapes import Long, Wide
-from axislife.streams.sources.files.table import Block, Table, categories, texts
+from axislife.streams.sources.files.table import Block, Table, categories
 
 
 def table_frames(table: Table, request: Request) -> Iterator[Frame]:
@@ -65,7 +65,7 @@ def with_rows(frames: Iterator[Frame], request: Request) -> Iterator[Frame]:
 
 def _feeds_by_label(table: Table, column: int, request: Request) -> dict[str, Feed]:
     """The feeds of the machines in the table. Unless the first rows have them all, it is read to the end."""
-    labels = set(texts(table.sample.columns[column]))
+    labels = set(table.cells(column))
 
     def known() -> dict[str, Feed]:
         return {label: feed for label in sorted(labels) if (feed := request.feed_of(label))}

@@ -100,7 +100,8 @@ def _parse_around_odd_lines(
         | np.isin(codes[starts], list(b"#/"))
     )
     name = re.escape(max((layout.names[index] for index in types), key=len).encode())
-    odd[np.searchsorted(ends, [match.start() for match in re.finditer(name, data)], "right")] = True
+    if name:
+        odd[np.searchsorted(ends, [match.start() for match in re.finditer(name, data)], "right")] = True
     pieces, kept, faults, done = [], np.ones(len(ends), bool), {}, 0
     for row in np.flatnonzero(odd).tolist():
         text = data[starts[row] : ends[row] - 1]

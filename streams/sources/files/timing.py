@@ -49,11 +49,7 @@ def find_timing(table: Table, feed: Feed, request: Request) -> Timing:
             raise request.missing("time column", [feed.time_name], table.names)
         if timing := _timing_of(table, found[0], feed):
             return _with_date_order(table, timing, feed)
-        first = next(iter(texts(table.sample.columns[found[0]])), "")
-        raise request.error(
-            f"the column '{table.names[found[0]]}' holds no times that can be read, but '{first[:60]}'. "
-            "Give their pattern in the fleet file, such as time: {format: '%d.%m.%Y %H:%M:%S'}"
-        )
+        raise _unknown_spelling(table, found[0], request)
     if feed.time_interval is not None:
         return Timing("interval", unit=feed.time_interval)
     signals = {index for signal in feed.signals for index in matches(signal, table.names)}
@@ -81,11 +77,22 @@ def require_complete(timing: Timing, table: Table, request: Request) -> None:
             "(or ms, or day for a spreadsheet's dates) to the machine in the fleet file"
         )
     if timing.unit is None and timing.kind == "interval":
+        for index, other in enumerate(table.names):
+            if is_time_name(other) and _mostly(lambda cell: ":" in cell, table.cells(index)):
+                raise _unknown_spelling(table, index, request)
         raise request.error(
             "no column holds dates and times. Add to the machine in the fleet file either the column, as in "
             "time: {name: t, unit: s}, or the time between rows, as in time: {interval: 100 ms}. "
             f"Found: {listing(table.names, 100)}"
         )
+
+
+def _unknown_spelling(table: Table, index: int, request: Request) -> InputError:
+    first = next(iter(table.cells(index)), "")
+    return request.error(
+        f"the column '{table.names[index]}' holds no times that can be read, but '{first[:60]}'. "
+        "Give their pattern in the fleet file, such as time: {format: '%d.%m.%Y %H:%M:%S'}"
+    )
 
 
 def is_time_name(name: str) -> bool:
@@ -94,7 +101,7 @@ def is_time_name(name: str) -> bool:
 
 def _merit(table: Table, timing: Timing) -> tuple[bool, bool, bool, bool, int]:
     """Prefers a column that changes, has dates, and is the finest: not one such as a job's start."""
-    different = len(set(texts(table.sample.columns[timing.columns[-1]])))
+    different = len(set(table.cells(timing.columns[-1])))
     dated = timing.kind in ("dates", "epoch", "serial")
     return different > 1, dated, dated or timing.unit is not None, len(timing.columns) > 1, different
 
@@ -107,7 +114,7 @@ def _timing_of(table: Table, index: int, feed: Feed) -> Timing | None:
     cells = texts(column)
     if feed.time_format:
         for columns in ((index,), (index, index + 1), (index - 1, index)):
-            parts = [texts(table.sample.columns[at])[:20] for at in columns if at in table.sample.columns]
+            parts = [table.cells(at)[:20] for at in columns if at in table.sample.columns]
             if dates.fit_pattern([" ".join(row) for row in zip(*parts, strict=False)], feed.time_format):
                 return Timing("dates", columns)
         return None
@@ -135,7 +142,7 @@ def _timing_of(table: Table, index: int, feed: Feed) -> Timing | None:
     if feed.time_name is not None or (named and timing.kind != "elapsed"):
         return timing
     # A column such as `cycle_time [s]` is no clock.
-    rises, falls = np.count_nonzero(np.diff(values) > 0), np.count_nonzero(np.diff(values) < 0)
+    rises, falls = int((np.diff(values) > 0).sum()), int((np.diff(values) < 0).sum())
     runs = max(rises, falls) >= max(2 * min(rises, falls), len(values) > 1)
     return timing if runs and (named or timing.kind == "epoch") else None
 
@@ -148,7 +155,7 @@ def _mostly(test: Callable[[str], bool], cells: list[str]) -> bool:
 def _neighbour(table: Table, index: int, test: Callable[[str], bool]) -> int | None:
     """The nearest other column whose cells pass the test."""
     others = sorted(set(table.sample.columns) - {index}, key=lambda other: abs(other - index - 0.1))[:30]
-    return next((other for other in others if _mostly(test, texts(table.sample.columns[other]))), None)
+    return next((other for other in others if _mostly(test, table.cells(other))), None)
 
 
 def _numeric_timing(table: Table, index: int, values: Floats, feed: Feed) -> Timing:
@@ -179,7 +186,7 @@ def _with_date_order(table: Table, timing: Timing, feed: Feed) -> Timing:
     if feed.date_order:
         return replace(timing, date_order=feed.date_order)
     index = timing.columns[0]
-    cells = dates.one_per_day(texts(table.sample.columns[index]))
+    cells = dates.one_per_day(table.cells(index))
     orders, differing = dates.date_orders(cells)
     if len(orders) > 1 and not all(map(dates.has_plain_order, cells)):
         with closing(table.blocks({index: pa.string()}, ".")) as blocks:

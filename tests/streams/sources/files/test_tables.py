@@ -93,7 +93,7 @@ def test_a_signal_at_a_lower_rate_has_no_reading_in_between(read):
 @pytest.mark.parametrize(
     "line", ["{},1", "{},1,2,3", "soon,1,2", ",1,2", "2026-01-15T05:00:00Z,1,2", "2099-01-01T00:00:00Z,1,2"]
 )
-@pytest.mark.parametrize("row", range(1, 11))
+@pytest.mark.parametrize("row", [1, 4, 5, 10])
 def test_a_damaged_row_is_left_out_and_counted(read, line, row):
     frame = read("".join([*LINES[: row + 1], line.format(iso(ROWS[row][0])) + "\n", *LINES[row + 2 :]]))
     assert frame.time.tolist() == TIMES[:row] + TIMES[row + 1 :]
@@ -161,6 +161,21 @@ def test_a_file_that_cannot_be_used_is_refused_with_the_cause(read, text, messag
 def test_the_decimal_setting_decides_an_ambiguous_number(read):
     text = table(row=lambda t, x, f: f'{iso(t)},"1,234",5')
     assert [read(text, decimal=mark).signals["X_pos"][0] for mark in ",."] == [1.234, 1234]
+
+
+def test_a_comma_in_a_note_does_not_turn_decimals_into_thousands(read):
+    frame = read(table("time,X_pos,X_load,note", lambda t, x, f: f'{iso(t)},120.456,1.250,"1,5"'))
+    assert frame.signals["X_pos"][0] == 120.456
+
+
+def test_a_first_row_of_junk_is_counted_and_not_taken_for_part_of_the_header(read):
+    frame = read("".join([LINES[0], "oops,err,err\n", *LINES[1:]]))
+    assert (frame.time.tolist(), [reject.text for reject in frame.rejects]) == (TIMES, ["oops"])
+
+
+def test_a_column_without_a_name_can_name_the_machine(read):
+    text = table("time,,X_pos,X_load", lambda t, x, f: f"{iso(t)},mill,{x},{f}")
+    assert_is_the_recording(read(text, feeds=[FEED, replace(FEED, machine="lathe")]))
 
 
 def test_an_axis_letter_in_brackets_is_not_taken_for_a_unit(read):

@@ -32,7 +32,7 @@ def elapsed(moment):
         "%a, %B %d, %Y %H:%M:%S.%f",
         "%Y年%m月%d日 %H:%M:%S.%f",
         "%Y%m%dT%H%M%S.%fZ",
-        "%Y-%m-%d-%H:%M:%S.%f",
+        "DT#%Y-%m-%d-%H:%M:%S.%f",
     ],
 )
 def test_a_local_spelling_of_dates_is_understood(read, pattern):
@@ -99,6 +99,7 @@ def test_a_time_of_day_runs_on_past_midnight(read):
         ("time", lambda t: f"03/04/2026 {t:%H:%M:%S.%f}", {}, "'03/04/2026 06:00:00.000000'.*date_order"),
         ("t [ms]", elapsed, {"time_unit": 1.0}, "contradicts"),
         ("t", lambda t: "soon", {"time_name": "t"}, "'soon'.*format"),
+        ("time", lambda t: f"{t:%Y-%m-%d %H:%M:%S} CST", {}, "CST'.*format"),
         ("stamp", elapsed, {"time_name": "stmp"}, "Did you mean 'stamp'"),
     ],
 )
