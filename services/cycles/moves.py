@@ -23,7 +23,9 @@ from axislife.models.settings import (
 from axislife.models.units import DAY, HOUR
 
 LONGEST_MOTION, LONGEST_CYCLE = 2 * HOUR, DAY
-SHORTEST_PHASE = 1e-4
+SHORTEST_RAMP = 1e-3
+"""No drive changes its speed faster, and the accumulator resolves no less."""
+_INSTANT = 1e-5
 _CLOSED = 1e-6
 
 
@@ -103,10 +105,10 @@ def phases_of(cycle: Cycle, axis: Axis) -> list[Phase]:
         )
     busy = sum(phase.duration for phase in phases)
     if cycle.cycle_time:
-        if cycle.cycle_time < busy - SHORTEST_PHASE:
+        if cycle.cycle_time < busy - _INSTANT:
             raise KeyProblem("cycle_time", f"the moves alone take {busy:.4g} s.")
         phases.append(Phase(cycle.cycle_time - busy, position, 0.0, 0.0, 0.0, payload, 0.0))
-    phases = [phase for phase in phases if phase.duration >= SHORTEST_PHASE / 2]
+    phases = [phase for phase in phases if phase.duration >= _INSTANT]
     moving = sum(phase.duration for phase in phases if phase.direction)
     if not moving:
         raise KeyProblem("moves", "nothing moves.")
@@ -139,8 +141,14 @@ def _trapezoid(
 ) -> Iterator[tuple[float, float, float, float]]:
     """Duration, distance done, speed and acceleration of each phase. A short move never reaches its speed."""
     top = min(speed, math.sqrt(2 * length * up * down / (up + down)))
-    # The telemetry has no finer time than this, and a ramp must not fall out of it.
-    up, down = min(up, top / SHORTEST_PHASE), min(down, top / SHORTEST_PHASE)
+    # Either ramp may be drawn out to the shortest, and both must still fit in the move.
+    slower = min(up, down)
+    top = min(
+        top,
+        length / SHORTEST_RAMP,
+        slower * (math.sqrt(SHORTEST_RAMP**2 / 4 + 2 * length / slower) - SHORTEST_RAMP / 2),
+    )
+    up, down = min(up, top / SHORTEST_RAMP), min(down, top / SHORTEST_RAMP)
     rising, falling = top**2 / (2 * up), top**2 / (2 * down)
     yield top / up, 0.0, 0.0, up
     yield (length - rising - falling) / top, rising, top, 0.0

@@ -11,7 +11,7 @@ from axislife.models.axis import Axis
 from axislife.models.mechanics import estimated_drive_force, torque_from_drive_force
 from axislife.models.signals import Signals
 from axislife.models.units import HOUR
-from axislife.services.cycles.moves import Phase
+from axislife.services.cycles.moves import SHORTEST_RAMP, Phase
 from axislife.streams.frame import Floats, Frame
 
 MOVING_STEP, RESTING_STEP, LEAST_RAMP_STEPS = 0.01, 1.0, 20
@@ -80,4 +80,7 @@ class Run:
 
 def _steps(phase: Phase) -> int:
     steps = math.ceil(phase.duration / (MOVING_STEP if phase.direction else RESTING_STEP))
-    return max(steps, LEAST_RAMP_STEPS) if phase.acceleration else steps
+    if not phase.acceleration:
+        return steps
+    # Finer steps would be blended with their neighbours.
+    return max(steps, min(int(phase.duration / SHORTEST_RAMP), LEAST_RAMP_STEPS))

@@ -25,7 +25,8 @@ APPROXIMATIONS = {
     "preload": "The preload differs, and is applied to the equivalent load and not to each sample.",
     "load_sharing": "The load on a block depends on the part (its moment ratings, lateral factor or own "
     "spacing). It is scaled by the worst ratio over steady running and ramps, which errs on the safe side.",
-    "load_factors": "Factors that depend on the load (X and Y, fl and fm) are taken at the peak load.",
+    "load_factors": "Factors that depend on the load (X and Y, fl and fm) are taken at the mean or the "
+    "peak load, whichever is worse.",
     "short_strokes": "The stroke factor is taken at the mean stroke.",
 }
 
@@ -41,7 +42,9 @@ def restate(usages: Sequence[Usage], on: Axis, old: Fitted, new: Fitted) -> tupl
         return usage._replace(part=cycles, blocks=(BlockSums(axis.travel / law.capacity, 0.0, 0.0),)), []
 
     outer = _sharing_ratio(on, old, new, axis.max_acceleration)
-    inner = _factor_ratio(old.law, law, ran.part.max_force, outer)
+    peak, highest = ran.part.max_force, max(ran.blocks, key=lambda block: block.load_integral)
+    mean = peak * (ran.equivalent_load(highest) or 0.0) / highest.max_load if highest.max_load > 0 else 0.0
+    inner = max(_factor_ratio(old.law, law, force, outer) for force in (mean, peak))
     scale = outer * inner
     notes = ["load_sharing"] * (outer != 1) + ["load_factors"] * (inner != 1)
     stroke = axis.travel / max(axis.strokes, 1)
@@ -103,15 +106,15 @@ def _worst_block(part: Fitted, wrench: Wrench) -> float:
     return max(math.hypot(*block_forces(block, wrench)) for block in part.blocks)
 
 
-def _factor_ratio(old: Law, new: Law, peak: float, sharing: float) -> float:
-    """By how much the factors that depend on the load differ, at its peak."""
-    if new.code == BEARING and (before := bearing_load(old, peak)):
-        return bearing_load(new, peak) / before
-    if new.code != BALL_BUSHING or peak <= 0:
+def _factor_ratio(old: Law, new: Law, force: float, sharing: float) -> float:
+    """By how much the factors that depend on the load differ, under one force."""
+    if new.code == BEARING and (before := bearing_load(old, force)):
+        return bearing_load(new, force) / before
+    if new.code != BALL_BUSHING or force <= 0:
         return 1.0
     # Whether the opening was ever loaded is not kept, so the worse of both cases is taken.
     ratios = (
-        ball_bushing_load(new, peak * sharing, lift) / sharing / ball_bushing_load(old, peak, lift)
+        ball_bushing_load(new, force * sharing, lift) / sharing / ball_bushing_load(old, force, lift)
         for lift in (1.0, -1.0)
     )
     return round(max(ratios), 9)
