@@ -15,12 +15,10 @@ SELF_ALIGNING_TILT_LIMIT = 30 * ARC_MINUTE
 
 def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
     """Linear between the points of a table, and level beyond its ends."""
-    if x <= xs[0]:
-        return ys[0]
+    y = ys[0]
     for i in range(1, len(xs)):
-        if x < xs[i]:
-            return ys[i - 1] + (ys[i] - ys[i - 1]) * (x - xs[i - 1]) / (xs[i] - xs[i - 1])
-    return ys[len(ys) - 1]
+        y += (ys[i] - ys[i - 1]) * min(max((x - xs[i - 1]) / (xs[i] - xs[i - 1]), 0.0), 1.0)
+    return y
 
 
 def auto_load_factor(speed: float) -> float:
@@ -35,7 +33,7 @@ def auto_load_factor(speed: float) -> float:
 def temperature_factor(celsius: float) -> float:
     """ft, for raceways that soften above 100 °C (SLM).
 
-    >>> temperature_factor(200.0)
+    >>> round(temperature_factor(200.0), 9)
     0.8
     """
     return interpolate(celsius, (100.0, 150.0, 200.0, 250.0), (1.0, 0.9, 0.8, 0.7))
@@ -44,7 +42,7 @@ def temperature_factor(celsius: float) -> float:
 def hardness_factor(hrc: float) -> float:
     """fh, by the raceway's Rockwell C hardness (SLM).
 
-    >>> hardness_factor(50.0)
+    >>> round(hardness_factor(50.0), 9)
     0.6
     """
     return interpolate(hrc, (20.0, 30.0, 40.0, 50.0, 58.0), (0.1, 0.2, 0.3, 0.6, 1.0))
@@ -62,7 +60,7 @@ def contact_factor(touching_blocks: int) -> float:
 def reliability_factor(percent: float) -> float:
     """c1, which shortens the life to what this share of parts reaches (Ewellix).
 
-    >>> reliability_factor(95.0)
+    >>> round(reliability_factor(95.0), 9)
     0.62
     """
     return interpolate(percent, (90.0, 95.0, 96.0, 97.0, 98.0, 99.0), (1.0, 0.62, 0.53, 0.44, 0.33, 0.21))
@@ -71,7 +69,7 @@ def reliability_factor(percent: float) -> float:
 def stroke_factor(stroke: float, raceway_length: float) -> float:
     """fs, for a ball bushing whose stroke is shorter than its raceway (Ewellix, table 11).
 
-    >>> stroke_factor(0.01, 0.02)
+    >>> round(stroke_factor(0.01, 0.02), 9)
     0.54
     """
     return interpolate(

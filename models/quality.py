@@ -59,7 +59,7 @@ def _position_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
     question = f"Is {signal.name} really in {signal.unit}?"
     if sums.jumps > 0.05 * sums.samples + 2 and not sums.velocity_travel:
         yield Finding("implausible_position", f"Many steps are faster than `max_speed`. {question}")
-    elif sums.travel and not SMALLEST_RANGE <= extent <= LARGEST_RANGE and extent > 0:
+    elif sums.travel and not SMALLEST_RANGE <= extent <= LARGEST_RANGE and extent > 2 * axis.deadband:
         yield Finding(
             "implausible_position", f"All motion lies within {figure(extent * 1000)} mm. {question}"
         )

@@ -39,6 +39,16 @@ def compiled(function: Function) -> Function:
         numba.config.CACHE_DIR = users_folder
 
 
+def vectorised(function: Function) -> Function:
+    """For a part of a compiled loop that sees no NaN, so that its sums may be regrouped for SIMD."""
+    _register_callees(cast(FunctionType, function))
+    freedoms = {"arcp", "contract", "nnan", "nsz", "reassoc"}
+    return cast(
+        Function,
+        numba.njit(fastmath=freedoms, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function),
+    )
+
+
 def announce_first_run(loop: Any) -> None:
     if not any(Path(loop.stats.cache_path or _cache_folder()).glob(f"*{loop.__name__}*.nbc")):
         logging.getLogger("axislife").info(

@@ -1,56 +1,87 @@
-"""The drive force over one step, measured or estimated, with hidden ramps put back."""
+"""The forces on the table at each queued step, and what they tell of the axis itself."""
 
 import math
 from typing import Any
 
-from axislife.models.mechanics import Table, drive_force_from_torque, estimated_drive_force
-from axislife.models.usage import RAMP_STEPS, SLOW_STEP
+from axislife.models.factors import auto_load_factor
+from axislife.models.mechanics import (
+    Table,
+    drive_force_from_torque,
+    estimated_drive_force,
+    table_wrench,
+    torque_from_drive_force,
+)
+from axislife.models.usage import FRICTION_BANDS
+from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.rig import Sensing
+from axislife.streams.ledger.layout import AXIS
+
+CORNER = 0.5
+"""m/s² between two steps, from which a reading between them is at the corner of a ramp."""
 
 
-def drive_force(
-    sensing: Sensing, table: Table, load: float, payload: float, acceleration: float, direction: float
+def measured_drive_force(
+    sensing: Sensing, table: Table, load: float, estimate: float, acceleration: float, direction: float
 ) -> float:
-    """From the load signal where it has a value, else the estimate. An unsigned load takes the estimate's sign."""
-    estimate = estimated_drive_force(table, payload, acceleration, direction)
-    if math.isnan(load):
-        return estimate
-    if not sensing.load_is_signed:
-        load = math.copysign(load, estimate)
+    """An unsigned load takes the sign of the estimate."""
+    load = load if sensing.load_is_signed else math.copysign(load, estimate)
     return drive_force_from_torque(table, load, acceleration, direction) if sensing.load_is_torque else load
 
 
-def acceleration_at_reading(
-    sensing: Sensing, table: Table, load: float, payload: float, direction: float, before: float, after: float
-) -> float:
-    """A load that is read at the corner of a ramp belongs to one side of it: the one that explains it better.
+@vectorised
+def find_forces(queue: Any, count: int, sensing: Sensing, table: Table) -> None:
+    """A load that is read at the corner of a ramp belongs to the side that explains it better.
 
     Pairing it with the other side would invent a peak as large as the motor's own inertia torque.
     """
-    if math.isnan(load) or abs(after - before) < 0.5:
-        return before
-    unexplained_before = drive_force(
-        sensing, table, load, payload, before, direction
-    ) - estimated_drive_force(table, payload, before, direction)
-    unexplained_after = drive_force(sensing, table, load, payload, after, direction) - estimated_drive_force(
-        table, payload, after, direction
-    )
-    return after if abs(unexplained_after) < abs(unexplained_before) else before
+    for i in range(count):
+        load, payload, direction = queue.load[i], queue.payload[i], queue.direction[i]
+        before, after = queue.acceleration[i], queue.next_acceleration[i]
+        estimate_before = estimated_drive_force(table, payload, before, direction)
+        estimate_after = estimated_drive_force(table, payload, after, direction)
+        measured_before = measured_drive_force(sensing, table, load, estimate_before, before, direction)
+        measured_after = measured_drive_force(sensing, table, load, estimate_after, after, direction)
+        fits_after = abs(measured_after - estimate_after) < abs(measured_before - estimate_before)
+        is_after = (queue.has_load[i] > 0) & (abs(after - before) >= CORNER) & fits_after
+        measured = measured_after if is_after else measured_before
+        queue.drive[i] = measured if queue.has_load[i] > 0 else estimate_before
+        queue.acceleration[i] = after if is_after else before
+    for i in range(count):
+        wrench = table_wrench(
+            table, queue.payload[i], queue.acceleration[i], queue.direction[i], queue.drive[i]
+        )
+        _, queue.fy[i], queue.fz[i], queue.roll[i], queue.pitch[i], queue.yaw[i] = wrench
+        queue.fw[i] = auto_load_factor(queue.speed[i])
 
 
-def hidden_ramps(sensing: Sensing, point: Any, before: float, after: float) -> tuple[bool, float, float]:
-    """Whether a step is too slow to show its ramps, and its shares spent speeding up and slowing down.
-
-    Going from speed u to v takes (v² − u²) / 2a. That distance is given to the faster of the two steps.
-    """
-    usual, speed = sensing.usual_acceleration, abs(point.speed)
-    if not usual or not speed or point.duration <= SLOW_STEP:
-        return False, 0.0, 0.0
-    if max(speed, abs(before), abs(after)) >= RAMP_STEPS * usual * point.duration:
-        return False, 0.0, 0.0
-    entering = before if before * point.speed > 0 else 0.0
-    leaving = after if after * point.speed > 0 else 0.0
-    up = max(speed**2 - entering**2, 0.0) / (2 * usual)
-    down = max(speed**2 - leaving**2, 0.0) / (2 * usual)
-    whole = max(abs(point.distance), up + down)
-    return True, up / whole, down / whole
+@vectorised
+def observe_forces(queue: Any, count: int, sensing: Sensing, table: Table, sums: Any) -> None:
+    """The motor's estimated effort, whether a measured load fits the motion, and friction at steady speed."""
+    effort = agreement = agreement_scale = steady_travel = 0.0
+    # The drive's drag was taken off as a constant, but it is part of the friction that may rise.
+    drag = drive_force_from_torque(table, 2 * table.drag_torque, 0.0, 1.0) if sensing.load_is_torque else 0.0
+    for i in range(count):
+        drive, acceleration, direction = queue.drive[i], queue.acceleration[i], queue.direction[i]
+        estimate = estimated_drive_force(table, queue.payload[i], acceleration, direction)
+        motor = (
+            torque_from_drive_force(table, drive, acceleration, direction)
+            if sensing.effort_is_torque
+            else drive
+        )
+        effort += motor * motor * queue.duration[i]
+        product = drive * estimate * queue.travel[i] * queue.has_load[i]
+        agreement += product
+        agreement_scale += abs(product)
+        steady_travel += queue.steady[i]
+        queue.force[i] = direction * (drive - estimated_drive_force(table, queue.payload[i], 0.0, 0.0)) + drag
+    sums[AXIS.effort_squared] += effort
+    sums[AXIS.load_agreement] += agreement
+    sums[AXIS.load_agreement_scale] += agreement_scale
+    for band in range(2 * len(FRICTION_BANDS) if steady_travel else 0):
+        travel = work = 0.0
+        for i in range(count):
+            step = queue.travel[i] if queue.steady[i] == band + 1 else 0.0
+            travel += step
+            work += step * queue.force[i]
+        sums[AXIS.steady_travel_slow_forward + band] += travel
+        sums[AXIS.friction_work_slow_forward + band] += work

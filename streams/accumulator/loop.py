@@ -1,125 +1,96 @@
-"""The fused loop: for each row, from readings to travel, from travel to forces, from forces to damage."""
+"""The fused loop: from readings to travel, from travel to forces, from forces to damage."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
-from axislife.models.factors import temperature_factor
-from axislife.models.mechanics import Table, estimated_drive_force, table_wrench, torque_from_drive_force
+from axislife.models.mechanics import Table
 from axislife.streams.accumulator.compiling import compiled
-from axislife.streams.accumulator.forces import acceleration_at_reading, drive_force, hidden_ramps
+from axislife.streams.accumulator.forces import find_forces, observe_forces
 from axislife.streams.accumulator.motion import BREAK, BY_POSITION, BY_VELOCITY, neighbour_speeds
-from axislife.streams.accumulator.observing import observe_measured_force, observe_motion
+from axislife.streams.accumulator.observing import observe_motion, steady_band
 from axislife.streams.accumulator.parts import load_parts, turn_stroke
 from axislife.streams.accumulator.placing import bucket_at, cover, cover_silence, lay_wear_grid, spread_wear
+from axislife.streams.accumulator.ramps import hides_ramps, ramp_shares, split_into_phases
+from axislife.streams.accumulator.readings import note_interruption, take_readings
 from axislife.streams.accumulator.rig import Sensing
-from axislife.streams.accumulator.samples import LOAD, PAYLOAD, POSITION, REPEATS, TEMPERATURE, VELOCITY
 from axislife.streams.accumulator.state import NEVER
-from axislife.streams.frame import UNAVAILABLE, UNREADABLE
+from axislife.streams.accumulator.steps import QUEUE_LENGTH, Work
+from axislife.streams.accumulator.travel import travel_of
+from axislife.streams.ledger.buckets import BUCKET
 from axislife.streams.ledger.layout import AXIS
 
-CREEP_SPEED, CREEP_TIME = 0.005, 5 * 10**9
-"""A velocity under 5 mm/s is noise once the position has stood still for 5 s."""
+
+def _holds(points: Any, k: int, now: int, sensing: Sensing, state: Any) -> bool:
+    """Under on_change, whether the position before point k has held until now."""
+    if not sensing.on_change or not k or math.isnan(points[k - 1].position):
+        return False
+    return bool(0 < now - state.time <= sensing.longest_step * 1e9)
 
 
-class Work(NamedTuple):
-    """The arrays that the loop fills."""
-
-    starts: Any
-    sums: Any
-    grids: Any
-    wear: Any
-    stroke_damage: Any
-    """Per block, in the stroke under way."""
-    step_damage: Any
-    """Per part, not yet on the wear map."""
-
-
-def _take_readings(values: Any, row: int, time: int, sensing: Sensing, state: Any, sums: Any) -> None:
-    position, load = values[POSITION, row], values[LOAD, row]
-    temperature, payload = values[TEMPERATURE, row], values[PAYLOAD, row]
-    if not math.isnan(load):
-        state.load, state.load_time = load if math.isfinite(load) else math.nan, time
-    elif not sensing.on_change and time - state.load_time > sensing.max_gap * 1e9:
-        state.load = math.nan
-    if math.isfinite(temperature) or temperature == UNAVAILABLE:
-        state.temperature = temperature if math.isfinite(temperature) else math.nan
-    if math.isfinite(payload) or payload == UNAVAILABLE:
-        state.payload = max(payload, 0.0) if math.isfinite(payload) else math.nan
-    unreadable = UNREADABLE in (position, values[VELOCITY, row], load, temperature, payload)
-    if unreadable or values[REPEATS, row]:
-        sums[AXIS.rejected] += values[REPEATS, row] + unreadable
-    if math.isfinite(position):
-        sums[AXIS.samples] += 1
-    sums[AXIS.max_sample_time] = time * 1e-9
-    state.time = time
+def _queue_row(queue: Any, i: int, now: int, sensing: Sensing, state: Any) -> None:
+    """A row without travel. One that comes between two positions of a move shares that move's motion."""
+    moving = now <= state.moving_until
+    has_load = not math.isnan(state.load)
+    queue.load[i], queue.has_load[i] = state.load if has_load else 0.0, has_load
+    queue.payload[i] = sensing.usual_payload if math.isnan(state.payload) else state.payload
+    queue.ft[i] = state.ft
+    queue.direction[i] = state.heading if moving else 0.0
+    queue.acceleration[i] = queue.next_acceleration[i] = state.acceleration if moving else 0.0
+    queue.travel[i] = queue.duration[i] = queue.speed[i] = queue.steady[i] = 0.0
 
 
-def _note_interruption(points: Any, k: int, state: Any, sums: Any) -> None:
-    point = points[k]
-    state.stroke_is_whole = 0
-    if point.step != BREAK or not k or math.isnan(point.position):
-        return
-    # A sample that stands alone in time has covered nothing, so what follows it is no gap in the record.
-    if state.covered_until != NEVER:
-        sums[AXIS.gaps] += 1
-        if abs(point.position - state.still_position) > 0.001:
-            sums[AXIS.hidden_motion_time] += (
-                point.time - max(state.covered_until, points[k - 1].time)
-            ) * 1e-9
-    state.still_position = point.position
-
-
-def _distance(point: Any, deadband: float, state: Any) -> float:
-    """The step's signed distance, unless it is only the noise of a velocity signal at standstill."""
-    if not abs(point.position - state.still_position) <= deadband:
-        state.still_position, state.still_since = point.position, point.time
-    elif (
-        point.step == BY_VELOCITY
-        and abs(point.speed) < CREEP_SPEED
-        and point.time - state.still_since > CREEP_TIME
-    ):
-        return 0.0
-    return float(point.distance)
-
-
-def _travel(distance: float, deadband: float, state: Any) -> tuple[float, bool]:
-    """Travel beyond the furthest point so far, and whether a new stroke begins.
-
-    A retreat counts once it is longer than the deadband, and then it counts in full.
-    """
-    state.slack += distance
-    advance = state.slack * state.heading
-    if advance <= 0 and abs(state.slack) <= deadband:
-        return 0.0, False
-    travel, state.heading, state.slack = abs(state.slack), math.copysign(1.0, state.slack), 0.0
-    return travel, advance <= 0
-
-
-def _share_and_forces(
-    phase: int,
-    up: float,
-    down: float,
+def _queue_point(
+    queue: Any,
+    i: int,
+    points: Any,
+    k: int,
+    travel: float,
     sensing: Sensing,
     table: Table,
     state: Any,
-    payload: float,
-    drive: float,
-) -> tuple[float, float, float]:
-    """One phase of a step whose ramps are put back: its share of the travel, acceleration and drive force."""
-    measured = not math.isnan(state.load)
-    if phase == 0:
-        load = state.load
-        # A reading that fell on a ramp must not also stand for the steady rest of the step.
-        if up + down > 0.05 and abs(state.step_load) < abs(load):
-            load = state.step_load
-        return 1 - up - down, 0.0, drive_force(sensing, table, load, payload, 0.0, state.heading)
-    acceleration = sensing.usual_acceleration * (state.heading if phase == 1 else -state.heading)
-    estimate = estimated_drive_force(table, payload, acceleration, state.heading)
-    return (
-        up if phase == 1 else down,
-        acceleration,
-        drive if measured and abs(drive) > abs(estimate) else estimate,
+    sums: Any,
+) -> int:
+    """Adds the step that ends at point k to the queued row i. Returns the new length of the queue."""
+    point = points[k]
+    joined = k + 1 < len(points) and points[k + 1].run == point.run
+    following = points[k + 1].acceleration if joined else point.acceleration
+    # A measured effort is summed with the covered time instead.
+    queue.duration[i] = 0.0 if queue.has_load[i] else point.duration
+    if not travel:
+        # The motor pushes before the table has left the deadband.
+        queue.next_acceleration[i] = (
+            following if abs(following) > abs(point.acceleration) else point.acceleration
+        )
+        state.acceleration = 0.0
+        return i + 1
+    before, after = neighbour_speeds(points, k, len(points), sensing)
+    observe_motion(sums, sensing, point, state, travel, before, after)
+    queue.travel[i], queue.speed[i], queue.direction[i] = travel, abs(point.speed), state.heading
+    queue.acceleration[i], queue.next_acceleration[i] = point.acceleration, following
+    queue.steady[i] = steady_band(point, before, after) if queue.has_load[i] else 0
+    queue.origin[i], queue.target[i] = (
+        point.position if point.jumped else points[k - 1].position,
+        point.position,
     )
+    earlier_load, state.step_load = state.step_load, state.load
+    state.stroke += travel
+    state.acceleration = point.acceleration
+    state.moving_until = point.time + int(2e9 * min(point.duration, sensing.max_gap))
+    if hides_ramps(sensing, point, before, after):
+        shares = ramp_shares(sensing.usual_acceleration, point, before, after)
+        return split_into_phases(queue, i, shares, earlier_load, sensing, table, sums)
+    return i + 1
+
+
+def _work_off(
+    count: int, bucket: int, sensing: Sensing, table: Table, laws: Any, blocks: Any, work: Work
+) -> None:
+    queue, sums = work.queues[0], work.sums[bucket]
+    if count:
+        find_forces(queue, count, sensing, table)
+        observe_forces(queue, count, sensing, table, sums)
+        load_parts(queue, count, laws, blocks, sums, work)
+        spread_wear(queue, count, bucket, work)
 
 
 @compiled
@@ -137,87 +108,50 @@ def accumulate(
     work: Work,
 ) -> int:
     """Adds a range of rows, whose points are the given span, to `work`. Returns the number of buckets."""
-    state, k, used, gridded = states[0], span[0], 0, -1
-    at_rest = (-1, 0.0, 0.0)
-    for row in range(rows[0], rows[1]):
-        now = time[row]
-        is_point = k < span[1] and points[k].row == row
-        holding = sensing.on_change and k > 0 and not math.isnan(points[k - 1].position)
-        if holding and now - state.time <= sensing.longest_step * 1e9:
-            used = cover_silence(work, used, state.time, now, state)
-        used = bucket_at(work, used, now)
-        bucket, sums = used - 1, work.sums[used - 1]
-        if is_point and points[k].step != BREAK and not sensing.on_change:
-            cover(work, bucket, points[k - 1].time, now, state)
-        _take_readings(values, row, now, sensing, state, sums)
-        payload = sensing.usual_payload if math.isnan(state.payload) else state.payload
+    state, queue, row, k, used = states[0], work.queues[0], rows[0], span[0], 0
+    while row < rows[1]:
+        if _holds(points, k, time[row], sensing, state):
+            used = cover_silence(work, used, state.time, time[row], state)
+            state.time = time[row]
+        used = bucket_at(work, used, time[row])
+        bucket, sums, end, queued = used - 1, work.sums[used - 1], work.starts[used - 1] + BUCKET, 0
+        lay_wear_grid(work, bucket, points, k, span[1])
 
-        travel = speed = up = down = 0.0
-        restored = steady = False
-        if is_point:
-            point = points[k]
-            state.moving_until = NEVER
-            if point.jumped:
-                sums[AXIS.jumps] += 1
-            if point.step < BY_POSITION:
-                _note_interruption(points, k, state, sums)
-            else:
-                travel, turned = _travel(_distance(point, sensing.deadband, state), sensing.deadband, state)
-                if turned:
-                    turn_stroke(laws, state.stroke if state.stroke_is_whole else math.nan, sums, work)
-                    sums[AXIS.strokes] += 1
-                    state.stroke_is_whole, state.stroke = state.stroke > 0, 0.0
-                if point.step == BY_VELOCITY and not point.jumped:
-                    sums[AXIS.position_travel] += abs(point.position - points[k - 1].position)
-                    sums[AXIS.velocity_travel] += travel
-            if travel:
-                speed = abs(point.speed)
-                before, after = neighbour_speeds(points, k, len(points), sensing)
-                observe_motion(sums, sensing, point, state, travel, before, after)
-                restored, up, down = hidden_ramps(sensing, point, before, after)
-                steady = max(abs(before - point.speed), abs(after - point.speed)) < 0.1 * speed
-                state.stroke += travel
-                state.direction, state.acceleration = state.heading, point.acceleration
-                state.moving_until = now + int(2e9 * min(point.duration, sensing.max_gap))
-                if k + 1 < len(points) and points[k + 1].run == point.run:
-                    following = points[k + 1].acceleration
-                    state.acceleration = acceleration_at_reading(
-                        sensing, table, state.load, payload, state.heading, point.acceleration, following
-                    )
-            k += 1
-        if now > state.moving_until:
-            state.direction = state.acceleration = 0.0
+        while row < rows[1] and time[row] <= end:
+            now, is_point = time[row], k < span[1] and points[k].row == row
+            if _holds(points, k, now, sensing, state):
+                cover(sums, state.time, now, state)
+            elif is_point and points[k].step != BREAK and not sensing.on_change:
+                cover(sums, points[k - 1].time, now, state)
+            take_readings(values, row, now, sensing, state, sums)
 
-        drive = drive_force(sensing, table, state.load, payload, state.acceleration, state.direction)
-        if math.isnan(state.load):
+            travel, turned = 0.0, False
             if is_point:
-                effort = drive
-                if sensing.effort_is_torque:
-                    effort = torque_from_drive_force(table, drive, state.acceleration, state.direction)
-                sums[AXIS.effort_squared] += effort**2 * points[k - 1].duration
-        elif travel:
-            observe_measured_force(sums, sensing, table, points[k - 1], payload, travel, drive, steady)
-        if not state.direction:
-            if at_rest == (bucket, drive, payload):
-                continue  # Nothing moves, and the peaks have seen this load.
-            at_rest = (bucket, drive, payload)
+                point, state.moving_until = points[k], NEVER
+                if point.jumped:
+                    sums[AXIS.jumps] += 1
+                if point.step < BY_POSITION:
+                    note_interruption(points, k, state, sums)
+                else:
+                    still_at = state.still_position
+                    travel, turned = travel_of(point, sensing.deadband, state)
+                    if point.step == BY_VELOCITY and not point.jumped and not math.isnan(still_at):
+                        sums[AXIS.position_travel] += abs(state.still_position - still_at)
+                        sums[AXIS.velocity_travel] += travel
+            if queued > QUEUE_LENGTH - 3 or (turned and sensing.depends_on_strokes):
+                _work_off(queued, bucket, sensing, table, laws, blocks, work)
+                queued = 0
+            if turned:
+                turn_stroke(laws, state.stroke if state.stroke_is_whole else math.nan, sums, work)
+                sums[AXIS.strokes] += 1
+                state.stroke_is_whole, state.stroke = state.stroke > 0, 0.0
 
-        ft = 1.0 if math.isnan(state.temperature) else temperature_factor(state.temperature)
-        for phase in range(3 if restored else 1):
-            share, acceleration, force = 1.0, state.acceleration, drive
-            if restored:
-                share, acceleration, force = _share_and_forces(
-                    phase, up, down, sensing, table, state, payload, drive
-                )
-            if share > 1e-9:
-                wrench = table_wrench(table, payload, acceleration, state.direction, force)
-                load_parts(laws, blocks, wrench, share * travel, speed, ft, sums, work)
-        if travel:
-            sums[AXIS.restored_travel] += (up + down) * travel
-            state.step_load = state.load
-            if gridded != bucket:
-                lay_wear_grid(work, bucket, points, k - 1, span[1])
-                gridded = bucket
-            target = points[k - 1].position
-            spread_wear(work, bucket, target if points[k - 1].jumped else points[k - 2].position, target)
+            _queue_row(queue, queued, now, sensing, state)
+            if is_point:
+                queued = _queue_point(queue, queued, points, k, travel, sensing, table, state, sums)
+                k += 1
+            else:
+                queued += 1
+            row += 1
+        _work_off(queued, bucket, sensing, table, laws, blocks, work)
     return used

@@ -61,7 +61,7 @@ def _margin_after(values: Any, points: Any, sensing: Sensing, row: int) -> int:
             read += 1
         margin = max(margin, read + 1)
     # The first stroke that is surely seen whole ends at the second reversal.
-    reversals, heading = 0, 0.0
+    reversals, heading, point = 0, 0.0, _first_point_from(points, margin) - 1
     while sensing.depends_on_strokes and reversals < 2 and margin < ceiling:
         point += 1
         if point >= len(points):

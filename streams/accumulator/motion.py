@@ -127,7 +127,7 @@ def _slope(points: Any, k: int, run: int) -> float:
     return float(points[k].slope) if k >= 0 and points[k].run == run else math.nan
 
 
-def _acceleration(points: Any, k: int) -> float:
+def _acceleration(points: Any, k: int, sensing: Sensing) -> float:
     """A blend of the estimates from behind and from ahead that leans to the smoother side, as in WENO schemes.
 
     Plain smoothing would round off the corners of each ramp, and with them several percent of the damage.
@@ -139,10 +139,18 @@ def _acceleration(points: Any, k: int) -> float:
     left, right = point.slope, _slope(points, ahead, point.run)
     if math.isnan(left) or math.isnan(right):
         return right if math.isnan(left) else float(left)
-    left_roughness = (left - _slope(points, point.behind, point.run)) ** 2 + 1e-5 * left**2 + 1e-12
-    right_roughness = (right - _slope(points, points[ahead].ahead, point.run)) ** 2 + 1e-5 * right**2 + 1e-12
-    if math.isnan(left_roughness + right_roughness):
+    far_left, far_right = (
+        _slope(points, point.behind, point.run),
+        _slope(points, points[ahead].ahead, point.run),
+    )
+    if math.isnan(far_left + far_right):
         return float(min(left, right) if left + right > 0 else max(left, right))
+    # Where all four agree to within what rounding the position can explain, their mean has the least noise.
+    spread = max(far_left, left, right, far_right) - min(far_left, left, right, far_right)
+    if spread * max(point.duration, sensing.stencil) ** 2 <= 0.75 * sensing.deadband:
+        return float(far_left + left + right + far_right) / 4
+    left_roughness = (left - far_left) ** 2 + 1e-5 * left**2 + 1e-12
+    right_roughness = (right - far_right) ** 2 + 1e-5 * right**2 + 1e-12
     trust_in_left = right_roughness**2 / (left_roughness**2 + right_roughness**2)
     return float(right + trust_in_left * (left - right))
 
@@ -188,7 +196,7 @@ def trace(time: Any, values: Any, sensing: Sensing, points: Any, known: int) -> 
                 _look_back(points, k)
     for k in range(count):
         point = points[k]
-        point.acceleration = _acceleration(points, k) if point.run < k else math.nan
+        point.acceleration = _acceleration(points, k, sensing) if point.run < k else math.nan
         if math.isnan(point.acceleration):
             point.acceleration = 0.0
             if point.step >= BY_POSITION:

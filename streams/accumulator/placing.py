@@ -3,13 +3,14 @@
 import math
 from typing import Any
 
+from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.motion import BY_POSITION
-from axislife.streams.accumulator.parts import lower_to, raise_to
+from axislife.streams.accumulator.steps import Work, lower_to, raise_to
 from axislife.streams.ledger.buckets import BUCKET, WEAR_BINS, bucket_of, wear_grid
 from axislife.streams.ledger.layout import AXIS
 
 
-def bucket_at(work: Any, used: int, time: int) -> int:
+def bucket_at(work: Work, used: int, time: int) -> int:
     """Makes the bucket of this instant the latest one. Returns how many are in use."""
     if used and time <= work.starts[used - 1] + BUCKET:
         return used
@@ -17,9 +18,9 @@ def bucket_at(work: Any, used: int, time: int) -> int:
     return used + 1
 
 
-def cover(work: Any, bucket: int, start: int, end: int, state: Any) -> None:
+def cover(sums: Any, start: int, end: int, state: Any) -> None:
     """Counts time as covered, with the readings that were held through it."""
-    sums, seconds = work.sums[bucket], (end - start) * 1e-9
+    seconds = (end - start) * 1e-9
     sums[AXIS.covered] += seconds
     lower_to(sums, AXIS.min_time, start * 1e-9)
     sums[AXIS.max_time] = end * 1e-9
@@ -33,17 +34,17 @@ def cover(work: Any, bucket: int, start: int, end: int, state: Any) -> None:
     state.covered_until = end
 
 
-def cover_silence(work: Any, used: int, start: int, end: int, state: Any) -> int:
+def cover_silence(work: Work, used: int, start: int, end: int, state: Any) -> int:
     """A value that holds for hours covers each bucket on the way. Returns how many are in use."""
     while start < end:
         used = bucket_at(work, used, start + 1)
         until = min(end, work.starts[used - 1] + BUCKET)
-        cover(work, used - 1, start, until, state)
+        cover(work.sums[used - 1], start, until, state)
         start = until
     return used
 
 
-def lay_wear_grid(work: Any, bucket: int, points: Any, k: int, stop: int) -> None:
+def lay_wear_grid(work: Work, bucket: int, points: Any, k: int, stop: int) -> None:
     """Fits the bucket's wear map to the positions of its steps, from point k on."""
     sums, end = work.sums[bucket], work.starts[bucket] + BUCKET
     low, high = math.inf, -math.inf
@@ -54,18 +55,26 @@ def lay_wear_grid(work: Any, bucket: int, points: Any, k: int, stop: int) -> Non
             low, high = min(low, point.position, origin), max(high, point.position, origin)
         k += 1
     sums[AXIS.min_position], sums[AXIS.max_position] = low, high
-    work.grids[bucket, 0], work.grids[bucket, 1] = wear_grid(low, high)
+    if low <= high:
+        work.grids[bucket, 0], work.grids[bucket, 1] = wear_grid(low, high)
 
 
-def spread_wear(work: Any, bucket: int, origin: float, target: float) -> None:
-    """Spreads the step's damage evenly over the way that it went."""
-    bins_per_metre, first_bin = 1000 / work.grids[bucket, 0], work.grids[bucket, 1]
-    low = min(max(min(origin, target) * bins_per_metre - first_bin, 0.0), WEAR_BINS - 1e-6)
-    high = min(max(max(origin, target) * bins_per_metre - first_bin, 0.0), WEAR_BINS - 1e-6)
-    first, last = int(low), int(high)
-    for index in range(first, last + 1):
-        share = 1.0 if first == last else (min(high, index + 1) - max(low, index)) / (high - low)
-        for part in range(len(work.step_damage)):
-            work.wear[bucket, part, index] += share * work.step_damage[part]
-    for part in range(len(work.step_damage)):
-        work.step_damage[part] = 0.0
+@vectorised
+def spread_wear(queue: Any, count: int, bucket: int, work: Work) -> None:
+    """Spreads each step's damage evenly over the way that it went."""
+    wear, damages = work.wear[bucket], work.step_damage
+    bins_per_metre, first_bin = 1000 / max(work.grids[bucket, 0], 1), work.grids[bucket, 1]
+    for i in range(count):
+        if not queue.travel[i]:
+            continue
+        origin, target = (
+            queue.origin[i] * bins_per_metre - first_bin,
+            queue.target[i] * bins_per_metre - first_bin,
+        )
+        low = min(max(min(origin, target), 0.0), WEAR_BINS - 1e-6)
+        high = min(max(max(origin, target), 0.0), WEAR_BINS - 1e-6)
+        first, last = int(low), int(high)
+        for index in range(first, last + 1):
+            share = 1.0 if first == last else (min(high, index + 1.0) - max(low, float(index))) / (high - low)
+            for part in range(len(damages)):
+                wear[part, index] += share * damages[part, i]

@@ -5,12 +5,13 @@ from functools import cache
 import numpy as np
 
 from axislife.streams.accumulator.compiling import announce_first_run
-from axislife.streams.accumulator.loop import Work, accumulate
+from axislife.streams.accumulator.loop import accumulate
 from axislife.streams.accumulator.margins import find_margins, locate
 from axislife.streams.accumulator.motion import POINT, trace
 from axislife.streams.accumulator.rig import Rig
 from axislife.streams.accumulator.samples import Samples
 from axislife.streams.accumulator.state import FRESH_STATE, NO_PAST, STATE, Edge
+from axislife.streams.accumulator.steps import QUEUE, QUEUE_LENGTH, Work
 from axislife.streams.ledger.buckets import BUCKET, WEAR_BINS, bucket_of
 from axislife.streams.ledger.tally import Tally
 from axislife.streams.ledger.wear import WearMap
@@ -50,7 +51,8 @@ class Run:
             grids=np.zeros((room, 2), np.int64),
             wear=np.zeros((room, len(rig.laws), WEAR_BINS)),
             stroke_damage=self._stroke_damage,
-            step_damage=np.zeros(len(rig.laws)),
+            queues=np.empty(1, QUEUE),
+            step_damage=np.empty((len(rig.laws), QUEUE_LENGTH)),
         )
         rows, first_point = (self._row, stop), self._point
         self._row = stop

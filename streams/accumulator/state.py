@@ -21,12 +21,13 @@ FRESH_STATE: dict[str, int | float] = {
     "stroke_is_whole": 0,
     "still_position": math.nan,
     # The latest step
-    "direction": 0.0,
     "acceleration": 0.0,
     "step_load": math.nan,
     # Held readings
     "load": math.nan,
     "temperature": math.nan,
+    "ft": 1.0,
+    "grease_ageing": 1.0,
     "payload": math.nan,
 }
 STATE = np.dtype([(name, "i8" if isinstance(value, int) else "f8") for name, value in FRESH_STATE.items()])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
-from itertools import groupby
 
 from sqlalchemy import Connection
 
@@ -20,7 +19,7 @@ from axislife.streams.ledger.buckets import (
 )
 from axislife.streams.ledger.reading import usage_of, wear_of
 from axislife.streams.ledger.rows import read_tallies
-from axislife.streams.ledger.tally import Tally, add_tallies
+from axislife.streams.ledger.tally import Tally, add_tallies, by_period
 from axislife.streams.ledger.wear import WearMap
 
 _WIDTHS = (*reversed(ROLLUP_WIDTHS), BUCKET)
@@ -51,8 +50,8 @@ class AxisHistory:
         low, high = self._bounds(after, until)
         tallies = self._tiled(low, high, _WIDTHS[_WIDTHS.index(size) :], wear=False)
         return {
-            to_datetime(start): [usage_of(total) for total in add_tallies(group, start)]
-            for start, group in groupby(tallies, lambda tally: round_down(tally.start, size))
+            to_datetime(start): [usage_of(total) for total in totals]
+            for start, totals in by_period(tallies, size)
         }
 
     def wear(self, part: str, after: datetime | None, until: datetime | None) -> WearMap | None:

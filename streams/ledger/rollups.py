@@ -8,7 +8,7 @@ from sqlalchemy import Connection, delete, insert, select, update
 from axislife.streams.ledger.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down
 from axislife.streams.ledger.locking import LockedAxis
 from axislife.streams.ledger.rows import read_tallies, tally_row
-from axislife.streams.ledger.tally import add_tallies
+from axislife.streams.ledger.tally import by_period
 from axislife.streams.store import schema
 
 SEAMS_KEPT = 1024
@@ -24,10 +24,8 @@ def roll_up(connection: Connection, axis: LockedAxis) -> None:
             tallies = read_tallies(connection, axis.key, finer, start, stop, wear=True)
             rows = [
                 tally_row(axis.key, total, width=width)
-                for period, group in groupby(
-                    tallies, lambda tally, width=width: round_down(tally.start, width)
-                )  # type: ignore[misc]
-                for total in add_tallies(group, period)
+                for _, totals in by_period(tallies, width)
+                for total in totals
             ]
             outdated = table.axis == axis.key, table.width == width, table.start >= start, table.start < stop
             connection.execute(delete(schema.rollups).where(*outdated))

@@ -29,7 +29,10 @@ def open_ranges(run: Run, rows: Range, start: int, end: int) -> list[Range]:
             low, high = min(low, ranges[-1][0]), max(high, ranges.pop()[1])
         ranges.append((low, high))
     if end == END:
-        low, tail = ranges[-1][0], margins[-1][0]
+        # It starts at the first recent silence whose margin is not yet complete.
+        recent = run.time.item(stop - 1) - LONGEST_TAIL_TIME
+        unfinished = (low for low, high in margins if high >= stop and run.time.item(low) >= recent)
+        low, tail = ranges[-1][0], min(unfinished, default=margins[-1][0])
         if tail > low and (
             tail - low > LONGEST_TAIL_ROWS or run.time[tail] - run.time[low] > LONGEST_TAIL_TIME
         ):

@@ -1,14 +1,14 @@
 """A row of the ledger: one axis's sums over one stretch of time, under one set of settings."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from axislife.streams.frame import Floats
-from axislife.streams.ledger.buckets import SECOND
+from axislife.streams.ledger.buckets import SECOND, round_down
 from axislife.streams.ledger.layout import Layout
 from axislife.streams.ledger.wear import WearMap, add_wear_maps
 
@@ -53,11 +53,15 @@ def add_rows(rows: Sequence[Floats], blank: Floats) -> Floats:
     if len(rows) == 1:
         return rows[0]
     stack = np.array(rows)
-    return np.where(
-        blank == 0,
-        stack.sum(axis=0, where=blank == 0),
-        np.where(blank == math.inf, stack.min(axis=0), stack.max(axis=0)),
-    )
+    extremes = np.where(blank > 0, stack.min(axis=0), stack.max(axis=0))
+    total: Floats = np.where(blank == 0, stack.sum(axis=0, where=blank == 0), extremes)
+    return total
+
+
+def by_period(tallies: Iterable[Tally], width: int) -> Iterator[tuple[int, list[Tally]]]:
+    """Tallies in order of time, added up by period: each period's start, and its total for each layout."""
+    for start, group in groupby(tallies, lambda tally: round_down(tally.start, width)):
+        yield start, add_tallies(group, start)
 
 
 def add_tallies(tallies: Iterable[Tally], start: int) -> list[Tally]:

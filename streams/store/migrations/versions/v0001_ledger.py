@@ -155,7 +155,7 @@ def _has_timescale() -> bool:
     if connection.scalar(text("SELECT 1 FROM pg_extension WHERE extname = 'timescaledb'")):
         return True
     # Creating it on a server that has not loaded it would end the connection.
-    if not connection.scalar(text("SELECT current_setting('timescaledb.disable_load', true)")):
+    if connection.scalar(text("SELECT current_setting('timescaledb.disable_load', true)")) != "off":
         return False
     try:
         with connection.begin_nested():

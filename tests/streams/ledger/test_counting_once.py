@@ -1,0 +1,158 @@
+"""Each instant counts once, however the samples are cut, repeated, overlapped or ordered."""
+
+import functools
+import random
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from axislife.streams.frame import concatenate
+from axislife.streams.ledger.recording import Recorder
+from axislife.streams.store import open_store, schema
+from support.cli import COMMAND, axislife, axislife_json
+from support.ledger import KINDS, cut, rough_case, same_as, totals, totals_after
+from support.motion import fleet_text, shuttle, write_csv
+
+ROWS = 1500
+CUTS = st.lists(st.integers(1, ROWS - 1), max_size=25)
+few = settings(max_examples=12, phases=[Phase.generate])
+
+
+@functools.cache
+def case(kind):
+    fleet, whole = rough_case(kind, ROWS)
+    return fleet, whole, totals_after(fleet, [whole])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@few
+@given(cuts=CUTS)
+def test_any_cutting_gives_the_same_totals(kind, cuts):
+    fleet, whole, expected = case(kind)
+    assert totals_after(fleet, cut(whole, cuts)) == same_as(expected)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_frames_of_one_sample_give_the_same_totals(kind):
+    fleet, whole = rough_case(kind, 500)
+    assert totals_after(fleet, cut(whole, range(500))) == same_as(totals_after(fleet, [whole]))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@few
+@given(cuts=CUTS, overlaps=st.randoms())
+def test_repeats_and_overlaps_add_nothing(kind, cuts, overlaps):
+    fleet, whole, expected = case(kind)
+    frames, sent = [], 0
+    for stop in [*sorted(cuts), ROWS]:
+        start = overlaps.randint(0, min(sent, stop - 1))
+        frames += [whole.rows(slice(start, stop))] * overlaps.randint(1, 2)
+        sent = stop
+    assert totals_after(fleet, frames) == same_as(expected)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@few
+@given(cuts=CUTS, order=st.randoms())
+def test_any_order_gives_the_same_totals(kind, cuts, order):
+    fleet, whole, expected = case(kind)
+    frames = cut(whole, cuts)
+    order.shuffle(frames)
+    assert totals_after(fleet, frames) == same_as(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("size", [1, 7])
+def test_small_frames_in_random_order_give_the_same_totals(kind, size):
+    fleet, whole = rough_case(kind, 400 * min(size, 3))
+    frames = cut(whole, range(0, len(whole), size))
+    random.Random(size).shuffle(frames)
+    assert totals_after(fleet, frames) == same_as(totals_after(fleet, [whole]), rel=1e-3)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_frame_that_arrives_inside_a_bridged_silence_replaces_the_bridge(kind):
+    fleet, whole, expected = case(kind)
+    before, late, after = cut(whole, [700, 712])
+    assert totals_after(fleet, [concatenate([before, after])]) != same_as(expected, rel=1e-6)
+    assert totals_after(fleet, [concatenate([before, after]), late]) == same_as(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["fast", "on_change"])
+def test_restarts_between_frames_change_nothing(store_url, kind):
+    fleet, whole, expected = case(kind)
+    for piece in cut(whole, [1, 2, 300, 301, 499, 500, 501, 901, 1400]):
+        with open_store(store_url) as store:
+            Recorder(store, fleet).record([piece])
+    assert totals_after(fleet, [whole], store_url) == same_as(expected)
+
+
+def test_both_stores_take_frames_in_any_order(store_url):
+    fleet, whole, expected = case("velocity")
+    frames = cut(whole, range(0, ROWS, 60))
+    random.Random(3).shuffle(frames)
+    assert totals_after(fleet, frames, store_url) == same_as(expected, rel=1e-3)
+
+
+def test_writers_that_race_on_a_new_store_count_each_instant_once(store_url):
+    fleet, whole, expected = case("fast")
+
+    def write(size):
+        with open_store(store_url) as store:
+            recorder = Recorder(store, fleet)
+            return sum(recorder.record([piece]).counted for piece in cut(whole, range(0, ROWS, size)))
+
+    with ThreadPoolExecutor(3) as pool:
+        assert sum(pool.map(write, [23, 31, 50])) == ROWS
+    assert totals_after(fleet, [], store_url) == same_as(expected)
+
+
+def test_a_failure_before_the_commit_leaves_nothing_behind(store_url, monkeypatch):
+    fleet, whole, expected = case("fast")
+    first, second = cut(whole, [800])
+    with open_store(store_url) as store:
+        Recorder(store, fleet).record([first])
+        before = totals(store, fleet)
+        with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+            patch.setattr("axislife.streams.ledger.recording.save_rejects", lambda *_: 1 / 0)
+            Recorder(store, fleet).record([second])
+        assert totals(store, fleet) == before
+    assert totals_after(fleet, [second], store_url) == same_as(expected)
+
+
+def test_an_ingest_that_is_killed_can_simply_be_run_again(store_url, tmp_path):
+    (tmp_path / "fleet.yaml").write_text(fleet_text())
+    motion = shuttle(cycles=150, dt=0.01)
+    parts = range(0, len(motion.t), 500)
+    files = [
+        write_csv(tmp_path / f"{i}.csv", t=motion.t[i : i + 500], x=motion.x[i : i + 500]) for i in parts
+    ]
+    common = ["--fleet", tmp_path / "fleet.yaml", "--start", "2026-01-05T06:00Z"]
+    ingest = ["ingest", *files, *common, "--store", store_url]
+
+    with open_store(store_url) as store:
+
+        def commits():
+            with store.reading() as connection:
+                return connection.scalar(schema.axes.select().with_only_columns(schema.axes.c.revision)) or 0
+
+        for target in 3, 20:
+            with subprocess.Popen([*COMMAND, *map(str, ingest)], stdout=subprocess.DEVNULL) as process:
+                while commits() < target and process.poll() is None:
+                    time.sleep(0.01)
+                process.kill()
+        assert 20 <= commits() < len(files)
+
+    axislife(*ingest)
+    expected = axislife_json("analyze", *files, *common)
+    status = axislife_json("status", *common[:2], "--store", store_url, "--as-of", expected["as_of"])
+    assert status["axes"][0]["samples"] == len(motion.t)
+    assert status["axes"][0]["travel_km"] == pytest.approx(0.15, rel=1e-9)
+    for name in "life_used", "peak_load_n", "equivalent_load_n":
+        assert [part[name] for part in status["components"]] == same_as(
+            [part[name] for part in expected["components"]]
+        )
