@@ -49,8 +49,9 @@ def vectorised(function: Function) -> Function:
     )
 
 
-def announce_first_run(loop: Any) -> None:
-    if not any(Path(loop.stats.cache_path or _cache_folder()).glob(f"*{loop.__name__}*.nbc")):
+@cache
+def announce_first_run() -> None:
+    if not any(_cache_folder().glob("*/loop.accumulate*.nbc")):
         logging.getLogger("axislife").info(
             "Compiling the accumulator. This happens once, and takes some seconds."
         )

@@ -68,7 +68,7 @@ def observe_forces(queue: Any, count: int, sensing: Sensing, table: Table, sums:
             if sensing.effort_is_torque
             else drive
         )
-        effort += motor * motor * queue.duration[i]
+        effort += motor * motor * queue.effort_time[i]
         product = drive * estimate * queue.travel[i] * queue.has_load[i]
         agreement += product
         agreement_scale += abs(product)

@@ -7,8 +7,6 @@ here depends on a few neighbouring points only, which is what makes the cutting 
 import math
 from typing import Any
 
-import numpy as np
-
 from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import POSITION, VELOCITY
@@ -22,33 +20,11 @@ MAX_HOP = 32
 HOPS_AHEAD, HOPS_BEHIND = 4, 5
 """How far a step looks."""
 
-POINT = np.dtype(
-    [
-        ("time", "i8"),
-        ("position", "f8"),
-        ("velocity", "f8"),
-        ("distance", "f8"),
-        ("duration", "f8"),
-        ("speed", "f8"),
-        ("chord", "f8"),
-        ("slope", "f8"),
-        ("acceleration", "f8"),
-        ("row", "i4"),
-        ("behind", "i4"),
-        ("ahead", "i4"),
-        ("run", "i4"),
-        ("step", "i4"),
-        ("jumped", "?"),
-        ("after_pause", "?"),
-    ],
-    align=True,
-)
-"""`speed` is signed. `behind` and `ahead` are the points one hop away, or −1. Points of one `run`, which is the
-index of its first point, are joined by smooth motion. `slope` is the acceleration as seen looking back."""
 
-
-def _collect(time: Any, values: Any, on_change: bool, points: Any, count: int) -> int:
+def _collect(time: Any, values: Any, on_change: bool, earlier: Any, points: Any) -> int:
+    count = len(earlier)
     for k in range(count):
+        points[k] = earlier[k]
         points[k].row = -1
     position = points[count - 1].position if count else math.nan
     velocity = points[count - 1].velocity if count and on_change else math.nan
@@ -171,9 +147,9 @@ def neighbour_speeds(points: Any, k: int, count: int, sensing: Sensing) -> tuple
 
 
 @compiled
-def trace(time: Any, values: Any, sensing: Sensing, points: Any, known: int) -> int:
-    """Fills `points`, of which the first `known` hold earlier readings. Returns how many there are."""
-    count = _collect(time, values, sensing.on_change, points, known)
+def trace(time: Any, values: Any, sensing: Sensing, earlier: Any, points: Any) -> int:
+    """Fills `points` with the earlier ones and those of these rows. Returns how many there are."""
+    count = _collect(time, values, sensing.on_change, earlier, points)
     stencil = int(sensing.stencil * 1e9)
     behind, waiting = -1, 0
     for k in range(count):

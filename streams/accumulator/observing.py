@@ -1,11 +1,9 @@
-"""The axis's own sums over a step: what the limits, the trends and the judgement of the data rest on."""
+"""The axis's own sums over the queued steps: what limits, trends and the judgement of the data rest on."""
 
-import math
 from typing import Any
 
 from axislife.models.usage import FAST_SPEED, FRICTION_BANDS, SLOW_STEP
-from axislife.streams.accumulator.rig import Sensing
-from axislife.streams.accumulator.samples import PAYLOAD
+from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.steps import raise_to
 from axislife.streams.ledger.layout import AXIS
 
@@ -13,36 +11,56 @@ STEADY_ACCELERATION = 0.2
 ROUGH_ACCELERATION = 1.0
 
 
-def observe_motion(
-    sums: Any, sensing: Sensing, point: Any, state: Any, travel: float, before: float, after: float
-) -> None:
-    speed = abs(point.speed)
-    sums[AXIS.travel] += travel
-    sums[AXIS.grease_travel] += travel * state.grease_ageing
-    if speed > FAST_SPEED * (1 + 1e-3):
-        sums[AXIS.fast_travel] += travel
-    if not math.isnan(state.load):
-        sums[AXIS.measured_travel] += travel
-    if sensing.mapped[PAYLOAD] and math.isnan(state.payload):
-        sums[AXIS.travel_without_payload] += travel
-    # In fast data, a speed that no neighbour confirms is more likely a late time stamp.
-    if speed > sums[AXIS.max_speed]:
-        confirmed = speed if point.duration > SLOW_STEP else min(speed, max(abs(before), abs(after)))
-        raise_to(sums, AXIS.max_speed, confirmed)
-    raise_to(sums, AXIS.max_acceleration, abs(point.acceleration))
-    if point.duration > SLOW_STEP:
-        sums[AXIS.slow_travel] += travel
-        sums[AXIS.ramp_size] += abs(speed**2 - before**2) + abs(speed**2 - after**2)
-        sums[AXIS.ramp_coarseness] += (point.speed - before) ** 2 + (point.speed - after) ** 2
-    if point.acceleration * state.acceleration < -(ROUGH_ACCELERATION**2):
-        sums[AXIS.rough_travel] += travel
-
-
-def steady_band(point: Any, before: float, after: float) -> int:
+def _friction_band(queue: Any, i: int) -> float:
     """Which of the friction sums a step belongs to, counted from 1, or 0 if its speed is not steady."""
-    speed = abs(point.speed)
-    if abs(point.acceleration) >= STEADY_ACCELERATION or speed < FRICTION_BANDS[0]:
-        return 0
-    if abs(before - point.speed) >= 0.1 * speed or abs(after - point.speed) >= 0.1 * speed:
-        return 0
-    return 1 + 2 * (int(speed >= FRICTION_BANDS[1]) + int(speed >= FRICTION_BANDS[2])) + int(point.speed < 0)
+    speed = queue.speed[i]
+    change = max(abs(queue.speed_before[i] - speed), abs(queue.speed_after[i] - speed))
+    steady = (
+        (abs(queue.acceleration[i]) < STEADY_ACCELERATION)
+        & (change < 0.1 * speed)
+        & (speed >= FRICTION_BANDS[0])
+    )
+    band = (2.0 if speed >= FRICTION_BANDS[1] else 0.0) + (2.0 if speed >= FRICTION_BANDS[2] else 0.0)
+    return float((band + (2.0 if queue.direction[i] < 0 else 1.0)) * queue.has_load[i]) if steady else 0.0
+
+
+@vectorised
+def observe_motion(queue: Any, count: int, sums: Any) -> None:
+    total = greased = fast = measured = unweighed = rough = 0.0
+    for i in range(count):
+        travel = queue.travel[i]
+        total += travel
+        greased += travel * queue.grease_ageing[i]
+        fast += travel if queue.speed[i] > FAST_SPEED * (1 + 1e-3) else 0.0
+        measured += travel * queue.has_load[i]
+        unweighed += travel * queue.lacks_payload[i]
+        rough += (
+            travel if queue.acceleration[i] * queue.last_acceleration[i] < -(ROUGH_ACCELERATION**2) else 0.0
+        )
+    sums[AXIS.travel] += total
+    sums[AXIS.grease_travel] += greased
+    sums[AXIS.fast_travel] += fast
+    sums[AXIS.measured_travel] += measured
+    sums[AXIS.travel_without_payload] += unweighed
+    sums[AXIS.rough_travel] += rough
+
+    slow = size = coarseness = top_speed = top_acceleration = 0.0
+    for i in range(count):
+        speed, before, after = queue.speed[i], queue.speed_before[i], queue.speed_after[i]
+        is_slow = 1.0 if queue.duration[i] > SLOW_STEP else 0.0
+        slow += is_slow * queue.travel[i]
+        size += is_slow * (abs(speed * speed - before * before) + abs(speed * speed - after * after))
+        coarseness += is_slow * ((speed - before) * (speed - before) + (speed - after) * (speed - after))
+        # In fast data, a speed that no neighbour confirms is more likely a late time stamp.
+        top_speed = max(top_speed, min(speed, max(abs(before), abs(after), is_slow * speed)))
+        top_acceleration = max(top_acceleration, abs(queue.acceleration[i]))
+    sums[AXIS.slow_travel] += slow
+    sums[AXIS.ramp_size] += size
+    sums[AXIS.ramp_coarseness] += coarseness
+    raise_to(sums, AXIS.max_speed, top_speed)
+    raise_to(sums, AXIS.max_acceleration, top_acceleration)
+
+    for i in range(count):
+        # A measured effort is summed with the covered time instead.
+        queue.effort_time[i] = queue.duration[i] * (1 - queue.has_load[i])
+        queue.steady[i] = _friction_band(queue, i)

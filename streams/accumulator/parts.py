@@ -12,7 +12,7 @@ from axislife.models.mechanics import block_forces, preloaded
 from axislife.models.usage import FAST_SPEED
 from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.steps import Work, raise_to, wrench_of
-from axislife.streams.ledger.layout import AXIS_WIDTH, BLOCK, BLOCK_WIDTH, PART, PART_WIDTH
+from axislife.streams.ledger.layout import AXIS, AXIS_WIDTH, BLOCK, BLOCK_WIDTH, PART, PART_WIDTH
 
 
 def _find_loads(law: Any, block: Any, queue: Any, count: int) -> None:
@@ -117,6 +117,7 @@ def load_parts(queue: Any, count: int, laws: Any, blocks: Any, sums: Any, work: 
 
 def turn_stroke(laws: Any, stroke: float, sums: Any, work: Work) -> None:
     """A stroke begins. The one before it was `stroke` long, or NaN if it was not seen whole."""
+    sums[AXIS.strokes] += 1
     column, index = AXIS_WIDTH, 0
     for part in range(len(laws)):
         law = laws[part]

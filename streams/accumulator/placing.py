@@ -5,7 +5,8 @@ from typing import Any
 
 from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.motion import BY_POSITION
-from axislife.streams.accumulator.steps import Work, lower_to, raise_to
+from axislife.streams.accumulator.readings import weigh_temperature
+from axislife.streams.accumulator.steps import Work, lower_to
 from axislife.streams.ledger.buckets import BUCKET, WEAR_BINS, bucket_of, wear_grid
 from axislife.streams.ledger.layout import AXIS
 
@@ -18,20 +19,10 @@ def bucket_at(work: Work, used: int, time: int) -> int:
     return used + 1
 
 
-def cover(sums: Any, start: int, end: int, state: Any) -> None:
-    """Counts time as covered, with the readings that were held through it."""
-    seconds = (end - start) * 1e-9
+def note_covered(sums: Any, first: int, last: int, seconds: float, state: Any) -> None:
     sums[AXIS.covered] += seconds
-    lower_to(sums, AXIS.min_time, start * 1e-9)
-    sums[AXIS.max_time] = end * 1e-9
-    if not math.isnan(state.temperature):
-        sums[AXIS.temperature_time] += seconds
-        sums[AXIS.temperature_integral] += state.temperature * seconds
-        raise_to(sums, AXIS.max_temperature, state.temperature)
-        lower_to(sums, AXIS.min_temperature, state.temperature)
-    if not math.isnan(state.load):
-        sums[AXIS.effort_squared] += state.load**2 * seconds
-    state.covered_until = end
+    lower_to(sums, AXIS.min_time, first * 1e-9)
+    sums[AXIS.max_time], state.covered_until = last * 1e-9, last
 
 
 def cover_silence(work: Work, used: int, start: int, end: int, state: Any) -> int:
@@ -39,7 +30,10 @@ def cover_silence(work: Work, used: int, start: int, end: int, state: Any) -> in
     while start < end:
         used = bucket_at(work, used, start + 1)
         until = min(end, work.starts[used - 1] + BUCKET)
-        cover(work.sums[used - 1], start, until, state)
+        sums, seconds = work.sums[used - 1], (until - start) * 1e-9
+        note_covered(sums, start, until, seconds, state)
+        weigh_temperature(sums, state.temperature, seconds)
+        sums[AXIS.effort_squared] += 0.0 if math.isnan(state.load) else state.load**2 * seconds
         start = until
     return used
 

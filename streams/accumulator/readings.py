@@ -1,59 +1,94 @@
-"""Holds each signal's latest reading, and counts the samples and the interruptions."""
+"""Holds each signal's latest reading over the queued rows, and counts the samples."""
 
 import math
 from typing import Any
 
 from axislife.models.factors import grease_ageing, temperature_factor
-from axislife.streams.accumulator.motion import BREAK
 from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import LOAD, PAYLOAD, POSITION, REPEATS, TEMPERATURE, VELOCITY
-from axislife.streams.accumulator.state import NEVER
+from axislife.streams.accumulator.steps import lower_to, raise_to
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE
 from axislife.streams.ledger.layout import AXIS
 
 
-def take_readings(values: Any, row: int, time: int, sensing: Sensing, state: Any, sums: Any) -> None:
-    """An unreadable load gives way to the estimate. An unreadable temperature or payload changes nothing."""
-    position = values[POSITION, row]
-    unreadable = position == UNREADABLE or (sensing.mapped[VELOCITY] and values[VELOCITY, row] == UNREADABLE)
-    if sensing.mapped[LOAD]:
-        load = values[LOAD, row]
-        unreadable |= load == UNREADABLE
-        if not math.isnan(load):
-            state.load, state.load_time = load if math.isfinite(load) else math.nan, time
-        elif not sensing.on_change and time - state.load_time > sensing.max_gap * 1e9:
-            state.load = math.nan
-    if sensing.mapped[TEMPERATURE]:
-        celsius = values[TEMPERATURE, row]
-        unreadable |= celsius == UNREADABLE
-        if math.isfinite(celsius) and celsius != state.temperature:
-            state.temperature = celsius
-            state.ft, state.grease_ageing = temperature_factor(celsius), grease_ageing(celsius)
-        elif celsius == UNAVAILABLE:
+def weigh_temperature(sums: Any, celsius: float, seconds: float) -> None:
+    if seconds and not math.isnan(celsius):
+        sums[AXIS.temperature_time] += seconds
+        sums[AXIS.temperature_integral] += celsius * seconds
+        raise_to(sums, AXIS.max_temperature, celsius)
+        lower_to(sums, AXIS.min_temperature, celsius)
+
+
+def _count_samples(values: Any, first: int, count: int, sums: Any) -> None:
+    samples = rejected = 0
+    position, velocity, load = values[POSITION][first:], values[VELOCITY][first:], values[LOAD][first:]
+    temperature, payload, repeats = (
+        values[TEMPERATURE][first:],
+        values[PAYLOAD][first:],
+        values[REPEATS][first:],
+    )
+    for i in range(count):
+        samples += abs(position[i]) < UNREADABLE
+        unreadable = (position[i] == UNREADABLE) | (velocity[i] == UNREADABLE) | (load[i] == UNREADABLE)
+        rejected += unreadable | (temperature[i] == UNREADABLE) | (payload[i] == UNREADABLE)
+    for i in range(count):
+        if repeats[i]:
+            rejected += int(repeats[i])
+    sums[AXIS.samples] += samples
+    sums[AXIS.rejected] += rejected
+
+
+def _hold_load(
+    time: Any, readings: Any, queue: Any, count: int, sensing: Sensing, state: Any, sums: Any
+) -> None:
+    """An unreadable load gives way to the estimate, and so does one that is older than a gap."""
+    load, load_time, effort = state.load, state.load_time, 0.0
+    for i in range(count):
+        effort += 0.0 if math.isnan(load) else load * load * queue.covered[i]
+        if not math.isnan(readings[i]):
+            load, load_time = readings[i] if abs(readings[i]) < UNREADABLE else math.nan, time[i]
+        elif not sensing.on_change and time[i] - load_time > sensing.max_gap * 1e9:
+            load = math.nan
+        queue.load[i], queue.has_load[i] = (0.0, 0.0) if math.isnan(load) else (load, 1.0)
+    state.load, state.load_time = load, load_time
+    sums[AXIS.effort_squared] += effort
+
+
+def _hold_temperature(readings: Any, queue: Any, count: int, state: Any, sums: Any) -> None:
+    for i in range(count):
+        weigh_temperature(sums, state.temperature, queue.covered[i])
+        if math.isfinite(readings[i]) and readings[i] != state.temperature:
+            state.temperature = readings[i]
+            state.ft, state.grease_ageing = temperature_factor(readings[i]), grease_ageing(readings[i])
+        elif readings[i] == UNAVAILABLE:
             state.temperature, state.ft, state.grease_ageing = math.nan, 1.0, 1.0
+        queue.ft[i], queue.grease_ageing[i] = state.ft, state.grease_ageing
+
+
+def _hold_payload(readings: Any, queue: Any, count: int, usual: float, state: Any) -> None:
+    for i in range(count):
+        if readings[i] < UNREADABLE:
+            state.payload = math.nan if readings[i] == UNAVAILABLE else max(readings[i], 0.0)
+        queue.payload[i], queue.lacks_payload[i] = (
+            (usual, 1.0) if math.isnan(state.payload) else (state.payload, 0.0)
+        )
+
+
+def hold_readings(
+    time: Any, values: Any, first: int, count: int, queue: Any, sensing: Sensing, state: Any, sums: Any
+) -> None:
+    _count_samples(values, first, count, sums)
+    sums[AXIS.max_sample_time] = time[first + count - 1] * 1e-9
+    for i in range(count):
+        queue.load[i] = queue.has_load[i] = queue.lacks_payload[i] = 0.0
+        queue.payload[i], queue.ft[i], queue.grease_ageing[i] = sensing.usual_payload, 1.0, 1.0
+    if sensing.mapped[LOAD]:
+        _hold_load(time[first:], values[LOAD][first:], queue, count, sensing, state, sums)
+    else:
+        state.load = math.nan
+    if sensing.mapped[TEMPERATURE]:
+        _hold_temperature(values[TEMPERATURE][first:], queue, count, state, sums)
+    else:
+        state.temperature = math.nan
     if sensing.mapped[PAYLOAD]:
-        payload = values[PAYLOAD, row]
-        unreadable |= payload == UNREADABLE
-        if math.isfinite(payload) or payload == UNAVAILABLE:
-            state.payload = max(payload, 0.0) if math.isfinite(payload) else math.nan
-    if unreadable or values[REPEATS, row]:
-        sums[AXIS.rejected] += values[REPEATS, row] + unreadable
-    if math.isfinite(position):
-        sums[AXIS.samples] += 1
-    sums[AXIS.max_sample_time] = time * 1e-9
-    state.time = time
-
-
-def note_interruption(points: Any, k: int, state: Any, sums: Any) -> None:
-    point = points[k]
-    state.stroke_is_whole = 0
-    if math.isnan(point.position):
-        return
-    # A sample that stands alone in time has covered nothing, so what follows it is no gap in the record.
-    if point.step == BREAK and k and state.covered_until != NEVER:
-        sums[AXIS.gaps] += 1
-        if abs(point.position - state.still_position) > 0.001:
-            sums[AXIS.hidden_motion_time] += (
-                point.time - max(state.covered_until, points[k - 1].time)
-            ) * 1e-9
-    state.still_position = point.position
+        _hold_payload(values[PAYLOAD][first:], queue, count, sensing.usual_payload, state)

@@ -10,6 +10,7 @@ from axislife.models.axis import Axis
 from axislife.models.kinds.law import TABLE_ROWS, Law
 from axislife.models.mechanics import Block, Table
 from axislife.models.units import DAY
+from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.fleet import Machine
 from axislife.streams.ledger.layout import Layout, layout_of
 
@@ -54,6 +55,8 @@ class Sensing(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Rig:
     axis: Axis
+    signals: tuple[tuple[int, str, float, float], ...]
+    """The channel, name, scale and offset of each mapped signal."""
     sensing: Sensing
     table: Table
     laws: Records
@@ -85,6 +88,11 @@ def build_rig(machine: Machine, axis: Axis) -> Rig:
     table = Table._make(tuple(map(float, v)) if isinstance(v, tuple) else float(v) for v in axis.table)
     return Rig(
         axis,
+        tuple(
+            (channel, signal.name, *((axis.load_conversion[0], 0.0) if channel == LOAD else signal.to_si))
+            for channel, signal in enumerate(axis.signals.channels)
+            if signal
+        ),
         sensing,
         table,
         np.array([(*part.law, len(part.blocks)) for part in axis.fitted], _LAW),

@@ -1,16 +1,13 @@
 """A pass of the accumulator over some samples, which can stop at any row and be taken up again from there."""
 
-from functools import cache
-
 import numpy as np
 
-from axislife.streams.accumulator.compiling import announce_first_run
 from axislife.streams.accumulator.loop import accumulate
 from axislife.streams.accumulator.margins import find_margins, locate
-from axislife.streams.accumulator.motion import POINT, trace
+from axislife.streams.accumulator.motion import trace
 from axislife.streams.accumulator.rig import Rig
-from axislife.streams.accumulator.samples import Samples
-from axislife.streams.accumulator.state import FRESH_STATE, NO_PAST, STATE, Edge
+from axislife.streams.accumulator.samples import Samples, plain
+from axislife.streams.accumulator.state import NO_PAST, POINT, Edge
 from axislife.streams.accumulator.steps import QUEUE, QUEUE_LENGTH, Work
 from axislife.streams.ledger.buckets import BUCKET, WEAR_BINS, bucket_of
 from axislife.streams.ledger.tally import Tally
@@ -19,26 +16,16 @@ from axislife.streams.ledger.wear import WearMap
 
 class Run:
     def __init__(self, rig: Rig, samples: Samples, edge: Edge = NO_PAST) -> None:
-        _announce()
         self.rig = rig
-        # Contiguous and writable, as any other kind of array would be compiled for anew.
-        self.time = np.require(samples.time, requirements=("C", "W"))
-        self._values = np.require(samples.values, requirements=("C", "W"))
-        known = len(edge.points)
-        points = np.empty(known + samples.size, POINT)
-        if known:
-            points["time"][:known], points["position"][:known], points["velocity"][:known] = zip(
-                *edge.points, strict=True
-            )
-        self.points = points[: trace(self.time, self._values, rig.sensing, points, known)]
-        self._row = 0
-        self._point, self._look_back, self.look_ahead = known, 0, 0
-        """`look_ahead` is where the rows end that the steps counted so far have looked at."""
-        self._state = np.array(
-            [tuple(edge.state.get(name, fresh) for name, fresh in FRESH_STATE.items())], STATE
-        )
+        self.time, self._values = plain(samples.time), plain(samples.values)
+        points = np.empty(len(edge.points) + samples.size, POINT)
+        self.points = points[: trace(self.time, self._values, rig.sensing, edge.points, points)]
+        self._row, self._point, self._look_back = 0, len(edge.points), 0
+        self.look_ahead = 0
+        """Where the rows end that the steps counted so far have looked at."""
+        self._state = edge.state.copy()
         same_blocks = len(edge.stroke_damage) == len(rig.blocks)
-        self._stroke_damage = np.array(edge.stroke_damage) if same_blocks else np.zeros(len(rig.blocks))
+        self._stroke_damage = edge.stroke_damage.copy() if same_blocks else np.zeros(len(rig.blocks))
 
     def count_until(self, stop: int) -> list[Tally]:
         """The sums of the rows from where the run stands up to, and not including, `stop`."""
@@ -83,9 +70,8 @@ class Run:
 
     def edge(self) -> Edge:
         """The edge at which the run stands."""
-        earlier = [point[:3] for point in self.points[self._look_back : self._point].tolist()]
         return Edge(
-            earlier, dict(zip(FRESH_STATE, self._state.item(), strict=True)), self._stroke_damage.tolist()
+            self.points[self._look_back : self._point], self._state.copy(), self._stroke_damage.copy()
         )
 
     def margins(self, rows: list[int]) -> list[list[int]]:
@@ -104,8 +90,3 @@ class Run:
             return int(bucket_of(last) - bucket_of(since)) // BUCKET + 1
         advances = np.diff(bucket_of(self.time[self._row : stop]), prepend=bucket_of(since)) // BUCKET
         return int(np.minimum(advances, bridged // BUCKET + 1).sum()) + 1
-
-
-@cache
-def _announce() -> None:
-    announce_first_run(accumulate)

@@ -1,26 +1,16 @@
 """One axis's readings in SI, in order of time, one row per instant."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from axislife.models.axis import Axis
-from axislife.streams.frame import NO_READING, UNREADABLE, Floats, Frame, Reject, Times
-from axislife.streams.ledger.buckets import moment_text
+from axislife.streams.frame import NO_READING, Floats, Times
 
 POSITION, VELOCITY, LOAD, TEMPERATURE, PAYLOAD, REPEATS = range(6)
 """The rows of `Samples.values`. REPEATS counts further readings that claimed the same instant."""
 CHANNELS = REPEATS + 1
-
-# Faulty sensors report such numbers as 32767 or 3.4e38, and one of them would outweigh years of running.
-_PLAUSIBLE = {
-    POSITION: (-1e6, 1e6),
-    VELOCITY: (-1e6, 1e6),
-    LOAD: (-1e8, 1e8),
-    TEMPERATURE: (-100.0, 500.0),
-    PAYLOAD: (-1e7, 1e7),
-}
 
 
 class Samples(NamedTuple):
@@ -44,36 +34,14 @@ class Samples(NamedTuple):
 NO_SAMPLES = Samples(np.empty(0, np.int64), np.empty((CHANNELS, 0)))
 
 
-def axis_samples(frame: Frame, axis: Axis, on_change: bool) -> tuple[Samples, list[Reject]]:
-    """The rows of a frame that say something about this axis, and the faults that were found in them."""
-    faults = []
-    values = np.empty((CHANNELS, len(frame)))
-    values[REPEATS] = 0
-    for channel, signal in enumerate(axis.signals.channels):
-        readings = frame.signals.get(signal.name) if signal else None
-        if signal is None or readings is None:
-            values[channel] = NO_READING
-        else:
-            scale, offset = (axis.load_conversion[0], 0.0) if channel == LOAD else signal.to_si
-            if wild := _convert(readings, scale, offset, _PLAUSIBLE[channel], values[channel]):
-                place, text = moment_text(frame.time[wild[0]]), f"{readings[wild[0]]:g}"
-                faults.append(Reject("beyond what a sensor can read", place, text, len(wild), signal.name))
-    samples = Samples(frame.time, values)
-    if np.isnan(values[POSITION]).any():
-        relevant = ~np.isnan(values[:REPEATS]).all(axis=0)
-        samples = Samples(frame.time[relevant], values[:, relevant])
-    ordered = _in_order(samples, on_change, count_repeats=True)
-    if ordered is not samples and (repeats := ordered.values[REPEATS]).any():
-        place = moment_text(ordered.time[repeats.nonzero()[0][0]])
-        faults.append(
-            Reject("repeated time stamp", place, "", int(repeats.sum()), axis.signals.position.name)
-        )
-    return ordered, faults
+def plain(array: NDArray[Any]) -> NDArray[Any]:
+    """Contiguous and writable, as the loops would be compiled anew for any other kind of array."""
+    return array if array.flags.carray else array.copy()
 
 
 def merge(known: Samples, new: Samples, on_change: bool) -> Samples:
     """Both in one order of time. An instant that both have is a resend, and not a fault of the data."""
-    return _in_order(chain([known, new]), on_change, count_repeats=False)
+    return in_order(chain([known, new]), on_change, count_repeats=False)
 
 
 def chain(pieces: Sequence[Samples]) -> Samples:
@@ -85,25 +53,8 @@ def chain(pieces: Sequence[Samples]) -> Samples:
     )
 
 
-def _convert(
-    readings: Floats, scale: float, offset: float, plausible: tuple[float, float], out: Floats
-) -> list[int]:
-    """Writes the readings in SI. Returns the rows that are not plausible, which it marks unreadable."""
-    with np.errstate(over="ignore"):
-        np.multiply(readings, scale, out=out)
-    if offset:
-        out += offset
-    low, high = plausible
-    if not len(out) or (low <= out.min() and out.max() <= high):
-        return []
-    marks = np.isinf(readings)
-    wild = ((out < low) | (out > high)) & ~marks
-    out[wild] = UNREADABLE
-    np.copyto(out, readings, where=marks)
-    return list(wild.nonzero()[0])
-
-
-def _in_order(samples: Samples, last_wins: bool, count_repeats: bool) -> Samples:
+def in_order(samples: Samples, last_wins: bool, count_repeats: bool) -> Samples:
+    """Sorted, with the rows of one instant merged. Of two readings of a signal, the first or the last is kept."""
     if (samples.time[1:] > samples.time[:-1]).all():
         return samples
     order = np.argsort(samples.time, kind="stable")

@@ -1,9 +1,34 @@
-"""What the loop carries from one row to the next."""
+"""What the loops carry from one row to the next, and from one run to the next."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+
+POINT = np.dtype(
+    [
+        ("time", "i8"),
+        ("position", "f8"),
+        ("velocity", "f8"),
+        ("distance", "f8"),
+        ("duration", "f8"),
+        ("speed", "f8"),
+        ("chord", "f8"),
+        ("slope", "f8"),
+        ("acceleration", "f8"),
+        ("row", "i4"),
+        ("behind", "i4"),
+        ("ahead", "i4"),
+        ("run", "i4"),
+        ("step", "i4"),
+        ("jumped", "?"),
+        ("after_pause", "?"),
+    ],
+    align=True,
+)
+"""`speed` is signed. `behind` and `ahead` are the points one hop away, or −1. Points of one `run`, which is the
+index of its first point, are joined by smooth motion. `slope` is the acceleration as seen looking back."""
 
 NEVER = -(2**62)
 
@@ -36,10 +61,14 @@ STATE = np.dtype([(name, "i8" if isinstance(value, int) else "f8") for name, val
 class Edge(NamedTuple):
     """All that the accumulator needs of the past in order to go on as if it had never stopped."""
 
-    points: list[tuple[int, float, float]]
-    """Time, position and velocity of the last few points."""
-    state: dict[str, int | float]
-    stroke_damage: list[float]
+    points: NDArray[Any]
+    """The last few, of which time, position and velocity count."""
+    state: NDArray[Any]
+    stroke_damage: NDArray[Any]
+
+    @property
+    def is_blank(self) -> bool:
+        return bool(self.state["time"].item() == NEVER)
 
 
-NO_PAST = Edge([], {}, [])
+NO_PAST = Edge(np.empty(0, POINT), np.array([tuple(FRESH_STATE.values())], STATE), np.empty(0))

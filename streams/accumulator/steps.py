@@ -6,15 +6,20 @@ import numpy as np
 
 from axislife.models.mechanics import Wrench
 
-QUEUE_LENGTH = 256
+ROWS_AT_ONCE = 256
+QUEUE_LENGTH = 3 * ROWS_AT_ONCE + 8
+"""A row's step can become a steady phase and two ramps. The odd length spreads the columns over the cache."""
 
-_FROM_THE_ROWS = (
-    *("travel", "duration", "speed", "steady", "direction", "acceleration", "next_acceleration"),
-    *("load", "has_load", "payload", "ft", "origin", "target"),
+_MOTION = (
+    *("covered", "duration", "distance", "travel", "speed", "speed_before", "speed_after", "direction"),
+    *("acceleration", "next_acceleration", "last_acceleration", "origin", "target"),
 )
-_WORKED_OUT = (*Wrench._fields, "fw", "force", "equivalent", "per_load")
-QUEUE = np.dtype([(name, "f8", (QUEUE_LENGTH,)) for name in _FROM_THE_ROWS + _WORKED_OUT])
-"""No cell is ever NaN. A standstill is a step without travel, since its load counts for the peaks."""
+_READINGS = ("load", "has_load", "payload", "lacks_payload", "ft", "grease_ageing")
+_WORKED_OUT = (*Wrench._fields, "effort_time", "steady", "fw", "force", "equivalent", "per_load")
+QUEUE = np.dtype([(name, "f8", (QUEUE_LENGTH,)) for name in _MOTION + _READINGS + _WORKED_OUT])
+"""No cell is ever NaN. A standstill is a step without travel, since its load counts for the peaks.
+
+`speed` has no sign, and those of the neighbouring steps are positive in this step's direction."""
 
 
 class Work(NamedTuple):

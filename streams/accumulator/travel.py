@@ -1,30 +1,164 @@
-"""Which of a step's distance is travel, and where a stroke ends."""
+"""Follows the points of some rows: which time they cover, how far they travel, and where a stroke ends."""
 
 import math
 from typing import Any
 
-from axislife.streams.accumulator.motion import BY_VELOCITY
+from axislife.streams.accumulator.motion import BREAK, BY_POSITION, BY_VELOCITY, neighbour_speeds
+from axislife.streams.accumulator.parts import turn_stroke
+from axislife.streams.accumulator.placing import note_covered
+from axislife.streams.accumulator.rig import Sensing
+from axislife.streams.accumulator.state import NEVER
+from axislife.streams.accumulator.steps import Work
+from axislife.streams.ledger.layout import AXIS
 
 CREEP_SPEED, CREEP_TIME = 0.005, 5 * 10**9
 """A velocity under 5 mm/s is noise once the position has stood still for 5 s."""
 
 
-def travel_of(point: Any, deadband: float, state: Any) -> tuple[float, bool]:
-    """Travel beyond the furthest point so far, and whether a new stroke begins.
+def holds(points: Any, k: int, now: int, sensing: Sensing, state: Any) -> bool:
+    """Under on_change, whether the position before point k has held until now."""
+    if not sensing.on_change or not k or math.isnan(points[k - 1].position):
+        return False
+    return bool(0 < now - state.time <= sensing.longest_step * 1e9)
+
+
+def _advance(point: Any, deadband: float, state: Any) -> tuple[float, bool]:
+    """Travel beyond the furthest point so far, and whether a new stroke would begin. It changes nothing.
 
     A retreat counts once it is longer than the deadband, and then it counts in full.
     """
-    if not abs(point.position - state.still_position) <= deadband:
-        state.still_position, state.still_since = point.position, point.time
-    elif (
-        point.step == BY_VELOCITY
-        and abs(point.speed) < CREEP_SPEED
-        and point.time - state.still_since > CREEP_TIME
-    ):
-        return 0.0, False
-    state.slack += point.distance
-    advance = state.slack * state.heading
-    if advance <= 0 and abs(state.slack) <= deadband:
-        return 0.0, False
-    travel, state.heading, state.slack = abs(state.slack), math.copysign(1.0, state.slack), 0.0
-    return travel, advance <= 0
+    slack = state.slack + point.distance
+    goes_on = slack * state.heading > 0
+    return (abs(slack), not goes_on) if goes_on or abs(slack) > deadband else (0.0, False)
+
+
+def _is_noise(point: Any, deadband: float, state: Any, sums: Any) -> bool:
+    """Whether a step by velocity is only that signal's noise at standstill."""
+    moved = abs(point.position - state.still_position)
+    if moved <= deadband:
+        return bool(abs(point.speed) < CREEP_SPEED and point.time - state.still_since > CREEP_TIME)
+    if moved > deadband and not point.jumped:
+        sums[AXIS.position_travel] += moved
+    state.still_position, state.still_since = point.position, point.time
+    return False
+
+
+def _note_interruption(points: Any, k: int, state: Any, sums: Any) -> None:
+    point = points[k]
+    state.stroke_is_whole = 0
+    if k and not math.isnan(points[k - 1].position):
+        state.still_position = points[k - 1].position
+    if math.isnan(point.position):
+        return
+    # A sample that stands alone in time has covered nothing, so what follows it is no gap in the record.
+    if point.step == BREAK and k and state.covered_until != NEVER:
+        sums[AXIS.gaps] += 1
+        if abs(point.position - state.still_position) > 0.001:
+            sums[AXIS.hidden_motion_time] += (
+                point.time - max(state.covered_until, points[k - 1].time)
+            ) * 1e-9
+    state.still_position, state.still_since = point.position, point.time
+
+
+def _queue_move(queue: Any, i: int, points: Any, k: int, travel: float, sensing: Sensing, state: Any) -> None:
+    point = points[k]
+    before, after = neighbour_speeds(points, k, len(points), sensing)
+    sign = math.copysign(1.0, point.speed)
+    queue.travel[i], queue.distance[i], queue.direction[i] = travel, abs(point.distance), state.heading
+    queue.speed[i], queue.speed_before[i], queue.speed_after[i] = (
+        abs(point.speed),
+        before * sign,
+        after * sign,
+    )
+    queue.acceleration[i], queue.last_acceleration[i] = point.acceleration, state.acceleration
+    queue.origin[i], queue.target[i] = (
+        point.position if point.jumped else points[k - 1].position,
+        point.position,
+    )
+    state.acceleration = point.acceleration
+    state.moving_until = point.time + int(2e9 * min(point.duration, sensing.max_gap))
+
+
+def _queue_standstill(queue: Any, i: int, direction: float, acceleration: float) -> None:
+    queue.travel[i] = queue.distance[i] = queue.speed[i] = queue.speed_before[i] = queue.speed_after[i] = 0.0
+    queue.direction[i], queue.acceleration[i], queue.last_acceleration[i] = direction, acceleration, 0.0
+
+
+def follow(
+    time: Any,
+    rows: tuple[int, int],
+    points: Any,
+    k: int,
+    sensing: Sensing,
+    laws: Any,
+    state: Any,
+    sums: Any,
+    work: Work,
+) -> tuple[int, int]:
+    """Queues a step for each row, from point k on. Returns the row and the point at which it has stopped.
+
+    Where a part's damage depends on the length of the stroke, it stops before a stroke that is not its first.
+    """
+    queue, row, covered, first_covered = work.queues[0], rows[0], 0.0, NEVER
+    while row < rows[1]:
+        i, now = row - rows[0], time[row]
+        is_point = k < len(points) and points[k].row == row
+        moves = is_point and points[k].step >= BY_POSITION
+        travel, turns = _advance(points[k], sensing.deadband, state) if moves else (0.0, False)
+        if turns and i and sensing.depends_on_strokes:
+            break
+
+        since = now
+        if holds(points, k, now, sensing, state):
+            since = state.time
+        elif is_point and points[k].step != BREAK and not sensing.on_change:
+            since = points[k - 1].time
+        queue.covered[i] = seconds = (now - since) * 1e-9
+        if since < now:
+            covered, first_covered = covered + seconds, since if first_covered == NEVER else first_covered
+            state.covered_until = now
+        state.time, row = now, row + 1
+
+        if not is_point:
+            # A row between two positions of a move shares that move's motion.
+            moving = now <= state.moving_until
+            _queue_standstill(
+                queue, i, state.heading if moving else 0.0, state.acceleration if moving else 0.0
+            )
+            queue.duration[i], queue.next_acceleration[i] = 0.0, queue.acceleration[i]
+            continue
+
+        point = points[k]
+        if point.jumped:
+            sums[AXIS.jumps] += 1
+        if not moves:
+            _note_interruption(points, k, state, sums)
+        elif point.step == BY_VELOCITY and _is_noise(point, sensing.deadband, state, sums):
+            travel = 0.0
+        else:
+            state.slack += point.distance
+        joined = k + 1 < len(points) and points[k + 1].run == point.run
+        following = points[k + 1].acceleration if joined else point.acceleration
+        if travel:
+            if turns:
+                turn_stroke(laws, state.stroke if state.stroke_is_whole else math.nan, sums, work)
+                state.stroke_is_whole, state.stroke = state.stroke > 0, 0.0
+            if point.step == BY_VELOCITY:
+                sums[AXIS.velocity_travel] += travel
+            state.heading, state.slack, state.stroke = (
+                math.copysign(1.0, state.slack),
+                0.0,
+                state.stroke + travel,
+            )
+            _queue_move(queue, i, points, k, travel, sensing, state)
+        else:
+            _queue_standstill(queue, i, 0.0, 0.0)
+            state.acceleration, state.moving_until = 0.0, NEVER
+            # The motor pushes before the table has left the deadband.
+            following = following if abs(following) > abs(point.acceleration) else point.acceleration
+        queue.duration[i], queue.next_acceleration[i] = point.duration, following
+        k += 1
+
+    if first_covered != NEVER:
+        note_covered(sums, first_covered, state.covered_until, covered, state)
+    return row, k

@@ -9,7 +9,6 @@ from axislife.streams.accumulator.margins import MAX_MARGIN
 from axislife.streams.accumulator.rig import Rig
 from axislife.streams.accumulator.run import Run
 from axislife.streams.accumulator.samples import NO_SAMPLES, Samples, chain, merge
-from axislife.streams.accumulator.state import NO_PAST
 from axislife.streams.ledger.buckets import BEGINNING, END
 from axislife.streams.ledger.seam import Seam, new_seam_id
 from axislife.streams.ledger.silences import open_ranges
@@ -86,7 +85,7 @@ def _rework(rig: Rig, old: Sequence[Seam], rows: Samples, offered: Samples, chan
     else:
         change.withdrawn.append(head)
         # Beside a forgotten span nothing is known of the neighbours, unless the frame brings them again.
-        if head.edge == NO_PAST and start != BEGINNING:
+        if head.edge.is_blank and start != BEGINNING:
             lead_in = offered.within(BEGINNING, start).rows(-MAX_MARGIN)
         if not ahead.size and end != END:
             ahead = offered.within(end, END).rows(0, MAX_MARGIN)

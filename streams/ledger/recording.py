@@ -7,8 +7,10 @@ from datetime import UTC, datetime
 
 from sqlalchemy import Connection
 
+from axislife.streams.accumulator.compiling import announce_first_run
 from axislife.streams.accumulator.rig import Rig, build_rig
-from axislife.streams.accumulator.samples import Samples, axis_samples
+from axislife.streams.accumulator.samples import Samples
+from axislife.streams.accumulator.selecting import axis_samples
 from axislife.streams.fleet import Fleet, Machine
 from axislife.streams.frame import Frame, Reject, concatenate
 from axislife.streams.ledger.absorbing import Change, absorb
@@ -43,6 +45,7 @@ class Recorder:
     """Adds frames to a store under one fleet's settings. It keeps no state of its own: all is in the store."""
 
     def __init__(self, store: Store, fleet: Fleet) -> None:
+        announce_first_run()
         self.store = store
         self.fleet = fleet
         self._rigs: dict[tuple[int, str, float], Rig] = {}
@@ -56,7 +59,7 @@ class Recorder:
             machine = self.fleet.machine(frame.machine)
             frame, rejects = without_wild_times(frame, now)
             for rig in self._rigs_of(machine):
-                samples, faults = axis_samples(frame, rig.axis, rig.sensing.on_change)
+                samples, faults = axis_samples(frame, rig)
                 rejects += faults
                 if samples.size:
                     offered[machine.axis_id(rig.axis)] = rig, samples

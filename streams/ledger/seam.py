@@ -11,7 +11,7 @@ import msgspec
 import numpy as np
 
 from axislife.streams.accumulator.samples import CHANNELS, NO_SAMPLES, Samples
-from axislife.streams.accumulator.state import NO_PAST, Edge
+from axislife.streams.accumulator.state import FRESH_STATE, NO_PAST, POINT, STATE, Edge
 from axislife.streams.frame import NO_READING
 from axislife.streams.ledger.buckets import BEGINNING, END, bucket_of
 
@@ -41,7 +41,7 @@ class Seam:
     def reach(self) -> tuple[int, int]:
         """The time within which a new sample can change this seam's sums."""
         return (
-            self.edge.points[0][0] if self.edge.points else self.start,
+            self.edge.points["time"].item(0) if len(self.edge.points) else self.start,
             self.ahead.time.item(-1) if self.ahead.size else self.end,
         )
 
@@ -63,9 +63,18 @@ class _StoredSamples(msgspec.Struct):
     """Empty for a channel without readings."""
 
 
+class _StoredEdge(msgspec.Struct):
+    times: list[int]
+    positions: list[float]
+    velocities: list[float]
+    state: dict[str, int | float]
+    """By name, so that a later version can carry more."""
+    stroke_damage: list[float]
+
+
 class _StoredSeam(msgspec.Struct):
     layout: str
-    edge: Edge
+    edge: _StoredEdge
     rows: _StoredSamples
     ahead: _StoredSamples
 
@@ -74,12 +83,35 @@ _decode = msgspec.msgpack.Decoder(_StoredSeam).decode
 
 
 def pack_seam(seam: Seam) -> bytes:
-    return msgspec.msgpack.encode(_StoredSeam(seam.layout, seam.edge, _pack(seam.rows), _pack(seam.ahead)))
+    return msgspec.msgpack.encode(
+        _StoredSeam(seam.layout, _pack_edge(seam.edge), _pack(seam.rows), _pack(seam.ahead))
+    )
 
 
 def unpack_seam(start: int, end: int, seam_id: int, content: bytes) -> Seam:
     stored = _decode(content)
-    return Seam(start, end, seam_id, stored.layout, stored.edge, _unpack(stored.rows), _unpack(stored.ahead))
+    return Seam(
+        start,
+        end,
+        seam_id,
+        stored.layout,
+        _unpack_edge(stored.edge),
+        _unpack(stored.rows),
+        _unpack(stored.ahead),
+    )
+
+
+def _pack_edge(edge: Edge) -> _StoredEdge:
+    times, positions, velocities = (edge.points[name].tolist() for name in ("time", "position", "velocity"))
+    state = dict(zip(FRESH_STATE, edge.state.item(), strict=True))
+    return _StoredEdge(times, positions, velocities, state, edge.stroke_damage.tolist())
+
+
+def _unpack_edge(stored: _StoredEdge) -> Edge:
+    points = np.zeros(len(stored.times), POINT)
+    points["time"], points["position"], points["velocity"] = stored.times, stored.positions, stored.velocities
+    state = tuple(stored.state.get(name, fresh) for name, fresh in FRESH_STATE.items())
+    return Edge(points, np.array([state], STATE), np.array(stored.stroke_damage, float))
 
 
 def _pack(samples: Samples) -> _StoredSamples:
