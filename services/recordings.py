@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from axislife.models.errors import InputError
+from axislife.services.cycles.reading import is_duty_cycle
 from axislife.streams.fleet import Fleet
 from axislife.streams.frame import Frame, Reject
 from axislife.streams.sources.files import read_recording
@@ -35,6 +36,12 @@ class Recordings:
         self._told: set[str] = set()
         if not paths:
             raise InputError("No recording was named.")
+        for path in paths:
+            if is_duty_cycle(str(path)):
+                raise InputError(
+                    f"{path} is not a recording. A duty cycle is for `analyze`, `explain` and `size`, "
+                    "and is never stored."
+                )
         # A pipe can be read only once, and a single file's first frame is read before anything is stored anyway.
         for path in paths[1:]:
             if str(path) != "-" and (Path(path).is_file() or not Path(path).exists()):

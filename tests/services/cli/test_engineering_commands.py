@@ -29,9 +29,7 @@ machines:
 @pytest.fixture
 def plant(tmp_path):
     (tmp_path / "fleet.yaml").write_text(FLEET)
-    (tmp_path / "own.csv").write_text(
-        "part,kind,maker,dynamic_rating,lead\nAS2010,ball_screw,Acme,15 kN,10 mm\n"
-    )
+    (tmp_path / "own.csv").write_text("part,kind,maker,dynamic_rating,lead\nAS2010,ball_screw,Acme,15 kN,10 mm\n")
     return tmp_path
 
 
@@ -89,9 +87,7 @@ def test_explain_and_size_give_the_same_from_the_store_as_from_the_recording(tmp
         rows = rows_of(axislife_json("explain", "m/X/guide", *source, cwd=tmp_path)["sections"])
         assert rows["Rated life"]["number"] == approx(50 * 35.33**3)
     sizing = axislife_json("size", "m/X/guide", "--life", "1e6 km", cwd=tmp_path)
-    assert [part["rated_life_km"] for part in sizing["candidates"] if part["installed"]] == approx(
-        [50 * 35.33**3]
-    )
+    assert [part["rated_life_km"] for part in sizing["candidates"] if part["installed"]] == approx([50 * 35.33**3])
     assert "such as m/X/guide" in axislife("explain", "m/X", cwd=tmp_path, expect=2).stderr
 
 
@@ -100,3 +96,9 @@ def test_the_example_cycle_is_explained_and_sized():
     assert "reached 4,000 N" in axislife("explain", *on_the_cycle, cwd=EXAMPLE).stdout
     # 1.24 m every 12 s, for 16 h a day.
     assert "must last 21,740 km" in axislife("size", *on_the_cycle, "--life", "10 years", cwd=EXAMPLE).stdout
+
+
+def test_a_duty_cycle_is_never_stored(tmp_path):
+    store = tmp_path / "store.db"
+    assert "never stored" in axislife("ingest", "cycle.yaml", "--store", store, cwd=EXAMPLE, expect=2).stderr
+    assert not store.exists()
