@@ -52,9 +52,7 @@ def vectorised(function: Function) -> Function:
 @cache
 def announce_first_run() -> None:
     if not any(_cache_folder().glob("*/loop.accumulate*.nbc")):
-        logging.getLogger("axislife").info(
-            "Compiling the accumulator. This happens once, and takes some seconds."
-        )
+        logging.getLogger("axislife").info("Compiling the accumulator. This happens once, and takes some seconds.")
 
 
 def _register_callees(function: FunctionType) -> None:

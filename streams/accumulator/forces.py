@@ -47,9 +47,7 @@ def find_forces(queue: Any, count: int, sensing: Sensing, table: Table) -> None:
         queue.drive[i] = measured if queue.has_load[i] > 0 else estimate_before
         queue.acceleration[i] = after if is_after else before
     for i in range(count):
-        wrench = table_wrench(
-            table, queue.payload[i], queue.acceleration[i], queue.direction[i], queue.drive[i]
-        )
+        wrench = table_wrench(table, queue.payload[i], queue.acceleration[i], queue.direction[i], queue.drive[i])
         _, queue.fy[i], queue.fz[i], queue.roll[i], queue.pitch[i], queue.yaw[i] = wrench
         queue.fw[i] = auto_load_factor(queue.speed[i])
 
@@ -63,11 +61,7 @@ def observe_forces(queue: Any, count: int, sensing: Sensing, table: Table, sums:
     for i in range(count):
         drive, acceleration, direction = queue.drive[i], queue.acceleration[i], queue.direction[i]
         estimate = estimated_drive_force(table, queue.payload[i], acceleration, direction)
-        motor = (
-            torque_from_drive_force(table, drive, acceleration, direction)
-            if sensing.effort_is_torque
-            else drive
-        )
+        motor = torque_from_drive_force(table, drive, acceleration, direction) if sensing.effort_is_torque else drive
         effort += motor * motor * queue.effort_time[i]
         product = drive * estimate * queue.travel[i] * queue.has_load[i]
         agreement += product

@@ -84,7 +84,7 @@ def find_margins(time: Any, values: Any, points: Any, sensing: Sensing, margins:
 
 @compiled
 def locate(points: Any, row: int) -> tuple[int, int, int]:
-    """The first point from a row on, the first that its step looks back to, and the last row that is looked ahead to."""
+    """The first point from a row on, the first point that it looks back to, and where looking ahead ends."""
     point = _first_point_from(points, row)
     ahead = _hop(points, point, HOPS_AHEAD)
     end = min(points[ahead].row + 1, row + MAX_MARGIN) if ahead >= 0 else row + MAX_MARGIN

@@ -7,9 +7,10 @@ here depends on a few neighbouring points only, which is what makes the cutting 
 import math
 from typing import Any
 
+from axislife.models.usage import SLOW_STEP
 from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.rig import Sensing
-from axislife.streams.accumulator.samples import POSITION, VELOCITY
+from axislife.streams.accumulator.samples import LOAD, POSITION, VELOCITY
 from axislife.streams.frame import UNAVAILABLE
 
 BREAK, JUMP, BY_POSITION, BY_VELOCITY = range(4)
@@ -173,9 +174,13 @@ def trace(time: Any, values: Any, sensing: Sensing, earlier: Any, points: Any) -
     for k in range(count):
         point = points[k]
         point.acceleration = _acceleration(points, k, sensing) if point.run < k else math.nan
-        if math.isnan(point.acceleration):
-            point.acceleration = 0.0
+        # Between slow samples the smoother side may be the one that missed the ramp, and no load would show it.
+        may_miss_a_ramp = point.duration > SLOW_STEP and not sensing.mapped[LOAD]
+        if may_miss_a_ramp or math.isnan(point.acceleration):
+            across = 0.0
             if point.step >= BY_POSITION:
                 speed_before, speed_after = neighbour_speeds(points, k, count, sensing)
-                point.acceleration = (speed_after - speed_before) / (2 * max(point.duration, sensing.stencil))
+                across = (speed_after - speed_before) / (2 * max(point.duration, sensing.stencil))
+            if not abs(point.acceleration) >= abs(across):
+                point.acceleration = across
     return count

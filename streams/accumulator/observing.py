@@ -15,11 +15,7 @@ def _friction_band(queue: Any, i: int) -> float:
     """Which of the friction sums a step belongs to, counted from 1, or 0 if its speed is not steady."""
     speed = queue.speed[i]
     change = max(abs(queue.speed_before[i] - speed), abs(queue.speed_after[i] - speed))
-    steady = (
-        (abs(queue.acceleration[i]) < STEADY_ACCELERATION)
-        & (change < 0.1 * speed)
-        & (speed >= FRICTION_BANDS[0])
-    )
+    steady = (abs(queue.acceleration[i]) < STEADY_ACCELERATION) & (change < 0.1 * speed) & (speed >= FRICTION_BANDS[0])
     band = (2.0 if speed >= FRICTION_BANDS[1] else 0.0) + (2.0 if speed >= FRICTION_BANDS[2] else 0.0)
     return float((band + (2.0 if queue.direction[i] < 0 else 1.0)) * queue.has_load[i]) if steady else 0.0
 
@@ -34,9 +30,7 @@ def observe_motion(queue: Any, count: int, sums: Any) -> None:
         fast += travel if queue.speed[i] > FAST_SPEED * (1 + 1e-3) else 0.0
         measured += travel * queue.has_load[i]
         unweighed += travel * queue.lacks_payload[i]
-        rough += (
-            travel if queue.acceleration[i] * queue.last_acceleration[i] < -(ROUGH_ACCELERATION**2) else 0.0
-        )
+        rough += travel if queue.acceleration[i] * queue.last_acceleration[i] < -(ROUGH_ACCELERATION**2) else 0.0
     sums[AXIS.travel] += total
     sums[AXIS.grease_travel] += greased
     sums[AXIS.fast_travel] += fast

@@ -56,9 +56,7 @@ def _note_peaks(law: Any, queue: Any, count: int, sums: Any, part: int, block: i
         load, force = max(load, queue.equivalent[i]), max(force, queue.force[i])
         power = max(power, queue.force[i] * queue.speed[i])
     for i in range(count if law.least_load else 0):
-        underloaded += (
-            queue.travel[i] if (queue.force[i] < law.least_load) & (queue.speed[i] > FAST_SPEED) else 0.0
-        )
+        underloaded += queue.travel[i] if (queue.force[i] < law.least_load) & (queue.speed[i] > FAST_SPEED) else 0.0
     raise_to(sums, block + BLOCK.max_load, load)
     raise_to(sums, part + PART.max_force, force)
     raise_to(sums, part + PART.max_load_times_speed, power)

@@ -38,9 +38,7 @@ def _count_samples(values: Any, first: int, count: int, sums: Any) -> None:
     sums[AXIS.rejected] += rejected
 
 
-def _hold_load(
-    time: Any, readings: Any, queue: Any, count: int, sensing: Sensing, state: Any, sums: Any
-) -> None:
+def _hold_load(time: Any, readings: Any, queue: Any, count: int, sensing: Sensing, state: Any, sums: Any) -> None:
     """An unreadable load gives way to the estimate, and so does one that is older than a gap."""
     load, load_time, effort = state.load, state.load_time, 0.0
     for i in range(count):
@@ -69,9 +67,7 @@ def _hold_payload(readings: Any, queue: Any, count: int, usual: float, state: An
     for i in range(count):
         if readings[i] < UNREADABLE:
             state.payload = math.nan if readings[i] == UNAVAILABLE else max(readings[i], 0.0)
-        queue.payload[i], queue.lacks_payload[i] = (
-            (usual, 1.0) if math.isnan(state.payload) else (state.payload, 0.0)
-        )
+        queue.payload[i], queue.lacks_payload[i] = (usual, 1.0) if math.isnan(state.payload) else (state.payload, 0.0)
 
 
 def hold_readings(

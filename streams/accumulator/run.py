@@ -1,17 +1,34 @@
 """A pass of the accumulator over some samples, which can stop at any row and be taken up again from there."""
 
+import threading
+
 import numpy as np
 
 from axislife.streams.accumulator.loop import accumulate
 from axislife.streams.accumulator.margins import find_margins, locate
 from axislife.streams.accumulator.motion import trace
-from axislife.streams.accumulator.rig import Rig
+from axislife.streams.accumulator.rig import Records, Rig
 from axislife.streams.accumulator.samples import Samples, plain
 from axislife.streams.accumulator.state import NO_PAST, POINT, Edge
 from axislife.streams.accumulator.steps import QUEUE, QUEUE_LENGTH, Work
 from axislife.streams.ledger.buckets import BUCKET, WEAR_BINS, bucket_of
 from axislife.streams.ledger.tally import Tally
 from axislife.streams.ledger.wear import WearMap
+
+
+class _Scratch(threading.local):
+    """Asking the system for this much memory anew would take longer than a thousand samples do."""
+
+    def __init__(self) -> None:
+        self.queues = np.empty(1, QUEUE)
+
+
+_scratch = _Scratch()
+
+
+def _copy_of(state: Records) -> Records:
+    """numpy's own copy goes field by field, at ten times the cost."""
+    return np.frombuffer(bytearray(state.tobytes()), state.dtype)
 
 
 class Run:
@@ -23,7 +40,7 @@ class Run:
         self._row, self._point, self._look_back = 0, len(edge.points), 0
         self.look_ahead = 0
         """Where the rows end that the steps counted so far have looked at."""
-        self._state = edge.state.copy()
+        self._state = _copy_of(edge.state)
         same_blocks = len(edge.stroke_damage) == len(rig.blocks)
         self._stroke_damage = edge.stroke_damage.copy() if same_blocks else np.zeros(len(rig.blocks))
 
@@ -38,7 +55,7 @@ class Run:
             grids=np.zeros((room, 2), np.int64),
             wear=np.zeros((room, len(rig.laws), WEAR_BINS)),
             stroke_damage=self._stroke_damage,
-            queues=np.empty(1, QUEUE),
+            queues=_scratch.queues,
             step_damage=np.empty((len(rig.laws), QUEUE_LENGTH)),
         )
         rows, first_point = (self._row, stop), self._point
@@ -70,9 +87,7 @@ class Run:
 
     def edge(self) -> Edge:
         """The edge at which the run stands."""
-        return Edge(
-            self.points[self._look_back : self._point], self._state.copy(), self._stroke_damage.copy()
-        )
+        return Edge(self.points[self._look_back : self._point], _copy_of(self._state), self._stroke_damage.copy())
 
     def margins(self, rows: list[int]) -> list[list[int]]:
         """For a silence before each of these rows, the range of rows whose sums depend on it."""

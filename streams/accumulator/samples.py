@@ -48,9 +48,7 @@ def chain(pieces: Sequence[Samples]) -> Samples:
     pieces = [piece for piece in pieces if piece.size] or [NO_SAMPLES]
     if len(pieces) == 1:
         return pieces[0]
-    return Samples(
-        np.concatenate([p.time for p in pieces]), np.concatenate([p.values for p in pieces], axis=1)
-    )
+    return Samples(np.concatenate([p.time for p in pieces]), np.concatenate([p.values for p in pieces], axis=1))
 
 
 def in_order(samples: Samples, last_wins: bool, count_repeats: bool) -> Samples:

@@ -29,14 +29,10 @@ def axis_samples(frame: Frame, rig: Rig) -> tuple[Samples, list[Reject]]:
     if _is_tidy(time, values):
         return Samples(time, values), faults
     relevant = ~np.isnan(values[:REPEATS]).all(axis=0)
-    samples = in_order(
-        Samples(time[relevant], values[:, relevant]), rig.sensing.on_change, count_repeats=True
-    )
+    samples = in_order(Samples(time[relevant], values[:, relevant]), rig.sensing.on_change, count_repeats=True)
     if (repeats := samples.values[REPEATS]).any():
         place = moment_text(samples.time[repeats.nonzero()[0][0]])
-        faults.append(
-            Reject("repeated time stamp", place, "", int(repeats.sum()), rig.axis.signals.position.name)
-        )
+        faults.append(Reject("repeated time stamp", place, "", int(repeats.sum()), rig.axis.signals.position.name))
     return samples, faults
 
 

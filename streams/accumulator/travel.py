@@ -54,9 +54,7 @@ def _note_interruption(points: Any, k: int, state: Any, sums: Any) -> None:
     if point.step == BREAK and k and state.covered_until != NEVER:
         sums[AXIS.gaps] += 1
         if abs(point.position - state.still_position) > 0.001:
-            sums[AXIS.hidden_motion_time] += (
-                point.time - max(state.covered_until, points[k - 1].time)
-            ) * 1e-9
+            sums[AXIS.hidden_motion_time] += (point.time - max(state.covered_until, points[k - 1].time)) * 1e-9
     state.still_position, state.still_since = point.position, point.time
 
 
@@ -122,9 +120,7 @@ def follow(
         if not is_point:
             # A row between two positions of a move shares that move's motion.
             moving = now <= state.moving_until
-            _queue_standstill(
-                queue, i, state.heading if moving else 0.0, state.acceleration if moving else 0.0
-            )
+            _queue_standstill(queue, i, state.heading if moving else 0.0, state.acceleration if moving else 0.0)
             queue.duration[i], queue.next_acceleration[i] = 0.0, queue.acceleration[i]
             continue
 
