@@ -1,0 +1,13 @@
+"""`python -m benchmarks [ingest] [accumulator] [scaling]` measures the embedded mode. With no name, all three."""
+
+import importlib
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.timing import missed
+
+for name in sys.argv[1:] or ["ingest", "accumulator", "scaling"]:
+    with tempfile.TemporaryDirectory() as folder:
+        importlib.import_module(f"benchmarks.{name}").measure(Path(folder))
+sys.exit(bool(missed))

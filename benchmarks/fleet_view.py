@@ -1,0 +1,86 @@
+"""The fleet view and `status` for 10,000 parts, with a week and with a year of history.
+
+One axis's history is recorded and projected. Its status rows and its coarsest roll-ups are then copied to the other
+axes, as a whole year's ledger of 5,000 axes would not fit a test machine. Projecting is timed on the recorded axis.
+"""
+
+import json
+from datetime import UTC, datetime
+from functools import partial
+
+import numpy as np
+from fastapi.testclient import TestClient
+from sqlalchemy import func, insert, literal, select, true
+
+from axislife.services.web.access import Tokens
+from axislife.services.web.app import create_app
+from axislife.services.web.backend import Backend
+from axislife.streams.fleet import load_fleet
+from axislife.streams.frame import Frame
+from axislife.streams.ledger.buckets import ROLLUP_WIDTHS
+from axislife.streams.ledger.recording import Recorder
+from axislife.streams.status.projecting import select_axes
+from axislife.streams.status.tables import outdated, refresh
+from axislife.streams.store import open_store, schema
+from benchmarks import plain
+from benchmarks.timing import AXISLIFE, fastest, report, run_process
+
+MACHINES = 5000
+
+
+def fleet_text():
+    first = plain.FLEET.replace("id: mill", "id: mill-0").replace("    axes:", "    max_gap: 2 min\n    axes: &axes")
+    return first + "".join(f"  - {{id: mill-{i}, max_gap: 2 min, axes: *axes}}\n" for i in range(1, MACHINES))
+
+
+def fill(store, fleet, days):
+    now, index = datetime.now(UTC), np.arange(-days * 1440, 0)
+    signals = {"X_pos": index % 2 * 400.0, "X_torque": np.ones(len(index))}
+    Recorder(store, fleet).record([Frame("mill-0", (int(now.timestamp()) + index * 60) * 10**9, signals)])
+    refresh(store, select_axes(fleet, ["mill-0"]), now)
+    with store.writing() as connection:
+        axis = connection.execute(select(schema.axes)).one()._asdict()
+        copies = [axis | {"key": axis["key"] + i, "id": f"mill-{i}/X"} for i in range(1, MACHINES)]
+        connection.execute(insert(schema.axes), copies)
+        others = select(schema.axes).where(schema.axes.c.key != axis["key"]).subquery()
+        machine = func.replace(others.c.id, "/X", "")
+        for table in schema.axis_status, schema.part_status, schema.rollups:
+            if table is schema.rollups:
+                changed, rows = {"axis": others.c.key, "wear": literal(None)}, table.c.width == ROLLUP_WIDTHS[-1]
+            else:
+                named = (name for name in ("id", "axis", "machine", "document") if name in table.c)
+                changed, rows = {name: func.replace(table.c[name], "mill-0", machine) for name in named}, true()
+            source = select(*(changed.get(c.name, c) for c in table.c)).select_from(table.join(others, rows))
+            connection.execute(insert(table).from_select(table.c.keys(), source))
+    assert not outdated(store, select_axes(fleet), datetime.now(UTC))
+
+
+def measure(folder):
+    (path := folder / "fleet.yaml").write_text(fleet_text())
+    fleet = load_fleet(path)
+    stores = [open_store(folder / f"{days}.db") for days in (7, 365)]
+    for store, days in zip(stores, (7, 365), strict=True):
+        fill(store, fleet, days)
+    clients = {store: TestClient(create_app(Backend(store, fleet, Tokens())), "http://localhost") for store in stores}
+    recorded = select_axes(fleet, ["mill-0"])
+
+    def get(route, store):
+        return clients[store].get(route).raise_for_status()
+
+    def status(options, store):
+        return run_process(*AXISLIFE, "status", "--fleet", path, "--store", store.name, *options).output
+
+    assert "of 10000" in get("/", stores[1]).text
+    assert len(json.loads(status(["--json"], stores[1]))["components"]) == 2 * MACHINES
+    for what, job in {
+        "fleet view": partial(get, "/"),
+        "GET /api/status": partial(get, "/api/status"),
+        "status --json": partial(status, ["--json"]),
+        "status": partial(status, []),
+    }.items():
+        week, year = fastest(*(partial(job, store) for store in stores), rounds=3)
+        report(f"{what}, 10,000 parts: year / week", year / week, f"{year:.2f} s / {week:.2f} s", at_most=1.5)
+    week, year = fastest(*(partial(refresh, store, recorded, datetime.now(UTC)) for store in stores))
+    report("projecting one axis anew: year / week", year / week, f"{year * 1e3:.0f} ms / {week * 1e3:.0f} ms")
+    for store in stores:
+        store.close()
