@@ -51,9 +51,7 @@ class Axis(Settings):
     acceleration: Acceleration | None = None
     drive: Drive = Drive()
     signals: Signals
-    components: Annotated[
-        tuple[Annotated[Component, PlainValidator(_read_component)], ...], Field(min_length=1)
-    ]
+    components: Annotated[tuple[Annotated[Component, PlainValidator(_read_component)], ...], Field(min_length=1)]
 
     @model_validator(mode="before")
     @classmethod
@@ -69,9 +67,7 @@ class Axis(Settings):
         if self.mass is None and any(self._needs_mass(component) for component in self.components):
             raise KeyProblem("mass", "missing. The loads come from the moving mass, such as 120 kg.")
         if self.load_conversion[1] and not self.lead:
-            raise KeyProblem(
-                ("drive", "lead"), "missing. A torque needs a screw or a belt's lead to become a force."
-            )
+            raise KeyProblem(("drive", "lead"), "missing. A torque needs a screw or a belt's lead to become a force.")
         ids = [fitted.id for fitted in self.fitted]
         if len(set(ids)) < len(ids):
             raise KeyProblem("components", "an id is the same as that of a module's guide or screw.")
@@ -100,16 +96,10 @@ class Axis(Settings):
         scale = load.to_si[0] * (-1 if load.invert else 1)
         if load.measures in ("force", "torque"):
             return scale, load.measures == "torque"
-        keys = (
-            ("torque_constant", "force_constant")
-            if load.measures == "current"
-            else ("rated_torque", "rated_force")
-        )
+        keys = ("torque_constant", "force_constant") if load.measures == "current" else ("rated_torque", "rated_force")
         to_torque, to_force = (getattr(drive, key) for key in keys)
         if bool(to_torque) == bool(to_force):
-            raise KeyProblem(
-                ("drive", keys[0]), f"a load in {load.unit} needs either `{keys[0]}` or `{keys[1]}`."
-            )
+            raise KeyProblem(("drive", keys[0]), f"a load in {load.unit} needs either `{keys[0]}` or `{keys[1]}`.")
         return scale * (to_torque or to_force), bool(to_torque)
 
     @property

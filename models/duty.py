@@ -48,9 +48,7 @@ class Duty:
         """Use per calendar day if it is observed, else use per covered hour times the planned hours."""
         if not self.weeks:
             covered = axis_total(self.running).covered
-            return Pace(
-                measure(self.running) / covered * self._hours_per_day * HOUR if covered else 0.0, "planned"
-            )
+            return Pace(measure(self.running) / covered * self._hours_per_day * HOUR if covered else 0.0, "planned")
         total, daily = measure(self.window), [measure(day) if day else 0.0 for day in self._days]
         # A screw's two flanks do not simply add up, so the days give the pattern and the window the amount.
         scale = total / sum(daily) if any(daily) else 0.0

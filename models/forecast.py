@@ -36,11 +36,10 @@ def forecast(left: float, pace: Pace, as_of: datetime) -> Forecast:
     if not pace.daily:
         return Forecast(_date_after(as_of, days), basis=pace.basis)
     soonest, longest = _weeks_it_may_take(left, pace.daily)
-    earliest = min(days, _days_along_the_week(soonest, pace.daily))
-    latest = max(days, _days_along_the_week(longest, pace.daily))
-    return Forecast(
-        _date_after(as_of, days), _date_after(as_of, earliest), _date_after(as_of, latest), pace.basis
-    )
+    # The interval includes its first and last day whole. Without these half days it would be a day too wide.
+    earliest = min(days, _days_along_the_week(soonest, pace.daily) + 0.5)
+    latest = max(days, _days_along_the_week(longest, pace.daily) - 0.5)
+    return Forecast(_date_after(as_of, days), _date_after(as_of, earliest), _date_after(as_of, latest), pace.basis)
 
 
 def _weeks_it_may_take(left: float, daily: Sequence[float]) -> tuple[float, float]:

@@ -87,9 +87,7 @@ def _forces(periods: Iterable[AxisSums], band: str) -> list[float]:
     return [force for sums in periods if (force := friction_force(sums, band)) is not None]
 
 
-def _running(
-    history: History, width: timedelta, after: datetime, until: datetime
-) -> list[tuple[datetime, AxisSums]]:
+def _running(history: History, width: timedelta, after: datetime, until: datetime) -> list[tuple[datetime, AxisSums]]:
     periods = ((start, axis_total(use)) for start, use in history.periods(width, after, until).items())
     return [(start, sums) for start, sums in periods if friction_force(sums) is not None]
 

@@ -38,6 +38,4 @@ class Lubrication(Settings):
         return given
 
     def over(self, default: Schedule) -> Schedule:
-        return default._replace(
-            **{key: getattr(self, key) for key in self.model_fields_set & {*default._fields}}
-        )
+        return default._replace(**{key: getattr(self, key) for key in self.model_fields_set & {*default._fields}})

@@ -31,9 +31,7 @@ def in_force(events: Iterable[Event], as_of: datetime) -> list[Event]:
     return sorted((e for e in events if e.at <= as_of and not e.withdrawn_at), key=lambda e: (e.at, e.id))
 
 
-def latest(
-    events: Iterable[Event], actions: tuple[Action, ...], component_ids: Iterable[str]
-) -> Event | None:
+def latest(events: Iterable[Event], actions: tuple[Action, ...], component_ids: Iterable[str]) -> Event | None:
     """Of events in order of time, the last one of these actions that reached any of the components."""
     ids = [f"{id}/" for id in component_ids]
     found = [e for e in events if e.action in actions and any(id.startswith(f"{e.subject}/") for id in ids)]

@@ -189,8 +189,6 @@ Turning = Literal["roll", "pitch", "yaw"]
 
 def possible_moments(table: Table) -> set[Turning]:
     """The moments that some payload, acceleration or drive force can put on the blocks."""
-    trials = [
-        table_wrench(table, *trial) for trial in ((0, 0, 0, 0), (1, 0, 0, 0), (1, 1, 0, 0), (0, 0, 0, 1))
-    ]
+    trials = [table_wrench(table, *trial) for trial in ((0, 0, 0, 0), (1, 0, 0, 0), (1, 1, 0, 0), (0, 0, 0, 1))]
     turnings: tuple[Turning, ...] = ("roll", "pitch", "yaw")
     return {name for name in turnings if any(abs(getattr(trial, name)) > 1e-9 for trial in trials)}

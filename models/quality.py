@@ -60,22 +60,24 @@ def _position_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
     if sums.jumps > 0.05 * sums.samples + 2 and not sums.velocity_travel:
         yield Finding("implausible_position", f"Many steps are faster than `max_speed`. {question}")
     elif sums.travel and not SMALLEST_RANGE <= extent <= LARGEST_RANGE and extent > 2 * axis.deadband:
+        yield Finding("implausible_position", f"All motion lies within {figure(extent * 1000)} mm. {question}")
+    elif (velocity := axis.signals.velocity) and _disagree(sums.position_travel, sums.velocity_travel):
         yield Finding(
-            "implausible_position", f"All motion lies within {figure(extent * 1000)} mm. {question}"
+            "implausible_position",
+            f"The position moved {figure(sums.position_travel)} m, but the velocity adds up to "
+            f"{figure(sums.velocity_travel)} m. {question} Is {velocity.name} really in {velocity.unit}?",
         )
-    elif (velocity := axis.signals.velocity) and max(sums.position_travel, sums.velocity_travel) > 0.01:
-        if not sums.velocity_travel / 3 <= sums.position_travel <= sums.velocity_travel * 15:
-            yield Finding(
-                "implausible_position",
-                f"The position moved {figure(sums.position_travel)} m, but the velocity adds up to "
-                f"{figure(sums.velocity_travel)} m. {question} Is {velocity.name} really in {velocity.unit}?",
-            )
     if jumps := round(sums.jumps):
         effect = "Travel is taken from the velocity" if sums.velocity_travel else "They add no travel"
         yield Finding(
             "position_jumps",
             f"The position jumped {_times(jumps)} (homing, rollover or a work offset). {effect}.",
         )
+
+
+def _disagree(by_position: float, by_velocity: float) -> bool:
+    """Offsets and coarse rounding add to the position's sum, so it is allowed more room upward."""
+    return max(by_position, by_velocity) > 0.01 and not by_velocity / 3 <= by_position <= by_velocity * 15
 
 
 def _sampling_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
@@ -85,9 +87,7 @@ def _sampling_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
             if sums.restored_travel
             else "Life is likely overstated: sample faster, or give the axis's `acceleration`."
         )
-        yield Finding(
-            "undersampled", f"The data is too slow to show the ramps, which do much of the damage. {remedy}"
-        )
+        yield Finding("undersampled", f"The data is too slow to show the ramps, which do much of the damage. {remedy}")
     elif sums.rough_travel > NOTABLE_SHARE * sums.travel / 2:
         yield Finding(
             "noisy_position",
@@ -100,9 +100,7 @@ def _gap_findings(sums: AxisSums, hours_per_day: float) -> Iterator[Finding]:
     elapsed = sums.max_time - sums.min_time
     missing = elapsed - sums.covered
     # Over a week or more, nights and weekends explain the silence of a machine that is not planned to run always.
-    as_planned = (
-        elapsed >= 6 * DAY and hours_per_day < 24 and sums.covered >= elapsed / DAY * hours_per_day * HOUR / 2
-    )
+    as_planned = elapsed >= 6 * DAY and hours_per_day < 24 and sums.covered >= elapsed / DAY * hours_per_day * HOUR / 2
     lost = sums.hidden_motion_time if as_planned else missing
     if (gaps := round(sums.gaps)) and lost > GAP_SHARE * sums.covered:
         yield Finding(

@@ -89,9 +89,7 @@ def parse_quantity(text: object, dimension: str) -> float:
     """
     match = _NUMBER_AND_UNIT.fullmatch(str(text).strip().replace("−", "-"))
     if not match:
-        raise ValueError(
-            f"expected a number and a unit of {dimension} ({_examples(dimension)}), not '{text}'"
-        )
+        raise ValueError(f"expected a number and a unit of {dimension} ({_examples(dimension)}), not '{text}'")
     number, unit = match.groups()
     if "," in number:
         raise ValueError(f"the comma in '{text}' is ambiguous: use a decimal point and no thousands mark")

@@ -183,9 +183,7 @@ def _in_terms_of(usage: PartUsage, now: Rated, restate: bool) -> PartUsage:
         if restate and now.capacity:
             weighted = block.damage * then.capacity if then.capacity else block.load_integral
             # The factors on the load, such as fw, are raised to the new power with it.
-            factor = (
-                (weighted / block.load_integral) ** (1 / then.exponent) if then.exponent and load else 1.0
-            )
+            factor = (weighted / block.load_integral) ** (1 / then.exponent) if then.exponent and load else 1.0
             damage = weighted * by_exponent * factor ** (now.exponent - then.exponent) / now.capacity
         blocks.append(block._replace(damage=damage, load_integral=block.load_integral * by_exponent))
     if restate and now.capacity and then.capacity:

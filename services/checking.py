@@ -53,9 +53,7 @@ def check_fleet(fleet: Fleet) -> CheckedFleet:
 def _machine_section(machine: Machine) -> Section:
     units = {"timezone": "", "hours_per_day": "h", "sampling": "", "max_gap": "s"}
     rows = [settings.setting(machine, key, unit) for key, unit in units.items()]
-    given = [
-        f"{group}.{key}" for group in ("time", "files") for key, value in getattr(machine, group) if value
-    ]
+    given = [f"{group}.{key}" for group in ("time", "files") for key, value in getattr(machine, group) if value]
     rows += [settings.setting(machine, key, "s" if key == "time.interval" else "") for key in given]
     if not machine.time.model_fields_set:
         rows.append(Row("", "time", "the column of dates and times", "default"))
@@ -72,7 +70,5 @@ def _component(component: Component) -> CheckedComponent:
         for part in (component, *component.members)
         for section in (settings.part_section, settings.limits_section)
     ]
-    sections.append(
-        Section("Service", settings.service_rows(component) + settings.lubrication_rows(component))
-    )
+    sections.append(Section("Service", settings.service_rows(component) + settings.lubrication_rows(component)))
     return CheckedComponent(component.id, component.kind, component.part, sections)

@@ -43,9 +43,7 @@ def open_fresh_store(name: str) -> Store:
     return store
 
 
-def simulate_history(
-    store: Store, fleet_path: Path, plant: Plant, until: datetime, progress: Progress
-) -> Fleet:
+def simulate_history(store: Store, fleet_path: Path, plant: Plant, until: datetime, progress: Progress) -> Fleet:
     start = until - HISTORY
     fleet_path.write_text(plant.fleet_text(start), encoding="utf-8")
     fleet = load_fleet(fleet_path)
@@ -53,9 +51,7 @@ def simulate_history(
     def frames() -> Iterator[Frame]:
         for frame in plant.frames(start, until):
             done = to_datetime(frame.time.item(-1)) - start
-            progress(
-                f"Simulating {HISTORY.days} days", int(done.total_seconds()), int(HISTORY.total_seconds())
-            )
+            progress(f"Simulating {HISTORY.days} days", int(done.total_seconds()), int(HISTORY.total_seconds()))
             yield frame
 
     ingest(store, fleet, ahead(frames()))

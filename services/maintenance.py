@@ -50,9 +50,7 @@ def log_event(
         raise InputError("Only a replacement can name a part.")
     part = _fitting_part(fleet, subject, part) if part else None
     with store.writing() as connection:
-        event = add_event(
-            connection, subject, action, min(at, now), part=part, by=by or None, note=note or None
-        )
+        event = add_event(connection, subject, action, min(at, now), part=part, by=by or None, note=note or None)
     _show(store, fleet, event)
     return event
 
@@ -73,9 +71,7 @@ def list_events(store: Store, fleet: Fleet, subject: str | None = None) -> list[
         fleet.check_subject(subject)
     with store.reading() as connection:
         by_machine = read_events(connection, [subject.split("/")[0]] if subject else None)
-    events = (
-        e for found in by_machine.values() for e in found if not subject or overlaps(e.subject, subject)
-    )
+    events = (e for found in by_machine.values() for e in found if not subject or overlaps(e.subject, subject))
     return sorted(events, key=lambda event: (event.at, event.id), reverse=True)
 
 
@@ -95,9 +91,7 @@ def _fitting_part(fleet: Fleet, subject: str, name: str) -> str:
         axis.with_components(new if component is old else component for component in axis.components)
     except ValueError as problem:
         cause = problem.errors()[0]["msg"] if isinstance(problem, ValidationError) else str(problem)
-        raise InputError(
-            f"{part.name} does not fit {subject}: {cause.removeprefix('Value error, ')}"
-        ) from None
+        raise InputError(f"{part.name} does not fit {subject}: {cause.removeprefix('Value error, ')}") from None
     return part.name
 
 

@@ -19,9 +19,7 @@ def parse_time(text: datetime | str | None, option: str) -> datetime | None:
     try:
         moment = datetime.fromisoformat(text.strip().upper())
     except ValueError:
-        raise InputError(
-            f"{option}: expected a time such as 2026-03-01 or 2026-03-01T06:00Z, not '{text}'."
-        ) from None
+        raise InputError(f"{option}: expected a time such as 2026-03-01 or 2026-03-01T06:00Z, not '{text}'.") from None
     if not 1900 <= moment.year <= 2200:
         raise InputError(f"{option}: the year {moment.year} is not plausible.")
     return moment

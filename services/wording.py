@@ -35,9 +35,7 @@ def distance(km: float | None) -> str:
         return UNKNOWN
     if km >= 1e7:
         return f"{km:.1e} km"
-    return (
-        f"{figure(km)} km" if km >= 1 else f"{figure(km * 1e3)} m" if km >= 1e-3 else f"{figure(km * 1e6)} mm"
-    )
+    return f"{figure(km)} km" if km >= 1 else f"{figure(km * 1e3)} m" if km >= 1e-3 else f"{figure(km * 1e6)} mm"
 
 
 def days_away(day: date, today: date) -> str:
@@ -73,9 +71,7 @@ def next_step(part: ComponentStatus, today: date) -> str:
         return "Check limits"
     action, days_late = ACTIONS[part.next_action], (today - part.next_due).days
     if part.attention == "overdue":
-        return f"{action} now" + (
-            f", {days_away(part.next_due, today).replace('ago', 'late')}" if days_late else ""
-        )
+        return f"{action} now" + (f", {days_away(part.next_due, today).replace('ago', 'late')}" if days_late else "")
     return f"{action} {days_away(part.next_due, today)}"
 
 

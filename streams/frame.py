@@ -65,10 +65,7 @@ def concatenate(frames: Sequence[Frame]) -> Frame:
     names = dict.fromkeys(name for frame in frames for name in frame.signals)
     signals = {
         name: np.concatenate(
-            [
-                frame.signals[name] if name in frame.signals else np.full(len(frame), NO_READING)
-                for frame in frames
-            ]
+            [frame.signals[name] if name in frame.signals else np.full(len(frame), NO_READING) for frame in frames]
         )
         for name in names
     }

@@ -23,9 +23,7 @@ class ServerProblem(Exception):
 
 
 def run(command: Sequence[str | Path], **options: Any) -> str:
-    done = subprocess.run(
-        [*map(str, command)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
-    )
+    done = subprocess.run([*map(str, command)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
     if done.returncode:
         raise ServerProblem(f"{' '.join(map(str, command))[:300]} failed:\n{done.stdout[-3000:]}")
     return str(done.stdout)
@@ -35,9 +33,7 @@ def require(program: str, debian_package: str) -> None:
     if shutil.which(program):
         return
     if os.geteuid() != 0 or not shutil.which("apt-get"):
-        raise ServerProblem(
-            f"`{program}` is needed. On Debian or Ubuntu: sudo apt-get install {debian_package}"
-        )
+        raise ServerProblem(f"`{program}` is needed. On Debian or Ubuntu: sudo apt-get install {debian_package}")
     run(["apt-get", "update"])
     install = ["apt-get", "install", "--yes", "--no-install-recommends", debian_package]
     run(install, env=os.environ | {"DEBIAN_FRONTEND": "noninteractive"})
@@ -105,9 +101,7 @@ class Server:
         while not self.answers():
             if not self._pid() or time.monotonic() > deadline:
                 self.stop()
-                raise ServerProblem(
-                    f"The server did not start:\n{(self.folder / 'server.log').read_text()[-3000:]}"
-                )
+                raise ServerProblem(f"The server did not start:\n{(self.folder / 'server.log').read_text()[-3000:]}")
             time.sleep(0.2)
 
     def stop(self) -> None:
@@ -139,11 +133,7 @@ def _birth(pid: int) -> str | None:
         state, *fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     except OSError:
         return None
-    return (
-        None
-        if state == "Z"
-        else f"{Path('/proc/sys/kernel/random/boot_id').read_text().strip()}:{fields[18]}"
-    )
+    return None if state == "Z" else f"{Path('/proc/sys/kernel/random/boot_id').read_text().strip()}:{fields[18]}"
 
 
 @contextlib.contextmanager

@@ -24,7 +24,5 @@ def shaft_factors(name: str) -> tuple[float, float]:
     """
     match = _TYPE_AND_SIZE.fullmatch(key_of(name))
     if not match or match[1] not in _FACTORS:
-        raise InputError(
-            f"unknown shaft '{name}'. Name one of {', '.join(_FACTORS)}, or give its `hardness`."
-        )
+        raise InputError(f"unknown shaft '{name}'. Name one of {', '.join(_FACTORS)}, or give its `hardness`.")
     return _FACTORS[match[1]]

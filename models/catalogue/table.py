@@ -77,10 +77,7 @@ def _read_columns(header: Sequence[str]) -> dict[int, Column]:
 
 def _has_decimal_commas(columns: dict[int, Column], body: list[list[str]]) -> bool:
     return any(
-        "," in cell
-        and position in columns
-        and columns[position].form != "text"
-        and _DECIMAL_COMMA.match(cell)
+        "," in cell and position in columns and columns[position].form != "text" and _DECIMAL_COMMA.match(cell)
         for cells in body
         for position, cell in enumerate(cells)
     )
@@ -140,8 +137,6 @@ def _check(kind: str, values: dict[str, Value]) -> None:
     if "guide_dynamic_rating" in values and "rating_basis" not in values:
         raise _Problem("rating_basis", _WHY_A_BASIS)
     if float(values.get("rating_basis", 1e3)) < 1e3:
-        raise _Problem(
-            "rating_basis", "under 1 km. It is the travel that the rating holds for, such as 50 km."
-        )
+        raise _Problem("rating_basis", "under 1 km. It is the travel that the rating holds for, such as 50 km.")
     if "bushings" in values and not kind.endswith("_bushing"):
         raise _Problem("bushings", f"a {kind} has none: leave the cell empty.")

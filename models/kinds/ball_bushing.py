@@ -34,9 +34,7 @@ def ball_bushing_load(law: Law, force: float, radial: float) -> float:
     return force / (direction_factor * misalignment_factor(law.tilt + law.tilt_per_load * force))
 
 
-def shaft_tilt(
-    length: float, diameter: float, bore: float, spread: float, ends: ShaftEnds
-) -> tuple[float, float]:
+def shaft_tilt(length: float, diameter: float, bore: float, spread: float, ends: ShaftEnds) -> tuple[float, float]:
     """A bent shaft's slope at two bushings `spread` apart in mid-span: from its weight, and per N on each.
 
     Ewellix 2.1.3, whose constants take mm and give arc minutes.
@@ -90,16 +88,12 @@ class BallBushing(BushingLayout, RollingComponent):
         except InputError as unknown:
             raise KeyProblem("shaft", str(unknown)) from None
         if self.open and not self._rated_toward_opening and self.ball_rows not in OPENING_FACTORS:
-            raise KeyProblem(
-                "ball_rows", "an open bushing needs it, from 3 to 6, for loads toward the opening."
-            )
+            raise KeyProblem("ball_rows", "an open bushing needs it, from 3 to 6, for loads toward the opening.")
         if self.shaft_length:
             if not self.bore or self.shaft_bore >= self.bore:
                 raise KeyProblem("bore", "shaft bending needs it, and larger than `shaft_bore`.")
             if not 0 < self._spread < self.shaft_length:
-                raise KeyProblem(
-                    "shaft_length", "shaft bending needs two bushings on a shaft, within its length."
-                )
+                raise KeyProblem("shaft_length", "shaft bending needs two bushings on a shaft, within its length.")
         return self
 
     @property
@@ -119,9 +113,7 @@ class BallBushing(BushingLayout, RollingComponent):
     @property
     def fc(self) -> float:
         # A unit's printed rating already allows for its bushings being close.
-        return self.contact_factor or (
-            1.0 if self.bushings > 1 else self.touching_factor(self.raceway_length)
-        )
+        return self.contact_factor or (1.0 if self.bushings > 1 else self.touching_factor(self.raceway_length))
 
     @property
     def basis(self) -> float:
@@ -158,9 +150,7 @@ class BallBushing(BushingLayout, RollingComponent):
     def tilt(self) -> tuple[float, float]:
         """The misalignment without load, and what each newton on a bushing adds."""
         if self.misalignment is None and self.shaft_length and self.bore:
-            own, loaded = shaft_tilt(
-                self.shaft_length, self.bore, self.shaft_bore, self._spread, self.shaft_ends
-            )
+            own, loaded = shaft_tilt(self.shaft_length, self.bore, self.shaft_bore, self._spread, self.shaft_ends)
             # Ours: the load of any bushings between the outer two is put on those.
             return own, loaded * self.blocks_per_rail / 2
         return self.misalignment or 0.0, 0.0

@@ -86,9 +86,7 @@ class BallScrew(RollingComponent):
     @model_validator(mode="after")
     def _check_shaft(self) -> Self:
         if self.ends and not self.span:
-            raise KeyProblem(
-                "span", "missing. With `ends`, it gives the critical speed and the buckling load."
-            )
+            raise KeyProblem("span", "missing. With `ends`, it gives the critical speed and the buckling load.")
         if self.ends and not self.root:
             raise KeyProblem("root_diameter", "missing. It gives the critical speed and the buckling load.")
         return self
@@ -122,31 +120,23 @@ class BallScrew(RollingComponent):
         return (Fitted(self.id, self, law, (Block(),)),)
 
     def life_used(self, usage: PartUsage) -> list[float]:
-        return [
-            combine_flanks(nut.damage, usage.part.reverse_damage, self.flank_method) for nut in usage.blocks
-        ]
+        return [combine_flanks(nut.damage, usage.part.reverse_damage, self.flank_method) for nut in usage.blocks]
 
     def particulars(self, lifetime: PartUsage, recent: PartUsage) -> dict[str, Any]:
         """Thermal growth of the span, or else of the stroke, from its coldest to its warmest."""
         axis = recent.axis
         length = self.span or axis.max_position - axis.min_position
         warming = axis.max_temperature - axis.min_temperature
-        return (
-            {"thermal_growth_um": STEEL_EXPANSION * length * warming * 1e6} if length > 0 <= warming else {}
-        )
+        return {"thermal_growth_um": STEEL_EXPANSION * length * warming * 1e6} if length > 0 <= warming else {}
 
     def inputs(self) -> list[Factor]:
         return [
             *super().inputs(),
             Factor("", "lead", self.lead * 1000, "mm"),
-            Factor(
-                "basis", "rating_basis", self.basis / 1000, "km", "" if self.rating_basis else "10⁶ turns"
-            ),
+            Factor("basis", "rating_basis", self.basis / 1000, "km", "" if self.rating_basis else "10⁶ turns"),
             Factor("Fpr", "preload", self.preload, "N"),
             Factor("", "method", self.flank_method),
-            *in_mm(
-                "dr", "root_diameter", self.root, "" if self.root_diameter else "diameter − ball_diameter"
-            ),
+            *in_mm("dr", "root_diameter", self.root, "" if self.root_diameter else "diameter − ball_diameter"),
             *in_mm(
                 "",
                 "ball_circle",

@@ -53,9 +53,7 @@ class Bearing(RollingComponent):
         low, high = CONTACT_ANGLES.get(self.type, (0, 90))
         if not low <= self.degrees <= high:
             hint = " A 60° screw support bearing is of type thrust." if self.type == "angular_contact" else ""
-            raise KeyProblem(
-                "contact_angle", f"a bearing of this type needs one from {low} to {high} deg.{hint}"
-            )
+            raise KeyProblem("contact_angle", f"a bearing of this type needs one from {low} to {high} deg.{hint}")
         if self.type == "thrust" and self.degrees > 85 and self.radial_load:
             raise KeyProblem("radial_load", "a thrust bearing of more than 85° cannot carry it.")
         if len(set(self.table.e)) > 1 and not self.static_rating:
@@ -65,9 +63,7 @@ class Bearing(RollingComponent):
     @property
     def table(self) -> BearingFactors:
         if self.factors:
-            return bearing_factors.constant(
-                0.0, self.factors.x, self.factors.y, self.factors.x, self.factors.y
-            )
+            return bearing_factors.constant(0.0, self.factors.x, self.factors.y, self.factors.x, self.factors.y)
         if self.type == "deep_groove":
             return bearing_factors.DEEP_GROOVE
         by_type = {
@@ -79,9 +75,7 @@ class Bearing(RollingComponent):
 
     def fit(self, table: Table) -> tuple[Fitted, ...]:
         if not table.lead:
-            raise KeyProblem(
-                (), "a bearing turns with a screw: add the screw to this axis, or give `drive.lead`."
-            )
+            raise KeyProblem((), "a bearing turns with a screw: add the screw to this axis, or give `drive.lead`.")
         columns = self.table._asdict()
         axial_loads = tuple(ratio * (self.static_rating or 1.0) for ratio in columns.pop("ratios"))
         law = self.rolling_law(

@@ -62,13 +62,9 @@ _STEEP = {
 }
 _SINGLE_ROW = {
     5: DEEP_GROOVE,
-    10: BearingFactors(
-        _RATIOS_10, _E_10, 1.0, _NONE, 0.46, (1.88, 1.71, 1.52, 1.41, 1.34, 1.23, 1.10, 1.01, 1.0)
-    ),
+    10: BearingFactors(_RATIOS_10, _E_10, 1.0, _NONE, 0.46, (1.88, 1.71, 1.52, 1.41, 1.34, 1.23, 1.10, 1.01, 1.0)),
     # The first Y is (1 − X) / e.
-    15: BearingFactors(
-        _RATIOS_15, _E_15, 1.0, _NONE, 0.44, (1.47, 1.40, 1.30, 1.23, 1.19, 1.12, 1.02, 1.0, 1.0)
-    ),
+    15: BearingFactors(_RATIOS_15, _E_15, 1.0, _NONE, 0.44, (1.47, 1.40, 1.30, 1.23, 1.19, 1.12, 1.02, 1.0, 1.0)),
     **{angle: constant(e, 1.0, 0.0, x, y) for angle, (e, x, y, *_) in _STEEP.items()},
 }
 _DOUBLE_ROW = {

@@ -100,9 +100,7 @@ class Component(Settings):
         """The keys that a catalogue part supplies."""
         keys = cls.known_keys()
         return {
-            key: SI(value) if isinstance(value, float) else value
-            for key, value in part.values.items()
-            if key in keys
+            key: SI(value) if isinstance(value, float) else value for key, value in part.values.items() if key in keys
         }
 
     def fit(self, table: Table) -> tuple[Fitted, ...]:
@@ -205,9 +203,7 @@ class Component(Settings):
                 "the peak load may leave lasting marks.",
             )
         for limit in self.limits():
-            yield from beyond(
-                limit.code, limit.what, limit.reached(lifetime, recent), limit.value, limit.unit
-            )
+            yield from beyond(limit.code, limit.what, limit.reached(lifetime, recent), limit.value, limit.unit)
 
     def grease_speed(self, recent: PartUsage) -> Iterator[Finding]:
         if not self.oiled and recent.axis.fast_travel > 0.5 * recent.axis.travel:

@@ -40,9 +40,7 @@ class Layout(Settings):
         """The moments that this layout cannot turn into forces, so that each block must carry its share."""
         left: list[Turning] = []
         for moment in sorted(possible_moments(table)):
-            count, key = (
-                (self.rails, "rail_spacing") if moment == "roll" else (self.blocks_per_rail, "block_spacing")
-            )
+            count, key = (self.rails, "rail_spacing") if moment == "roll" else (self.blocks_per_rail, "block_spacing")
             if count == 1:
                 left.append(moment)
             elif getattr(self, key) is None:

@@ -135,9 +135,7 @@ def _speed_limit(part: Part, given: Mapping[str, Any]) -> float | None:
     except ValueError:
         return None  # The key's own check reports it.
     length = length or float(part.values.get("rail_length", 0))
-    pairs = sorted(
-        tuple(map(float, pair.split(":"))) for pair in str(part.values.get("speed_limits", "")).split()
-    )
+    pairs = sorted(tuple(map(float, pair.split(":"))) for pair in str(part.values.get("speed_limits", "")).split())
     if not length or not pairs:
         return None
     return next((speed for rail, speed in pairs if rail >= round(length * 1e3)), pairs[-1][1]) / 1e3

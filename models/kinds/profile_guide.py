@@ -63,9 +63,7 @@ class ProfileGuide(Layout, RollingComponent):
 
     @classmethod
     def values_of(cls, part: Part, given: Mapping[str, Any]) -> dict[str, Any]:
-        return with_preload_class(super().values_of(part, given), part, given) | moment_ratings_of(
-            part, given
-        )
+        return with_preload_class(super().values_of(part, given), part, given) | moment_ratings_of(part, given)
 
     @property
     def fc(self) -> float:
@@ -81,9 +79,7 @@ class ProfileGuide(Layout, RollingComponent):
         return 2 * (self.block_length or 0.0)
 
     def fit(self, table: Table) -> tuple[Fitted, ...]:
-        per_moment = {
-            f"load_per_{moment}": self._load_per(moment) for moment in self.moments_on_blocks(table)
-        }
+        per_moment = {f"load_per_{moment}": self._load_per(moment) for moment in self.moments_on_blocks(table)}
         law = self.rolling_law(
             GUIDE,
             self.basis,
@@ -104,11 +100,7 @@ class ProfileGuide(Layout, RollingComponent):
         return self.static_rating / (self.block_count * rating)
 
     def inputs(self) -> list[Factor]:
-        moments = (
-            self.moment_ratings.model_dump(exclude_none=True)
-            if 1 in (self.rails, self.blocks_per_rail)
-            else {}
-        )
+        moments = self.moment_ratings.model_dump(exclude_none=True) if 1 in (self.rails, self.blocks_per_rail) else {}
         return [
             *super().inputs(),
             Factor("basis", "rating_basis", self.basis / 1000, "km"),

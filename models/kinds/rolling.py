@@ -87,9 +87,7 @@ class RollingComponent(Component):
             Factor("C", "dynamic_rating", self.dynamic_rating, "N"),
             Factor("C0", "static_rating", self.static_rating or "unknown", "N" if self.static_rating else ""),
             Factor("p", "rolling_element", self.exponent, remark=self.rolling_element),
-            Factor(
-                "fw", "load_factor", self.load_factor or "auto", remark="" if self.load_factor else "by speed"
-            ),
+            Factor("fw", "load_factor", self.load_factor or "auto", remark="" if self.load_factor else "by speed"),
             *([Factor("", "hardness", self.hardness, "HRC")] if self.hardness else []),
             Factor("fh", "hardness_factor", fh),
             Factor("fh0", "static_hardness_factor", fh0),
@@ -135,11 +133,7 @@ def with_preload_class(values: dict[str, Any], part: Part, given: Mapping[str, A
     name = str(given.get("preload") or "").strip()
     if not name[:1].isalpha():
         return values
-    classes = {
-        key.removeprefix("preload_").upper(): v
-        for key, v in part.values.items()
-        if key.startswith("preload_")
-    }
+    classes = {key.removeprefix("preload_").upper(): v for key, v in part.values.items() if key.startswith("preload_")}
     if name.upper() not in classes and name.upper() in NO_PRELOAD:
         return values | {"preload": SI(0.0)}
     if name.upper() not in classes:

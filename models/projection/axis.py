@@ -83,11 +83,7 @@ class AxisProjection:
 
     def _friction(self) -> FrictionTrend:
         table = self.axis.table
-        drag = (
-            drive_force_from_torque(table, 2 * table.drag_torque, 0.0, 1.0)
-            if self.axis.load_conversion[1]
-            else 0.0
-        )
+        drag = drive_force_from_torque(table, 2 * table.drag_torque, 0.0, 1.0) if self.axis.load_conversion[1] else 0.0
         replaced = [life.service.since for life in self.lives.values() if life.service.replaced]
         since = max(filter(None, replaced), default=None)
         return friction_trend(self.history, self.whole, since, self.given.as_of, drag)
@@ -100,17 +96,9 @@ class AxisProjection:
         record = part_total(self._record, part.id, part.rated).axis
         # A part that the fleet file gained later has a shorter record, and so another recent duty.
         same_record = record.min_time == self.whole.min_time
-        duty = (
-            self.duty
-            if same_record
-            else Duty(self.history, self.given.as_of, self.given.hours_per_day, record)
-        )
-        service = service_of(
-            part.component, latest(self.given.events, ("replace",), ids), record, duty, self.given
-        )
-        return Life(
-            part, service, self.history, duty, self.given.as_of, restate=self._logged_part(owner) is not None
-        )
+        duty = self.duty if same_record else Duty(self.history, self.given.as_of, self.given.hours_per_day, record)
+        service = service_of(part.component, latest(self.given.events, ("replace",), ids), record, duty, self.given)
+        return Life(part, service, self.history, duty, self.given.as_of, restate=self._logged_part(owner) is not None)
 
     def _logged_part(self, component: Component) -> str | None:
         put_in = [e.part for e in self.given.events if e.part and e.subject == self._id(component.id)]
@@ -138,9 +126,7 @@ class AxisProjection:
             )
         yield replace(
             row,
-            lubrication=lubrication_status(
-                component, since, life.service, self.history, self.duty, self.given.as_of
-            ),
+            lubrication=lubrication_status(component, since, life.service, self.history, self.duty, self.given.as_of),
             warnings=[*dict.fromkeys(own), *self._history_findings(component, life, since), *self.findings],
         )
 
@@ -161,9 +147,7 @@ class AxisProjection:
             life_used=worst.life_used,
             remaining_km=life.remaining and life.remaining / 1000,
             remaining_hours=life.remaining_hours,
-            failure_probability=None
-            if worst.life_used is None
-            else component.failure_probability(worst.life_used),
+            failure_probability=None if worst.life_used is None else component.failure_probability(worst.life_used),
             end_of_life=life.end(),
             lubrication=None,
             warnings=list(component.findings(self.axis.table, lifetime, recent)),
@@ -189,9 +173,7 @@ class AxisProjection:
         moments.append(min(filter(None, fitted)) if all(fitted) else None)
         return max((moment for moment in moments if moment), default=lives[0].service.first_sample)
 
-    def _history_findings(
-        self, component: Component, life: Life, greased: datetime | None
-    ) -> Iterator[Finding]:
+    def _history_findings(self, component: Component, life: Life, greased: datetime | None) -> Iterator[Finding]:
         service, first = life.service, life.service.first_sample
         if service.since and service.since > self.given.as_of:
             yield Finding(
@@ -208,12 +190,7 @@ class AxisProjection:
                 "unknown_history",
                 f"Its use before {first:%Y-%m-%d} is not known, so life is overstated. {remedy}",
             )
-        elif (
-            first
-            and greased
-            and component.schedule.distance
-            and service.travel_before_record(greased) is None
-        ):
+        elif first and greased and component.schedule.distance and service.travel_before_record(greased) is None:
             yield Finding(
                 "unknown_history",
                 f"Its travel from the greasing on {greased:%Y-%m-%d} until {first:%Y-%m-%d} is not known, "
@@ -223,8 +200,7 @@ class AxisProjection:
         if logged and logged != component.part:
             yield Finding(
                 "part_differs",
-                f"The log says that {logged} was put in, but it does not fit the fleet file, "
-                "whose part is rated here.",
+                f"The log says that {logged} was put in, but it does not fit the fleet file, whose part is rated here.",
             )
 
 

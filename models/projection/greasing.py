@@ -38,9 +38,7 @@ def lubrication_status(
     def travel_by(moment: datetime) -> float:
         unseen = (service.travel_before_record(since) or 0.0) - (service.travel_before_record(moment) or 0.0)
         # A cut at the very first sample would leave nothing out, but would need the finest rows.
-        return unseen + _grease_travel(
-            history.between(None if since == service.first_sample else since, moment)
-        )
+        return unseen + _grease_travel(history.between(None if since == service.first_sample else since, moment))
 
     travel = travel_by(as_of)
     shares: list[float] = []

@@ -60,8 +60,7 @@ class Life:
         """At the recent duty. Infinite for a block that carries nothing."""
         rates = self._per_metre(self.recent)
         return [
-            max(1 - used, 0.0) / rate if rate else float("inf")
-            for used, rate in zip(self.used, rates, strict=False)
+            max(1 - used, 0.0) / rate if rate else float("inf") for used, rate in zip(self.used, rates, strict=False)
         ]
 
     @property

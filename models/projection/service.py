@@ -28,9 +28,7 @@ class Circumstances:
 
     def local(self, moment: datetime | None) -> datetime | None:
         """A time from the fleet file, in UTC. One without an offset is in the machine's time zone."""
-        return moment and instant(
-            (moment if moment.tzinfo else moment.replace(tzinfo=self.timezone)).timestamp()
-        )
+        return moment and instant((moment if moment.tzinfo else moment.replace(tzinfo=self.timezone)).timestamp())
 
 
 @dataclass(frozen=True)
@@ -61,9 +59,7 @@ def service_of(
     first = instant(record.min_time) if record.covered else None
     days_unseen = (first - since) / timedelta(days=1) if first and since else 0.0
     if isinstance(component.prior, float) and not replaced:
-        return Service(
-            since, first, False, component.prior, component.prior / days_unseen if days_unseen > 0 else None
-        )
+        return Service(since, first, False, component.prior, component.prior / days_unseen if days_unseen > 0 else None)
     per_day = duty.long_run_pace(record.travel) if component.prior == "extrapolate" else None
     service = Service(since, first, replaced, None, per_day)
     undated = None if component.prior else 0.0

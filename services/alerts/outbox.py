@@ -46,8 +46,7 @@ def enqueue(connection: Connection, routes: Sequence[Route], alerts: Sequence[Al
             {"route": route.name, "alert": alert.id, "notice": text, "attempts": 0, "due_at": now}
             for route in routes
             # A program must close its record, but a person would read "resolved" as good news.
-            if route.takes(alert.site, alert.severity)
-            and not (route.apprise and alert.resolution == "superseded")
+            if route.takes(alert.site, alert.severity) and not (route.apprise and alert.resolution == "superseded")
         ]
     if rows:
         connection.execute(insert(schema.outbox), rows)
@@ -88,13 +87,9 @@ def _work(store: Store, route: Route, clock: Callable[[], datetime], enough: Cal
                 send(msgspec.json.decode(row.notice, type=Notice))
             except Exception as error:
                 # A library's own text may quote the address, and with it a secret.
-                cause = (
-                    str(error) if isinstance(error, Outage) else f"sending failed ({type(error).__name__})"
-                )
+                cause = str(error) if isinstance(error, Outage) else f"sending failed ({type(error).__name__})"
                 _put_off(store, row, clock(), cause)
-                _log.warning(
-                    f"Alert route '{route.name}': {cause}. The notice is kept, and will be sent again."
-                )
+                _log.warning(f"Alert route '{route.name}': {cause}. The notice is kept, and will be sent again.")
                 break
             with store.writing() as connection:
                 connection.execute(delete(schema.outbox).where(*_same(row)))
@@ -105,9 +100,7 @@ def _work(store: Store, route: Route, clock: Callable[[], datetime], enough: Cal
 def _claim(store: Store, route: str, now: datetime) -> Row[Any] | None:
     """Each alert's notices go in order. One that is refused again and again lets other alerts' pass."""
     earlier = schema.outbox.alias().c
-    held_back = exists().where(
-        earlier.route == route, earlier.alert == _outbox.alert, earlier.id < _outbox.id
-    )
+    held_back = exists().where(earlier.route == route, earlier.alert == _outbox.alert, earlier.id < _outbox.id)
     query = select(schema.outbox).where(_outbox.route == route, _outbox.due_at <= now, ~held_back)
     with store.writing() as connection:
         row = connection.execute(

@@ -20,9 +20,7 @@ Send = Callable[[Notice], None]
 
 def open_receiver(route: Route) -> AbstractContextManager[Send]:
     if route.webhook:
-        return _webhook(
-            _filled_in(route.webhook), {name: _filled_in(text) for name, text in route.headers.items()}
-        )
+        return _webhook(_filled_in(route.webhook), {name: _filled_in(text) for name, text in route.headers.items()})
     if route.apprise:
         return _apprise(_filled_in(route.apprise))
     return _kafka(_filled_in(route.kafka or ""), route.topic)
@@ -84,9 +82,7 @@ def _kafka(servers: str, topic: str) -> Iterator[Send]:
         from kafka import KafkaProducer
     except ImportError:
         raise Outage("Kafka needs `pip install 'axislife[kafka]'`") from None
-    producer = KafkaProducer(
-        bootstrap_servers=servers.split(","), enable_idempotence=True, max_block_ms=TIMEOUT * 1000
-    )
+    producer = KafkaProducer(bootstrap_servers=servers.split(","), enable_idempotence=True, max_block_ms=TIMEOUT * 1000)
 
     def send(notice: Notice) -> None:
         producer.send(topic, json.encode(notice), notice.alert.subject.encode()).get(TIMEOUT)

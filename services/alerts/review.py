@@ -47,9 +47,7 @@ def review_alerts(
     for batch in batches(axes):
         # Most reviews change nothing, and so need hold up no writer.
         with store.reading() as connection:
-            changes = _plan(
-                connection, fleet, [machine.axis_id(axis) for machine, axis in batch], now, at_once
-            )
+            changes = _plan(connection, fleet, [machine.axis_id(axis) for machine, axis in batch], now, at_once)
         if changing := sorted({change.axis for change in changes}):
             with store.writing() as connection:
                 lock_axes(connection, changing, create=True)
@@ -87,9 +85,7 @@ def _new(condition: Condition, status: Projected, now: datetime) -> Alert:
     )
 
 
-def _plan(
-    connection: Connection, fleet: Fleet, ids: Sequence[str], now: datetime, at_once: bool
-) -> list[_Change]:
+def _plan(connection: Connection, fleet: Fleet, ids: Sequence[str], now: datetime, at_once: bool) -> list[_Change]:
     live: dict[str, dict[tuple[str, str], Alert]] = {id: {} for id in ids}
     for alert in fetch(connection, select(*COLUMNS).where(LIVE, _alerts.axis.in_(ids))):
         live["/".join(alert.subject.split("/")[:2])][alert.subject, alert.code] = alert

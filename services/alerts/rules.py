@@ -64,9 +64,7 @@ class Rules(NamedTuple):
                 yield from self._lubrication(part)
                 yield from _limits(part.id, (own for own in part.warnings if own not in axis.warnings))
 
-    def _reaches(
-        self, subject: str, code: str, value: float | None, limit: float | None, hold: float
-    ) -> bool:
+    def _reaches(self, subject: str, code: str, value: float | None, limit: float | None, hold: float) -> bool:
         if value is None or limit is None:
             return False
         return value >= limit * (hold if (subject, code) in self.live else 1.0)
@@ -89,15 +87,11 @@ class Rules(NamedTuple):
         if self._reaches(part.id, "relubrication_overdue", grease.used, limit, HOLD_USE):
             text = f"Relubrication is overdue{f' since {grease.due}' if grease.due else ''}.{amount}"
             yield Condition(part.id, "relubrication_overdue", text)
-        elif notice and self._reaches(
-            part.id, "relubrication_due", grease.used, LEAST_USED_WHEN_DUE, HOLD_USE
-        ):
+        elif notice and self._reaches(part.id, "relubrication_due", grease.used, LEAST_USED_WHEN_DUE, HOLD_USE):
             # Once open, it outlasts a forecast that slips by a quiet week.
             ahead = 2 * notice + 7 * DAY if (part.id, "relubrication_due") in self.live else notice
             if ((grease.due or date.max) - self.now.date()).total_seconds() <= ahead:
-                yield Condition(
-                    part.id, "relubrication_due", f"Relubrication is due on {grease.due}.{amount}"
-                )
+                yield Condition(part.id, "relubrication_due", f"Relubrication is due on {grease.due}.{amount}")
 
     def _friction(self, axis: AxisStatus) -> Iterator[Condition]:
         code, limit = "friction_rising", self.settings.friction_rising

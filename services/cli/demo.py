@@ -11,9 +11,7 @@ def demo(
     store: Annotated[
         str | None, typer.Option(metavar="PATH|URL", help="A new store. Default: one in your data folder.")
     ] = None,
-    fleet: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="Where to write the plant's fleet file.")
-    ] = None,
+    fleet: Annotated[Path | None, typer.Option(metavar="PATH", help="Where to write the plant's fleet file.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Simulate three weeks of a small plant, and show what needs attention."""
@@ -29,7 +27,5 @@ def demo(
     with open_fresh_store(store) as opened:
         with progress_bar() as progress:
             plant = simulate_history(opened, fleet, Plant(), datetime.now(UTC), progress)
-        logging.getLogger("axislife").info(
-            f'The simulated plant is kept: --fleet "{fleet}" --store "{opened.name}"'
-        )
+        logging.getLogger("axislife").info(f'The simulated plant is kept: --fleet "{fleet}" --store "{opened.name}"')
         show_status(present_status(opened, plant), as_json)

@@ -62,12 +62,8 @@ def explain(
 
 def size(
     id: ComponentId,
-    life: Annotated[
-        str, typer.Option("--life", metavar="LIFE", help='Such as "10 years", "20000 h" or "5000 km".')
-    ],
-    limit: Annotated[
-        int, typer.Option("--limit", min=1, metavar="N", help="The most parts in the table.")
-    ] = 15,
+    life: Annotated[str, typer.Option("--life", metavar="LIFE", help='Such as "10 years", "20000 h" or "5000 km".')],
+    limit: Annotated[int, typer.Option("--limit", min=1, metavar="N", help="The most parts in the table.")] = 15,
     fleet: FleetPath = DEFAULT_FLEET,
     store: StoreName = DEFAULT_STORE,
     recording: Recording = None,

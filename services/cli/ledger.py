@@ -63,14 +63,13 @@ def ingest(
     else:
         axes = "1 axis" if len(changed) == 1 else f"{len(changed)} axes"
         say(
-            f"Counted {receipt.counted:,} new samples of {axes} into {opened.name}; {receipt.repeated:,} were counted before, {rejected:,} rejected."
+            f"Counted {receipt.counted:,} new samples of {axes} into {opened.name}; "
+            f"{receipt.repeated:,} were counted before, {rejected:,} rejected."
         )
 
 
 def status(
-    ids: Annotated[
-        list[str] | None, typer.Argument(metavar="[ID]…", help="Machines, axes or components.")
-    ] = None,
+    ids: Annotated[list[str] | None, typer.Argument(metavar="[ID]…", help="Machines, axes or components.")] = None,
     fleet: FleetPath = DEFAULT_FLEET,
     store: StoreName = DEFAULT_STORE,
     as_of: AsOf = None,
@@ -108,12 +107,8 @@ def forget(
     plant = load_fleet(fleet)
     located = select_axes(plant, [axis])
     if axis.count("/") != 1:
-        raise InputError(
-            f"'{axis}' is not an axis. Name one, such as {located[0][0].axis_id(located[0][1])}."
-        )
-    first, last = (
-        located[0][0].instant(parse_time(text, name)) for text, name in ((start, "--from"), (end, "--to"))
-    )
+        raise InputError(f"'{axis}' is not an axis. Name one, such as {located[0][0].axis_id(located[0][1])}.")
+    first, last = (located[0][0].instant(parse_time(text, name)) for text, name in ((start, "--from"), (end, "--to")))
     with open_store(store, create=False) as opened:
         gone = forgetting.forget(opened, axis, first, last)
         refresh(opened, located, datetime.now(UTC))
@@ -129,8 +124,9 @@ def forget(
         )
     else:
         say(
-            f"Forgot {gone.samples:,} samples and {distance(gone.travel / 1000)} of {axis}, from {gone.start:%Y-%m-%d %H:%M} "
-            f"to {gone.end:%Y-%m-%d %H:%M} UTC. The store counts in whole five minutes: ingest all of that span again."
+            f"Forgot {gone.samples:,} samples and {distance(gone.travel / 1000)} of {axis}, "
+            f"from {gone.start:%Y-%m-%d %H:%M} to {gone.end:%Y-%m-%d %H:%M} UTC. "
+            "The store counts in whole five minutes: ingest all of that span again."
         )
 
 

@@ -64,9 +64,7 @@ def log(
             return
         if recording:
             done = cast("Action", action.value)
-            event = maintenance.log_event(
-                opened, plant, done, subject, at=moment, by=by, note=note, part=part
-            )
+            event = maintenance.log_event(opened, plant, done, subject, at=moment, by=by, note=note, part=part)
         else:
             event = maintenance.withdraw(opened, plant, int(subject))
     if as_json:
@@ -101,9 +99,7 @@ def alerts(
     from axislife.streams.store import open_store
 
     if as_of and (seen or deliver or everything):
-        raise InputError(
-            "--as-of works alerts out and stores none, so it cannot go with --ack, --deliver or --all."
-        )
+        raise InputError("--as-of works alerts out and stores none, so it cannot go with --ack, --deliver or --all.")
     if by and not seen:
         raise InputError("--by says who acknowledges. Name the alert with --ack.")
     plant, moment = load_fleet(fleet), parse_time(as_of, "--as-of")
@@ -119,9 +115,7 @@ def alerts(
         _show_alerts(list_alerts(opened, include_resolved=everything), as_json)
         deliveries = deliver_due(opened, plant, datetime.now(UTC)) if deliver else []
     for delivery in deliveries:
-        console(stderr=True).print(
-            f"Route {delivery.route}: {delivery.sent} sent, {delivery.waiting} waiting."
-        )
+        console(stderr=True).print(f"Route {delivery.route}: {delivery.sent} sent, {delivery.waiting} waiting.")
     if failed := [f"{delivery.route}: {delivery.error}" for delivery in deliveries if delivery.error]:
         raise Outage(f"Not all was delivered ({'; '.join(failed)}).")
 

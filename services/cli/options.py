@@ -8,14 +8,10 @@ import typer
 DEFAULT_FLEET = Path("fleet.yaml")
 DEFAULT_STORE = "axislife.db"
 
-FleetPath = Annotated[
-    Path, typer.Option("--fleet", envvar="AXISLIFE_FLEET", metavar="PATH", help="The fleet file.")
-]
+FleetPath = Annotated[Path, typer.Option("--fleet", envvar="AXISLIFE_FLEET", metavar="PATH", help="The fleet file.")]
 StoreName = Annotated[
     str,
-    typer.Option(
-        "--store", envvar="AXISLIFE_STORE", metavar="PATH|URL", help="A SQLite file, or postgresql://…"
-    ),
+    typer.Option("--store", envvar="AXISLIFE_STORE", metavar="PATH|URL", help="A SQLite file, or postgresql://…"),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 AsOf = Annotated[

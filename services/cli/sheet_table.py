@@ -20,9 +20,7 @@ def show_sections(sections: Iterable[Section]) -> None:
             table.add_column(overflow="fold")
         for row in section.rows:
             origin = Text(row.origin, _ORIGIN_STYLES.get(row.origin, "dim"))
-            table.add_row(
-                Text(row.symbol), Text(row.label), Text(row.value), origin, Text(row.formula, "dim")
-            )
+            table.add_row(Text(row.symbol), Text(row.label), Text(row.value), origin, Text(row.formula, "dim"))
         if section.rows:
             console().print(table)
         if section.note:

@@ -52,9 +52,7 @@ def show_sizing(sizing: Sizing, most: int) -> None:
     if more := len(sizing.candidates) - len(shown):
         say(f"{more} larger parts would also do: raise --limit to see them.")
     if sizing.left_out:
-        reasons = (
-            f"{count} {_REASONS.get(key, f'break the {key} limit')}" for key, count in sizing.left_out.items()
-        )
+        reasons = (f"{count} {_REASONS.get(key, f'break the {key} limit')}" for key, count in sizing.left_out.items())
         say(f"Left out: {', '.join(reasons)}.")
     for key, text in sizing.approximations.items():
         if any(key in part.approximations for part in shown):

@@ -87,8 +87,7 @@ def _loads(status: FleetStatus) -> Table:
     table = new_table("Component", *numeric, numeric=numeric)
     for part in sorted(status.components, key=lambda part: part.id):
         forces = (
-            f"{figure(load)} N" if load is not None else "–"
-            for load in (part.equivalent_load_n, part.peak_load_n)
+            f"{figure(load)} N" if load is not None else "–" for load in (part.equivalent_load_n, part.peak_load_n)
         )
         safety, hours = (
             "–" if value is None else figure(value) for value in (part.static_safety, part.remaining_hours)
@@ -138,6 +137,4 @@ def show_warnings(axes: Iterable[AxisStatus], components: Iterable[ComponentStat
         names = ", ".join(ids[:4]) + (f" and {len(ids) - 4} more" if len(ids) > 4 else "")
         log.warning(f"{names} [{warning.code}]: {warning.message}")
     if len(subjects) > MAX_WARNINGS_SHOWN:
-        log.warning(
-            f"There are {len(subjects) - MAX_WARNINGS_SHOWN} more warnings. Name a machine, or use --json."
-        )
+        log.warning(f"There are {len(subjects) - MAX_WARNINGS_SHOWN} more warnings. Name a machine, or use --json.")

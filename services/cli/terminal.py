@@ -37,12 +37,9 @@ class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         label, style = _STYLES.get(min(record.levelno, logging.ERROR), ("", ""))
         lines = (
-            "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
-            for line in self.format(record).split("\n")
+            "".join(c if c.isprintable() else repr(c)[1:-1] for c in line) for line in self.format(record).split("\n")
         )
-        console(stderr=True).print(
-            Text.assemble((label, style), "\n".join(lines)), soft_wrap=not sys.stderr.isatty()
-        )
+        console(stderr=True).print(Text.assemble((label, style), "\n".join(lines)), soft_wrap=not sys.stderr.isatty())
 
 
 def show_log() -> None:

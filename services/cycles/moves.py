@@ -49,9 +49,7 @@ class Move(Settings):
                 raise KeyProblem(second, f"give either `{first}` or `{second}`.")
         is_pause = self.dwell and self.model_fields_set <= {"dwell", "payload", "force"}
         if self.to is None and self.distance is None and not is_pause:
-            raise KeyProblem(
-                "to", "missing. Give it or `distance`. A pause has only `dwell`, `payload` and `force`."
-            )
+            raise KeyProblem("to", "missing. Give it or `distance`. A pause has only `dwell`, `payload` and `force`.")
         return self
 
 
@@ -113,9 +111,7 @@ def phases_of(cycle: Cycle, axis: Axis) -> list[Phase]:
     if not moving:
         raise KeyProblem("moves", "nothing moves.")
     if moving > LONGEST_MOTION or max(busy, cycle.cycle_time or 0) > LONGEST_CYCLE:
-        raise KeyProblem(
-            "moves", "a cycle may last a day, and move for 2 h of it. Are the speeds in the right unit?"
-        )
+        raise KeyProblem("moves", "a cycle may last a day, and move for 2 h of it. Are the speeds in the right unit?")
     return phases
 
 
@@ -125,9 +121,7 @@ def _rates(cycle: Cycle, axis: Axis, index: int) -> tuple[float, float, float]:
     speed = move.speed or cycle.speed
     if not speed:
         raise KeyProblem(("moves", index, "speed"), "missing. Give it here, or once for the whole cycle.")
-    up = (
-        speed / move.ramp_up if move.ramp_up else move.acceleration or cycle.acceleration or axis.acceleration
-    )
+    up = speed / move.ramp_up if move.ramp_up else move.acceleration or cycle.acceleration or axis.acceleration
     if not up:
         raise KeyProblem(
             ("moves", index, "acceleration"),
@@ -136,9 +130,7 @@ def _rates(cycle: Cycle, axis: Axis, index: int) -> tuple[float, float, float]:
     return speed, up, speed / move.ramp_down if move.ramp_down else move.deceleration or up
 
 
-def _trapezoid(
-    length: float, speed: float, up: float, down: float
-) -> Iterator[tuple[float, float, float, float]]:
+def _trapezoid(length: float, speed: float, up: float, down: float) -> Iterator[tuple[float, float, float, float]]:
     """Duration, distance done, speed and acceleration of each phase. A short move never reaches its speed."""
     top = min(speed, math.sqrt(2 * length * up * down / (up + down)))
     # Either ramp may be drawn out to the shortest, and both must still fit in the move.

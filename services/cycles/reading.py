@@ -69,9 +69,7 @@ class DutyCycles:
 def _read(path: str, fleet: Fleet, machine_id: str | None) -> tuple[Machine, Run]:
     document = parse_document(read_text(path), path, "`moves:`")
     if "moves" not in document and "machines" in document:
-        raise InputError(
-            f"{path} is a fleet file, and neither a recording nor a duty cycle. Name it with --fleet."
-        )
+        raise InputError(f"{path} is a fleet file, and neither a recording nor a duty cycle. Name it with --fleet.")
     cycle = validate(Cycle, document, path)
     try:
         machine, axis = _axis_of(cycle, fleet, machine_id)
@@ -91,9 +89,7 @@ def _axis_of(cycle: Cycle, fleet: Fleet, machine_id: str | None) -> tuple[Machin
     axis = machine.axes[0] if cycle.axis is None and len(axes) == 1 else axes.get(cycle.axis or "")
     if axis is None:
         cause = f"{machine.id} has no axis '{cycle.axis}'." if cycle.axis else "missing."
-        raise KeyProblem(
-            "axis", cause + (suggestion(cycle.axis or "", axes) or f" Name one of {', '.join(axes)}.")
-        )
+        raise KeyProblem("axis", cause + (suggestion(cycle.axis or "", axes) or f" Name one of {', '.join(axes)}."))
     if axis.mass is None and any(part.law.exponent for part in axis.fitted):
         raise KeyProblem(
             "moves",

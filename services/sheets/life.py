@@ -54,11 +54,7 @@ def life_section(life: Life, status: ComponentStatus, settings_changed: bool) ->
         known = None if life.service.prior is None else status.prior_km
         how = "at the record's travel per day" if origin == "computed" else "" if known else "counted as none"
         rows.append(row("s0", "Travel before the telemetry", known, "km", origin, how))  # type: ignore[arg-type]
-    rows.append(
-        row(
-            "D", "Life used", status.life_used, "", "computed", "(s0 + s) / L" if status.prior_km else "s / L"
-        )
-    )
+    rows.append(row("D", "Life used", status.life_used, "", "computed", "(s0 + s) / L" if status.prior_km else "s / L"))
     if status.failure_probability is not None:
         rows.append(
             row(
@@ -94,9 +90,7 @@ def life_section(life: Life, status: ComponentStatus, settings_changed: bool) ->
     )
 
 
-def _fatigue(
-    life: Life, component: RollingComponent, sums: BlockSums, changed: bool
-) -> tuple[list[Row], str]:
+def _fatigue(life: Life, component: RollingComponent, sums: BlockSums, changed: bool) -> tuple[list[Row], str]:
     """The ratio of Σ (fw · P / ft)ᵖ ds / fs to Σ Pᵖ ds gives the factors that held."""
     law, usage = life.part.law, life.lifetime
     damage = sums.damage + usage.part.reverse_damage
@@ -127,9 +121,7 @@ def _factors(life: Life, together: float, changed: bool) -> list[Row]:
     """Where only one of fw, ft and fs varied, its mean follows from the three together."""
     law, hot = life.part.law, life.lifetime.axis.max_temperature > 100
     fw = law.load_factor
-    combined = row(
-        "k", "Factor on the load", together, "", "telemetry", "fw / (ft · fs^(1/p)), weighted by Pᵖ ds"
-    )
+    combined = row("k", "Factor on the load", together, "", "telemetry", "fw / (ft · fs^(1/p)), weighted by Pᵖ ds")
     if changed or sum((not fw, hot, bool(law.raceway_length))) > 1:
         return [combined]
     rows = [
@@ -200,11 +192,7 @@ def forecast_section(life: Life, status: ComponentStatus, hours_per_day: float) 
         block = life.metres_left.index(life.remaining)
         recent_life = recent.travel / life.damage(life.recent)[block] / 1e3
         if len(life.used) > 1:
-            rows.append(
-                row(
-                    "D", f"Life used of block {block + 1}, the first to end", life.used[block], "", "computed"
-                )
-            )
+            rows.append(row("D", f"Life used of block {block + 1}, the first to end", life.used[block], "", "computed"))
         rows += [
             row(
                 "Lr",
@@ -236,9 +224,7 @@ def forecast_section(life: Life, status: ComponentStatus, hours_per_day: float) 
             )
         rows.append(_per_day("vd", "Travel per day", life.duty, "travel"))
     overdue = (status.life_used or 0) >= 1
-    rule = (
-        "the day on which D reached 1" if overdue else "sr / vd days from now; none if idle or past 100 years"
-    )
+    rule = "the day on which D reached 1" if overdue else "sr / vd days from now; none if idle or past 100 years"
     rows.append(row("", "End of rated life", end.expected or "none", "", "computed", rule))
     if end.earliest:
         rows.append(
@@ -300,7 +286,5 @@ def _per_day(symbol: str, label: str, duty: Duty, field: str) -> Row:
     def measure(usages: Sequence[Usage]) -> float:
         return float(getattr(axis_total(usages), field))
 
-    how = (
-        f"observed over {7 * duty.weeks} days" if duty.weeks else "planned: per covered hour · hours_per_day"
-    )
+    how = f"observed over {7 * duty.weeks} days" if duty.weeks else "planned: per covered hour · hours_per_day"
     return row(symbol, label, duty.pace(measure).per_day / 1e3, "km", "telemetry", how)

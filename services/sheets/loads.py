@@ -33,9 +33,7 @@ def running_section(sums: AxisSums) -> Section:
         rows += [
             row("", "Top speed", sums.max_speed, "m/s", "telemetry"),
             row("a", "Top acceleration", sums.max_acceleration, "m/s²", "telemetry"),
-            row(
-                "", "Travel under a measured load", 100 * sums.measured_travel / sums.travel, "%", "telemetry"
-            ),
+            row("", "Travel under a measured load", 100 * sums.measured_travel / sums.travel, "%", "telemetry"),
         ]
     if sums.restored_travel:
         rows.append(
@@ -62,18 +60,14 @@ def forces_section(axis: Axis, part: Fitted, sums: AxisSums) -> Section:
     rows = []
     if axis.signals.load:
         formula = _FROM_TORQUE if axis.load_conversion[1] else "the signal as a force"
-        rows.append(
-            row("Fd", "Drive force, measured", f"from {axis.signals.load.name}", "", "telemetry", formula)
-        )
+        rows.append(row("Fd", "Drive force, measured", f"from {axis.signals.load.name}", "", "telemetry", formula))
     rows.append(row("Fd", "Drive force, estimated", "from the motion", "", "computed", _ESTIMATE))
     rule = _LOAD_LAWS[part.component.kind]
     if law.preload:
         rule += "; under 2^1.5 · Fpr, a load F becomes Fpr · (1 + F / (2^1.5 · Fpr))^1.5"
     rows.append(row("P", "Load", "at each sample", "", "computed", rule))
     rows += [
-        row(
-            "", f"Load per {moment} moment", factor, "N per N·m", "computed", "C0 / (n · M0), added to |Fz_i|"
-        )
+        row("", f"Load per {moment} moment", factor, "N per N·m", "computed", "C0 / (n · M0), added to |Fz_i|")
         for moment in ("roll", "pitch", "yaw")
         if (factor := getattr(law, f"load_per_{moment}"))
     ]

@@ -28,9 +28,7 @@ class Section(Struct, frozen=True):
     note: str = ""
 
 
-def row(
-    symbol: str, label: str, value: float | str | date | None, unit: str, origin: Origin, formula: str = ""
-) -> Row:
+def row(symbol: str, label: str, value: float | str | date | None, unit: str, origin: Origin, formula: str = "") -> Row:
     if isinstance(value, datetime):
         value = f"{value:%Y-%m-%d %H:%M %Z}".strip()
     if isinstance(value, str | date):

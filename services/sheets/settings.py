@@ -52,9 +52,7 @@ def axis_section(axis: Axis) -> Section:
         setting(axis, "friction.drag", "N"),
         setting(axis, "deadband", "mm"),
         setting(axis, "max_speed", "m/s"),
-        setting(axis, "acceleration", "m/s²")
-        if axis.acceleration
-        else setting(axis, "acceleration", instead="none"),
+        setting(axis, "acceleration", "m/s²") if axis.acceleration else setting(axis, "acceleration", instead="none"),
         setting(axis, "drive.offset", "mm"),
     ]
     if axis.effort_is_torque:
@@ -121,16 +119,12 @@ def _input(owner: Component, component: Component, factor: Factor) -> Row:
     return row(factor.symbol, factor.key, factor.value, factor.unit, origin, remark)
 
 
-def limits_section(
-    owner: Component, component: Component, use: tuple[PartUsage, PartUsage] | None = None
-) -> Section:
+def limits_section(owner: Component, component: Component, use: tuple[PartUsage, PartUsage] | None = None) -> Section:
     """With `use`, the part's whole service and its recent running, each limit says how near the axis came."""
     rows = []
     if component.static_capacity:
         origin = origin_of(owner, component, "min_static_safety")
-        rows.append(
-            row("", "Least static safety", component.min_static_safety, "", origin, "min_static_safety")
-        )
+        rows.append(row("", "Least static safety", component.min_static_safety, "", origin, "min_static_safety"))
     if isinstance(component, RollingComponent):
         rows.append(row("", "Mean load", component.dynamic_rating / 2, "N", "computed", "0.5 · C"))
         if component.static_rating:
@@ -176,9 +170,7 @@ def lubrication_rows(component: Component) -> list[Row]:
     distance, interval = component.schedule
     if not (distance or interval or component.oiled):
         if component.greased_for_life:
-            return [
-                row("", "lubrication", "none", "", origin("distance", "greased_for_life"), "greased for life")
-            ]
+            return [row("", "lubrication", "none", "", origin("distance", "greased_for_life"), "greased for life")]
         return [row("", "lubrication", "none", "", origin("distance"))]
     rows = [row("", "lubricant", "oil" if component.oiled else "grease", "", origin("lubricant"))]
     if not component.oiled:

@@ -32,9 +32,7 @@ class Cycle(NamedTuple):
         return Cycle(interval, self.offsets[:1], self.positions[:, :1], self.torques[:, :1], np.zeros(1))
 
 
-def trapezoid(
-    time: Floats, distance: float, speed: float, ramp: float
-) -> tuple[Floats, Floats, Floats, float]:
+def trapezoid(time: Floats, distance: float, speed: float, ramp: float) -> tuple[Floats, Floats, Floats, float]:
     """Position, velocity and acceleration of a move that starts at time zero, and how long it takes."""
     braking = max(abs(distance) / speed, ramp)
     acceleration = distance / braking / ramp
@@ -96,9 +94,7 @@ def _walk(design: MachineDesign, time: Floats) -> tuple[Floats, Floats, float]:
         longest = 0.0
         for n, name in enumerate(where):
             if distance := step.to.get(name, where[name]) - where[name]:
-                position, velocity, acceleration, taken = trapezoid(
-                    time - start, distance, step.speed, design.ramp
-                )
+                position, velocity, acceleration, taken = trapezoid(time - start, distance, step.speed, design.ramp)
                 motion[:, n] += position, velocity, acceleration, step.cutting_force * (velocity != 0)
                 longest = max(longest, taken)
         where.update(step.to)

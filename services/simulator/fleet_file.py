@@ -87,9 +87,7 @@ def _upkeep(part: PartDesign, history_start: date, age: float) -> str:
     greased = history_start - timedelta(days=part.greased_days_ago)
     prior = "extrapolate" if part.prior_km is None else f"{part.prior_km * age:.0f} km"
     lubrication = _mapping(part.schedule, f"last: {greased}")
-    return _mapping(
-        f"id: {part.id}", f"installed: {installed}", f"prior: {prior}", f"lubrication: {lubrication}"
-    )
+    return _mapping(f"id: {part.id}", f"installed: {installed}", f"prior: {prior}", f"lubrication: {lubrication}")
 
 
 def _mapping(*entries: str) -> str:

@@ -101,9 +101,7 @@ PICKER = MachineDesign(
             drag_torque=0.15,
             rated_torque=4,
             warming=9,
-            parts=(
-                PartDesign("guide", "SGH20A", _layout(160, 180, "Z2"), 910, 1, schedule="distance: 50 km"),
-            ),
+            parts=(PartDesign("guide", "SGH20A", _layout(160, 180, "Z2"), 910, 1, schedule="distance: 50 km"),),
         ),
         AxisDesign(
             "Z",

@@ -32,9 +32,7 @@ class Spell(NamedTuple):
     """Where its sensor noise starts in the pool."""
 
 
-def plan_day(
-    design: MachineDesign, seed: tuple[int, int], day: date, period: int, nonstop: bool
-) -> list[Spell]:
+def plan_day(design: MachineDesign, seed: tuple[int, int], day: date, period: int, nonstop: bool) -> list[Spell]:
     """Depends on the seed and the day alone. Work comes in whole cycles of `period`."""
     if day.weekday() >= 5 and not nonstop:
         return []

@@ -81,9 +81,7 @@ def read_life(text: str) -> WantedLife:
             continue
         if value > 0:
             in_hours = re.search(r"[\d\s](h|hrs?|hours?)\s*$", text)
-            return WantedLife(
-                value, "travel" if dimension == "length" else "hours" if in_hours else "calendar"
-            )
+            return WantedLife(value, "travel" if dimension == "length" else "hours" if in_hours else "calendar")
     raise InputError(f"--life: expected a life such as '10 years', '20000 h' or '5000 km', not '{text}'.")
 
 
@@ -160,9 +158,7 @@ def _is_alike(part: Part, component: Component) -> bool:
     return all(theirs is not None and math.isclose(float(theirs), ours) for theirs, ours in shared)
 
 
-def _try(
-    projection: AxisProjection, record: Sequence[Usage], component: Component, part: Part
-) -> _Trial | str:
+def _try(projection: AxisProjection, record: Sequence[Usage], component: Component, part: Part) -> _Trial | str:
     """How the part would have fared, or why that cannot be told."""
     table = projection.axis.table
     try:
@@ -194,11 +190,7 @@ def _blocks_collide(component: Component) -> bool:
     spacing = getattr(component, "block_spacing", None)
     in_line = len({x for x, _ in component.places()}) > 1
     return bool(
-        in_line
-        and length
-        and spacing
-        and "block_spacing" in component.origin.given
-        and length > spacing * (1 + 1e-9)
+        in_line and length and spacing and "block_spacing" in component.origin.given and length > spacing * (1 + 1e-9)
     )
 
 

@@ -48,9 +48,7 @@ def restate(usages: Sequence[Usage], on: Axis, old: Fitted, new: Fitted) -> tupl
     scale = outer * inner
     notes = ["load_sharing"] * (outer != 1) + ["load_factors"] * (inner != 1)
     stroke = axis.travel / max(axis.strokes, 1)
-    was, would_be = (
-        stroke_factor(stroke, p.law.raceway_length) if p.law.raceway_length else 1 for p in (old, new)
-    )
+    was, would_be = (stroke_factor(stroke, p.law.raceway_length) if p.law.raceway_length else 1 for p in (old, new))
     notes += ["short_strokes"] * (was != would_be) + ["preload"] * (old.law.preload != law.preload)
     notes += ["rolling_element"] * (old.law.exponent != law.exponent)
 
@@ -65,9 +63,7 @@ def restate(usages: Sequence[Usage], on: Axis, old: Fitted, new: Fitted) -> tupl
         growth = (moved(load) / load) ** law.exponent if load else 1.0
         reverse_damage *= growth
         blocks.append(
-            BlockSums(
-                block.damage * growth * was / would_be, block.load_integral * growth, moved(block.max_load)
-            )
+            BlockSums(block.damage * growth * was / would_be, block.load_integral * growth, moved(block.max_load))
         )
     usage = usage._replace(blocks=tuple(blocks))
     lightest = min(usage.equivalent_load(block) or 0.0 for block in blocks)

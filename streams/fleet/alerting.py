@@ -49,9 +49,7 @@ class Route(Settings):
             if key in self.model_fields_set and not getattr(self, receiver):
                 raise KeyProblem(key, f"only a route with `{receiver}` has this.")
         if self.webhook and not self.webhook.lower().startswith(("http://", "https://", "${")):
-            raise KeyProblem(
-                "webhook", "expected an address that starts with http:// or https://, or ${NAME}."
-            )
+            raise KeyProblem("webhook", "expected an address that starts with http:// or https://, or ${NAME}.")
         if self.apprise and "://" not in self.apprise and "${" not in self.apprise:
             raise KeyProblem("apprise", "expected an address such as mailtos://…, or ${NAME}.")
         return self

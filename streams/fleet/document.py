@@ -82,9 +82,7 @@ class _Builder:
     def _value(self, event: Any, depth: int) -> Any:
         value: Any
         if type(event) is yaml.ScalarEvent:
-            value = (
-                None if not event.style and event.value in ("", "~", "null", "Null", "NULL") else event.value
-            )
+            value = None if not event.style and event.value in ("", "~", "null", "Null", "NULL") else event.value
         elif type(event) is yaml.AliasEvent:
             if event.anchor not in self._anchors:
                 raise self._error(event, f"*{event.anchor} has no finished &{event.anchor} before it")

@@ -24,9 +24,7 @@ def load_catalogue(path: Path) -> Catalogue:
 
 def _read(path: Path) -> str:
     if not path.exists():
-        raise InputError(
-            f"There is no fleet file at {path}. Name one with --fleet, or start one with `axislife init`."
-        )
+        raise InputError(f"There is no fleet file at {path}. Name one with --fleet, or start one with `axislife init`.")
     return read_text(path)
 
 
@@ -48,8 +46,6 @@ def _catalogue(document: Section, source: str, folder: Path) -> Catalogue:
     for name in names:
         path = folder / str(name)
         if not path.is_file():
-            raise InputError(
-                f"{source}, line {document.lines['catalogues']}: catalogues: there is no file {path}."
-            )
+            raise InputError(f"{source}, line {document.lines['catalogues']}: catalogues: there is no file {path}.")
         catalogue = catalogue.extended(parse_parts(read_rows(path), str(path)))
     return catalogue

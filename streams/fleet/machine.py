@@ -60,9 +60,7 @@ class TimeSettings(Settings):
     @model_validator(mode="after")
     def _check_one_way(self) -> Self:
         if self.interval and self.name:
-            raise KeyProblem(
-                "interval", "give either the `name` of a time column or the `interval` of the rows."
-            )
+            raise KeyProblem("interval", "give either the `name` of a time column or the `interval` of the rows.")
         return self
 
 
@@ -125,9 +123,7 @@ class Fleet(Settings):
     catalogues: tuple[str, ...] = ()
     machines: Annotated[tuple[Machine, ...], Field(min_length=1)]
     alerts: Alerting = Alerting()
-    catalogue: Annotated[
-        InstanceOf[Catalogue], Field(default_factory=builtin_catalogue, exclude=True, repr=False)
-    ]
+    catalogue: Annotated[InstanceOf[Catalogue], Field(default_factory=builtin_catalogue, exclude=True, repr=False)]
     """The built-in parts, and those of `catalogues`."""
 
     @model_validator(mode="after")
@@ -149,18 +145,12 @@ class Fleet(Settings):
         some = ", ".join(list(self.by_id)[:10]) + (", …" if len(self.by_id) > 10 else "")
         if name is None:
             raise InputError(f"The fleet has several machines ({some}): say which one.")
-        raise InputError(
-            f"The fleet has no machine '{name}'.{suggestion(name, self.by_id) or f' It has: {some}.'}"
-        )
+        raise InputError(f"The fleet has no machine '{name}'.{suggestion(name, self.by_id) or f' It has: {some}.'}")
 
     def instant(self, moment: datetime) -> datetime:
         """A time without an offset is in the machines' time zone, or in UTC if they have several."""
         zones = {machine.timezone for machine in self.machines}
-        return (
-            moment
-            if moment.tzinfo
-            else moment.replace(tzinfo=ZoneInfo(zones.pop() if len(zones) == 1 else "UTC"))
-        )
+        return moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(zones.pop() if len(zones) == 1 else "UTC"))
 
     def axes(self) -> Iterator[tuple[Machine, Axis]]:
         return ((machine, axis) for machine in self.machines for axis in machine.axes)

@@ -14,9 +14,7 @@ MAX_SHOWN = 10
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def validate(
-    model: type[Model], document: Section, source: str, context: dict[str, Any] | None = None
-) -> Model:
+def validate(model: type[Model], document: Section, source: str, context: dict[str, Any] | None = None) -> Model:
     """The document as a settings model. Raises InputError with every problem that was found."""
     try:
         return model.model_validate(document, context=context)

@@ -10,9 +10,7 @@ def apply_templates(document: Section, source: str) -> None:
     templates = document.pop("templates", None) or {}
     machines = document.get("machines")
     if not isinstance(templates, dict):
-        raise InputError(
-            f"{source}, line {document.lines['templates']}: templates: expected a name for each."
-        )
+        raise InputError(f"{source}, line {document.lines['templates']}: templates: expected a name for each.")
     if isinstance(machines, list):
         document["machines"] = [_expand(machine, templates, source, ()) for machine in machines]
 
@@ -48,6 +46,4 @@ def _merge(base: Any, own: Any) -> Any:
 
 
 def _has_ids(items: Any) -> bool:
-    return isinstance(items, list) and all(
-        isinstance(i, Section) and isinstance(i.get("id"), str) for i in items
-    )
+    return isinstance(items, list) and all(isinstance(i, Section) and isinstance(i.get("id"), str) for i in items)

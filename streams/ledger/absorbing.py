@@ -72,12 +72,7 @@ def _rework(rig: Rig, old: Sequence[Seam], rows: Samples, offered: Samples, chan
     head, start, end = old[0], old[0].start, old[-1].end
     lead_in, ahead = NO_SAMPLES, old[-1].ahead
     change.withdrawn += old[1:]
-    if (
-        len(old) == 1
-        and head.layout != rig.layout.id
-        and rows.size > head.rows.size > 0
-        and _only_appends(head, rows)
-    ):
+    if len(old) == 1 and head.layout != rig.layout.id and rows.size > head.rows.size > 0 and _only_appends(head, rows):
         # The fleet file was edited. What was counted before keeps its sums, and only leads into the new rows.
         lead_in, rows = rows.rows(0, head.rows.size), rows.rows(head.rows.size)
         start = lead_in.time.item(-1)

@@ -53,23 +53,17 @@ def forget(store: Store, axis_id: str, start: datetime, end: datetime) -> Forgot
             low = bucket_of(low)
             touched = read_seams(connection, [axis.key], low, high)[axis.key]
 
-        cleared = delete(schema.buckets).where(
-            buckets.axis == axis.key, buckets.start >= low, buckets.start < high
-        )
+        cleared = delete(schema.buckets).where(buckets.axis == axis.key, buckets.start >= low, buckets.start < high)
         rows = connection.execute(cleared.returning(buckets.start, buckets.layout, buckets.sums)).all()
         tallies = [tally_from_row(connection, *row, None) for row in rows]
 
         cut = [seam for seam in touched if seam.start < high and seam.end > low]
         overlapping = seams.axis == axis.key, seams.open_after < high, seams.open_until > low
         connection.execute(delete(schema.seams).where(*overlapping))
-        upsert(
-            connection, schema.seams, [seam_row(axis.key, seam) for seam in _around_the_hole(cut, low, high)]
-        )
+        upsert(connection, schema.seams, [seam_row(axis.key, seam) for seam in _around_the_hole(cut, low, high)])
         note_changes(connection, [(axis, {round_down(tally.start, HOUR) for tally in tallies})])
     samples, travel = (sum(tally.field(name) for tally in tallies) for name in ("samples", "travel"))
-    return Forgotten(
-        to_datetime(max(low, round_down(first, BUCKET))), to_datetime(high), round(samples), travel
-    )
+    return Forgotten(to_datetime(max(low, round_down(first, BUCKET))), to_datetime(high), round(samples), travel)
 
 
 def _opens_a_recording(seams: list[Seam], time: int) -> bool:

@@ -36,9 +36,7 @@ class AxisHistory:
         self._rows: dict[tuple[int, int, int, bool], list[Tally]] = {}
         self._whole = self._read(_WIDTHS[0], BEGINNING, END, wear=False)
         self._first = min((tally.field("min_time") for tally in self._whole), default=0.0)
-        self._last = max(
-            (max(t.field("max_sample_time"), t.field("max_time")) for t in self._whole), default=0.0
-        )
+        self._last = max((max(t.field("max_sample_time"), t.field("max_time")) for t in self._whole), default=0.0)
 
     def between(self, after: datetime | None, until: datetime | None) -> list[Usage]:
         """The use under each set of settings that was in force."""
@@ -49,10 +47,7 @@ class AxisHistory:
         size = width // timedelta(seconds=1) * SECOND
         low, high = self._bounds(after, until)
         tallies = self._tiled(low, high, _WIDTHS[_WIDTHS.index(size) :], wear=False)
-        return {
-            to_datetime(start): [usage_of(total) for total in totals]
-            for start, totals in by_period(tallies, size)
-        }
+        return {to_datetime(start): [usage_of(total) for total in totals] for start, totals in by_period(tallies, size)}
 
     def wear(self, part: str, after: datetime | None, until: datetime | None) -> WearMap | None:
         """One part's damage by position."""

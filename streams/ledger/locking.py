@@ -30,10 +30,7 @@ def lock_axes(connection: Connection, ids: Iterable[str], *, create: bool = Fals
             rows = [{"id": id, "revision": 0, "stale_hours": []} for id in batch if id not in known]
             insert_new(connection, schema.axes, rows)
         query = select(table.id, table.key, table.revision, table.stale_hours).where(table.id.in_(batch))
-        locked |= {
-            id: LockedAxis(*row)
-            for id, *row in connection.execute(query.order_by(table.id).with_for_update())
-        }
+        locked |= {id: LockedAxis(*row) for id, *row in connection.execute(query.order_by(table.id).with_for_update())}
     return locked
 
 

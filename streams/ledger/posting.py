@@ -15,9 +15,7 @@ from axislife.streams.store import schema
 from axislife.streams.store.connection import upsert
 
 _seams, _buckets = schema.seams.c, schema.buckets.c
-_DELETE_SEAM = delete(schema.seams).where(
-    _seams.axis == bindparam("key"), _seams.open_until == bindparam("end")
-)
+_DELETE_SEAM = delete(schema.seams).where(_seams.axis == bindparam("key"), _seams.open_until == bindparam("end"))
 
 
 def post(connection: Connection, changes: Mapping[int, Change]) -> dict[int, set[int]]:
@@ -76,6 +74,5 @@ def _settled_rows(connection: Connection, changes: Mapping[int, Change]) -> list
             if (axis, start, layout) in parts:
                 parts[axis, start, layout].append(tally_from_row(connection, start, layout, sums, wear))
     return [
-        tally_row(axis, add_tallies(tallies, start)[0], seam=SETTLED)
-        for (axis, start, _), tallies in parts.items()
+        tally_row(axis, add_tallies(tallies, start)[0], seam=SETTLED) for (axis, start, _), tallies in parts.items()
     ]

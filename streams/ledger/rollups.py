@@ -23,9 +23,7 @@ def roll_up(connection: Connection, axis: LockedAxis) -> None:
         for start, stop in _stretches({round_down(hour, width) for hour in axis.stale_hours}, width):
             tallies = read_tallies(connection, axis.key, finer, start, stop, wear=True)
             rows = [
-                tally_row(axis.key, total, width=width)
-                for _, totals in by_period(tallies, width)
-                for total in totals
+                tally_row(axis.key, total, width=width) for _, totals in by_period(tallies, width) for total in totals
             ]
             outdated = table.axis == axis.key, table.width == width, table.start >= start, table.start < stop
             connection.execute(delete(schema.rollups).where(*outdated))
@@ -47,9 +45,7 @@ def _stretches(starts: Iterable[int], width: int) -> Iterator[tuple[int, int]]:
 def _close_old_seams(connection: Connection, axis: int) -> None:
     """Change-only data has a silence at every pause. Closing a seam leaves its provisional sums as final."""
     table = schema.seams.c
-    query = select(table.longest_silence, table.open_until).where(
-        table.axis == axis, table.open_after != BEGINNING
-    )
+    query = select(table.longest_silence, table.open_until).where(table.axis == axis, table.open_after != BEGINNING)
     older = connection.execute(query.order_by(table.open_until.desc()).offset(SEAMS_KEPT)).all()
     closing = [end for _, end in sorted(older, reverse=True)[SEAMS_KEPT:] if end != END]
     for first in range(0, len(closing), SEAMS_KEPT):

@@ -29,14 +29,10 @@ def save_layouts(connection: Connection, layouts: Iterable[Layout]) -> None:
 
 def tally_from_row(connection: Connection, start: int, layout: str, sums: bytes, wear: bytes | None) -> Tally:
     if layout not in _layouts:
-        description = connection.scalar(
-            select(schema.layouts.c.description).where(schema.layouts.c.id == layout)
-        )
+        description = connection.scalar(select(schema.layouts.c.description).where(schema.layouts.c.id == layout))
         _layouts[layout] = msgspec.json.decode(description or "", type=Layout)
         _layouts[layout].__dict__["id"] = layout  # A later version may encode the same layout otherwise.
-    return Tally(
-        start, _layouts[layout], np.frombuffer(sums, "<f8"), WearMap.from_bytes(wear) if wear else None
-    )
+    return Tally(start, _layouts[layout], np.frombuffer(sums, "<f8"), WearMap.from_bytes(wear) if wear else None)
 
 
 def tally_row(axis: int, tally: Tally, **place: int) -> dict[str, Any]:
@@ -50,9 +46,7 @@ def tally_row(axis: int, tally: Tally, **place: int) -> dict[str, Any]:
     }
 
 
-def read_tallies(
-    connection: Connection, axis: int, width: int, start: int, stop: int, wear: bool
-) -> list[Tally]:
+def read_tallies(connection: Connection, axis: int, width: int, start: int, stop: int, wear: bool) -> list[Tally]:
     """The rows of one width that start from `start` on and before `stop`, in order."""
     rows = connection.execute(_tallies(width, wear), {"axis": axis, "first": start, "stop": stop}).all()
     return [tally_from_row(connection, *row) for row in rows]

@@ -83,9 +83,7 @@ _decode = msgspec.msgpack.Decoder(_StoredSeam).decode
 
 
 def pack_seam(seam: Seam) -> bytes:
-    return msgspec.msgpack.encode(
-        _StoredSeam(seam.layout, _pack_edge(seam.edge), _pack(seam.rows), _pack(seam.ahead))
-    )
+    return msgspec.msgpack.encode(_StoredSeam(seam.layout, _pack_edge(seam.edge), _pack(seam.rows), _pack(seam.ahead)))
 
 
 def unpack_seam(start: int, end: int, seam_id: int, content: bytes) -> Seam:
@@ -119,9 +117,7 @@ def _pack(samples: Samples) -> _StoredSamples:
         return _StoredSamples(b"", [])
     values = samples.values.astype("<f8")
     silent = np.isnan(values).all(axis=1).tolist()
-    channels = [
-        b"" if is_silent else channel.tobytes() for channel, is_silent in zip(values, silent, strict=True)
-    ]
+    channels = [b"" if is_silent else channel.tobytes() for channel, is_silent in zip(values, silent, strict=True)]
     return _StoredSamples(samples.time.astype("<i8").tobytes(), channels)
 
 

@@ -33,9 +33,7 @@ def open_ranges(run: Run, rows: Range, start: int, end: int) -> list[Range]:
         recent = run.time.item(stop - 1) - LONGEST_TAIL_TIME
         unfinished = (low for low, high in margins if high >= stop and run.time.item(low) >= recent)
         low, tail = ranges[-1][0], min(unfinished, default=margins[-1][0])
-        if tail > low and (
-            tail - low > LONGEST_TAIL_ROWS or run.time[tail] - run.time[low] > LONGEST_TAIL_TIME
-        ):
+        if tail > low and (tail - low > LONGEST_TAIL_ROWS or run.time[tail] - run.time[low] > LONGEST_TAIL_TIME):
             ranges[-1:] = [(low, tail), (tail, stop)]
     return ranges
 

@@ -40,9 +40,7 @@ class Tally(NamedTuple):
         sums = np.where(self.layout.blank == 0, self.sums * share, self.sums)
         for name, time in ("min_time", first_kept), ("max_time", last_kept), ("max_sample_time", last_kept):
             sums[self.layout.axis_fields.index(name)] = time
-        return self._replace(
-            sums=sums, wear=self.wear and self.wear._replace(damage=self.wear.damage * share)
-        )
+        return self._replace(sums=sums, wear=self.wear and self.wear._replace(damage=self.wear.damage * share))
 
 
 _ROUNDING = 2e-6

@@ -44,6 +44,4 @@ def add_wear_maps(maps: Sequence[WearMap]) -> WearMap:
     while high // width - low // width >= WEAR_BINS:
         width *= 2
     bins = edges // width - low // width
-    return WearMap(
-        width, low // width, np.array([np.bincount(bins, row, WEAR_BINS) for row in damage], np.float64)
-    )
+    return WearMap(width, low // width, np.array([np.bincount(bins, row, WEAR_BINS) for row in damage], np.float64))

@@ -72,9 +72,7 @@ def assemble(projected: Sequence[Projected], as_of: datetime, ids: Sequence[str]
         for component in components
         if not ids or any(overlaps(component.id, id) or component.member_of == id for id in ids)
     ]
-    return FleetStatus(
-        as_of.astimezone(UTC), [axis for axis, _ in projected], sorted(components, key=urgency)
-    )
+    return FleetStatus(as_of.astimezone(UTC), [axis for axis, _ in projected], sorted(components, key=urgency))
 
 
 def batches(axes: Sequence[Located]) -> Iterator[Sequence[Located]]:
@@ -82,9 +80,7 @@ def batches(axes: Sequence[Located]) -> Iterator[Sequence[Located]]:
 
 
 @contextmanager
-def projections(
-    store: Store, axes: Sequence[Located], as_of: datetime
-) -> Iterator[list[tuple[AxisProjection, str]]]:
+def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Iterator[list[tuple[AxisProjection, str]]]:
     """Projections, each with the digest of its sources. They read the store lazily, so use them within the block."""
     as_of = as_of.astimezone(UTC)
     if not 1971 <= as_of.year <= 2200:
@@ -117,9 +113,7 @@ def bring_rollups_up_to_date(store: Store, ids: Sequence[str]) -> dict[str, int]
     """Returns the revision that each axis's roll-ups then stand at."""
     table = schema.axes.c
     with store.reading() as connection:
-        rows = connection.execute(
-            select(table.id, table.revision, table.stale_hours).where(table.id.in_(ids))
-        ).all()
+        rows = connection.execute(select(table.id, table.revision, table.stale_hours).where(table.id.in_(ids))).all()
     revisions = {id: revision for id, revision, _ in rows}
     if stale := [id for id, _, hours in rows if hours]:
         with store.writing() as connection:

@@ -46,9 +46,7 @@ def present_status(store: Store, fleet: Fleet, ids: Sequence[str] = ()) -> Fleet
     return assemble(read_status(store, [machine.axis_id(axis) for machine, axis in axes]), now, ids)
 
 
-def outdated(
-    store: Store, axes: Sequence[Located], now: datetime, grace: timedelta = timedelta()
-) -> list[Located]:
+def outdated(store: Store, axes: Sequence[Located], now: datetime, grace: timedelta = timedelta()) -> list[Located]:
     """The axes whose rows no longer match their sources, leaving out those younger than `grace`."""
     table, found = schema.axis_status.c, []
     with store.reading() as connection:
@@ -106,9 +104,7 @@ def read_rows(connection: Connection, ids: Sequence[str]) -> list[Projected]:
     components: dict[str, list[ComponentStatus]] = defaultdict(list)
     for axis, document in connection.execute(select(parts.axis, parts.document).where(parts.axis.in_(ids))):
         components[axis].append(_decode_component(document))
-    documents = {
-        id: text for id, text in connection.execute(select(axes.id, axes.document).where(axes.id.in_(ids)))
-    }
+    documents = dict(connection.execute(select(axes.id, axes.document).where(axes.id.in_(ids))).all())
     return [Projected(_decode_axis(documents[id]), components[id]) for id in ids if id in documents]
 
 
@@ -121,10 +117,7 @@ def _part_row(part: ComponentStatus, now: datetime) -> dict[str, Any]:
     return (
         _columns(part, schema.part_status.c.keys(), part.warnings, now)
         | {f"end_of_life_{name}": getattr(life, name) for name in life.__struct_fields__}
-        | {
-            f"lubrication_{name}": getattr(lubrication, name)
-            for name in ("used", "due", "reason", "since", "amount")
-        }
+        | {f"lubrication_{name}": getattr(lubrication, name) for name in ("used", "due", "reason", "since", "amount")}
         | {"axis": part.axis_id}
     )
 

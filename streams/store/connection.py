@@ -133,9 +133,7 @@ def _postgres(address: str) -> Store:
     try:
         url = make_url(address)
     except (exc.ArgumentError, ValueError):
-        raise InputError(
-            "The store's address is not of the form postgresql://user:password@host:port/name."
-        ) from None
+        raise InputError("The store's address is not of the form postgresql://user:password@host:port/name.") from None
     if url.get_backend_name() not in ("postgresql", "postgres"):
         raise InputError(f"A store is a file's path or a postgresql:// address, not {url.drivername}://.")
     # Without these, a server that vanishes would hang its clients, and a client that vanishes would hold its locks.
@@ -151,9 +149,7 @@ def _sqlite(location: str, create: bool) -> Store:
     if location != IN_MEMORY:
         path = Path(location).expanduser()
         if not path.exists() and not create:
-            raise InputError(
-                f"There is no store at {path}. Name one with --store, or fill one with `axislife ingest`."
-            )
+            raise InputError(f"There is no store at {path}. Name one with --store, or fill one with `axislife ingest`.")
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"The store {path} must be a file in a folder that exists.")
         location = str(path)

@@ -93,9 +93,7 @@ def _frame(batch: Any, key: bytes | None, timezone_of: TimezoneOf) -> Frame:
     return Frame(machine, time, signals, (*sent, *rejects))
 
 
-def _times(
-    column: Any, machine: str, timezone_of: TimezoneOf
-) -> tuple[Times, slice | list[int], list[Reject]]:
+def _times(column: Any, machine: str, timezone_of: TimezoneOf) -> tuple[Times, slice | list[int], list[Reject]]:
     kind = column.type
     if pa.types.is_timestamp(kind):
         if kind.tz and not column.null_count:
@@ -116,14 +114,10 @@ def _is_number(kind: Any) -> bool:
     return bool(pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind))
 
 
-def _foreign_cells(
-    name: str, column: Any, rows: slice | list[int], time: Times, rejects: list[Reject]
-) -> Floats:
+def _foreign_cells(name: str, column: Any, rows: slice | list[int], time: Times, rejects: list[Reject]) -> Floats:
     """Null is unavailable, and whatever else is not a finite number is unreadable."""
     numeric = _is_number(column.type)
-    numbers = (
-        _view(column.cast(_FLOAT, safe=False), np.float64) if numeric else np.full(len(column), UNREADABLE)
-    )
+    numbers = _view(column.cast(_FLOAT, safe=False), np.float64) if numeric else np.full(len(column), UNREADABLE)
     values = mark_unreadable(numbers)
     if column.null_count:
         values = np.where(_view(column.is_null().cast(pa.int64()), np.int64), UNAVAILABLE, values)

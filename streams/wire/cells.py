@@ -30,9 +30,7 @@ def machine_of(named: object, key: bytes | None, where: str) -> str:
     return key.decode(errors="replace")
 
 
-def block_times(
-    stamps: Sequence[Any], machine: str, timezone_of: TimezoneOf
-) -> tuple[Times, list[int], list[Reject]]:
+def block_times(stamps: Sequence[Any], machine: str, timezone_of: TimezoneOf) -> tuple[Times, list[int], list[Reject]]:
     """The times that can be read, their rows, and why the others cannot."""
     times, rows = [], []
     faults: dict[str, list[int]] = {}
@@ -43,9 +41,7 @@ def block_times(
         except ValueError as problem:
             faults.setdefault(str(problem), []).append(row)
     if faults and not times:
-        raise BadRecord(
-            f"No time in the block can be used. The first, {shown(stamps[0])}, {next(iter(faults))}."
-        )
+        raise BadRecord(f"No time in the block can be used. The first, {shown(stamps[0])}, {next(iter(faults))}.")
     time = np.array(times, np.int64)
     rejects = [
         Reject(f"the time {why}", f"{_place(time[0])}, row {bad[0] + 1}", shown(stamps[bad[0]]), len(bad))
@@ -86,14 +82,11 @@ def not_a_number(name: str, first: np.int64, cell: object, count: int) -> Reject
     return Reject("not a finite number", _place(first), shown(cell), count, name)
 
 
-def samples_frame(
-    machine: str, times: Sequence[int], samples: Sequence[Readings], names: Iterable[str]
-) -> Frame:
+def samples_frame(machine: str, times: Sequence[int], samples: Sequence[Readings], names: Iterable[str]) -> Frame:
     time = np.array(times, np.int64)
     rejects: list[Reject] = []
     signals = {
-        name: read_cells(name, [sample.get(name, NO_READING) for sample in samples], time, rejects)
-        for name in names
+        name: read_cells(name, [sample.get(name, NO_READING) for sample in samples], time, rejects) for name in names
     }
     return Frame(machine, time, signals, tuple(rejects))
 

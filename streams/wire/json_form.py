@@ -35,9 +35,7 @@ class _Body(msgspec.Struct, gc=False, omit_defaults=True):
 
 
 _strict = msgspec.json.Decoder(_Body).decode
-_lenient = msgspec.json.Decoder(
-    _Body, float_hook=lambda text: x if math.isfinite(x := float(text)) else text
-).decode
+_lenient = msgspec.json.Decoder(_Body, float_hook=lambda text: x if math.isfinite(x := float(text)) else text).decode
 _STRING_OR_NON_FINITE = re.compile(rb'"(?:[^"\\]|\\.)*+"?|([-+]?(?:nan|inf(?:inity)?))', re.I | re.S)
 
 
@@ -89,9 +87,7 @@ def _sample(machine: str, stamp: object, readings: Readings, timezone_of: Timezo
         raise BadRecord(f"The time {'' if stamp is None else shown(stamp) + ' '}{problem}.") from None
 
 
-def _metric(
-    tags: object, stamp: object, fields: Readings, key: bytes | None, timezone_of: TimezoneOf
-) -> Sample:
+def _metric(tags: object, stamp: object, fields: Readings, key: bytes | None, timezone_of: TimezoneOf) -> Sample:
     machine = machine_of(tags.get("machine") if isinstance(tags, dict) else None, key, "a `machine` tag")
     return _sample(machine, stamp, fields, timezone_of)
 

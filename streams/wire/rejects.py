@@ -20,9 +20,7 @@ class SentReject(msgspec.Struct, omit_defaults=True):
 
 
 def to_send(rejects: Sequence[Reject]) -> list[SentReject]:
-    return [
-        SentReject(_plain(r.reason), _plain(r.place), _plain(r.text), int(r.count), r.signal) for r in rejects
-    ]
+    return [SentReject(_plain(r.reason), _plain(r.place), _plain(r.text), int(r.count), r.signal) for r in rejects]
 
 
 def received(rejects: Sequence[SentReject]) -> tuple[Reject, ...]:

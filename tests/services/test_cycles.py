@@ -76,14 +76,10 @@ def test_thks_guide_example_holds_with_its_second_mass_as_payload(analyze):
     move = "speed: 0.5 m/s, ramp_up: 0.05 s, ramp_down: 0.15 s, payload: 500 kg"
     status = analyze(f"moves: [{{distance: 1450 mm, {move}}}, {{distance: -1450 mm, {move}}}]", fleet)
     guide = status.component("m/X/guide")
-    assert (guide.equivalent_load_n, guide.rated_life_km, guide.static_safety) == approx(
-        (4492, 20_600, 10.2), rel=0.01
-    )
+    assert (guide.equivalent_load_n, guide.rated_life_km, guide.static_safety) == approx((4492, 20_600, 10.2), rel=0.01)
 
 
-@pytest.mark.parametrize(
-    "drive", [{}, {"rated_torque": "2 N*m", "inertia": "0.001 kg*m^2", "drag_torque": "0.3 N*m"}]
-)
+@pytest.mark.parametrize("drive", [{}, {"rated_torque": "2 N*m", "inertia": "0.001 kg*m^2", "drag_torque": "0.3 N*m"}])
 def test_a_process_force_opposes_its_move_and_presses_in_a_pause(analyze, drive):
     fleet = make_fleet(SCREW, mass="0 kg", drive=drive)
     moves = "[{to: 1 m, force: 2 kN}, {dwell: 3 s, force: 5 kN}, {to: 0 m}]"
@@ -105,9 +101,7 @@ def test_a_short_move_never_reaches_its_speed_and_the_cycle_time_sets_the_pace(a
 def test_short_strokes_and_temperature_reach_the_life(analyze):
     fleet = make_fleet({"id": "b", "part": "LBCR 20 D", "load_factor": 1, **LAYOUT})
     status = analyze("temperature: 150 degC\n" + OUT_AND_BACK.replace("to: 1 m", "to: 13.8 mm"), fleet)
-    assert status.component("m/X/b").rated_life_km == approx(
-        100 * 0.54 * (0.9 * 2200 / (25 * G)) ** 3, rel=0.005
-    )
+    assert status.component("m/X/b").rated_life_km == approx(100 * 0.54 * (0.9 * 2200 / (25 * G)) ** 3, rel=0.005)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

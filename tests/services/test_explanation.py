@@ -29,11 +29,7 @@ def rows(explanation):
 def printed(explanation):
     """The numbers as they are printed, by symbol and by label. A later row takes an earlier one's place."""
     numbers = [row for row in rows(explanation) if row.number is not None]
-    return {
-        key: float(row.value.split()[0].replace(",", ""))
-        for row in numbers
-        for key in (row.symbol, row.label)
-    }
+    return {key: float(row.value.split()[0].replace(",", "")) for row in numbers for key in (row.symbol, row.label)}
 
 
 def rated_life(n, load):

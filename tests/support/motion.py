@@ -53,9 +53,7 @@ def make_fleet(*components, **keys):
 
 def frame(t, start=START, **signals):
     time = round(start.timestamp()) * 10**9 + np.round(np.asarray(t) * 1e9).astype(np.int64)
-    return Frame(
-        "m", time, {name: np.broadcast_to(np.asarray(v, float), time.shape) for name, v in signals.items()}
-    )
+    return Frame("m", time, {name: np.broadcast_to(np.asarray(v, float), time.shape) for name, v in signals.items()})
 
 
 def analyze(fleet, t, as_of=None, **signals):
@@ -64,9 +62,7 @@ def analyze(fleet, t, as_of=None, **signals):
 
 
 def write_csv(path, **columns):
-    np.savetxt(
-        path, np.column_stack(list(columns.values())), "%.9g", ",", header=",".join(columns), comments=""
-    )
+    np.savetxt(path, np.column_stack(list(columns.values())), "%.9g", ",", header=",".join(columns), comments="")
     return path
 
 

@@ -96,9 +96,7 @@ def private_server(variable):
     from deploy.servers.kafka import Kafka
     from deploy.servers.timescale import Timescale
 
-    container, local = (
-        (_kafka_container, Kafka) if variable == "AXISLIFE_KAFKA" else (_timescale_container, Timescale)
-    )
+    container, local = (_kafka_container, Kafka) if variable == "AXISLIFE_KAFKA" else (_timescale_container, Timescale)
     if not has_docker() and variable not in LOCAL:
         missing(f"needs {local.__name__}: start Docker, or run `make servers`")
     server = container() if has_docker() else local(f"test-{secrets.token_hex(6)}")
@@ -149,9 +147,7 @@ def postgres_url(postgres_server):
 
 @pytest.fixture(params=["sqlite", "timescale"])
 def store_url(request, tmp_path):
-    return (
-        str(tmp_path / "store.db") if request.param == "sqlite" else request.getfixturevalue("postgres_url")
-    )
+    return str(tmp_path / "store.db") if request.param == "sqlite" else request.getfixturevalue("postgres_url")
 
 
 @pytest.fixture(scope="session")

@@ -18,9 +18,7 @@ def memory_table(form: str, names: Sequence[str], columns: Sequence[Column], req
     def blocks(types: Mapping[int, Any], _: str) -> Generator[Block, None, None]:
         yield Block({index: plain[index] for index in types}, size, 1)
 
-    sample = Block(
-        {at: column.slice(0, SAMPLE_ROWS) for at, column in plain.items()}, min(size, SAMPLE_ROWS), 1
-    )
+    sample = Block({at: column.slice(0, SAMPLE_ROWS) for at, column in plain.items()}, min(size, SAMPLE_ROWS), 1)
     units = {at: column.type.unit for at, column in enumerate(columns) if pa.types.is_duration(column.type)}
     return Table(form, names, sample, blocks, units, row_word="row")
 
@@ -72,8 +70,6 @@ def _plain(column: Column) -> Column:
     if pa.types.is_integer(kind) or kind == pa.float64():
         return column
     try:
-        return column.cast(
-            pa.float64() if pa.types.is_floating(kind) or pa.types.is_boolean(kind) else pa.string()
-        )
+        return column.cast(pa.float64() if pa.types.is_floating(kind) or pa.types.is_boolean(kind) else pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         return pa.nulls(len(column), pa.string())

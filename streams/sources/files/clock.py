@@ -56,12 +56,7 @@ class Clock:
         self._origin = request.origin(feed)
         start = request.start or request.fallback_start
         # A start with a time of day is that of the first row, whatever the clock in the file shows.
-        if (
-            timing.kind == "duration"
-            and len(first)
-            and start
-            and nanoseconds(start.replace(tzinfo=None)) % DAY
-        ):
+        if timing.kind == "duration" and len(first) and start and nanoseconds(start.replace(tzinfo=None)) % DAY:
             self._origin -= int(first[0])
 
     def types(self) -> dict[int, Any]:
@@ -82,9 +77,7 @@ class Clock:
         if self._timing.kind == "duration":
             times = self._across_midnight(times)
         if self._origin:
-            return np.where(
-                (times == NO_TIME) | (times > _LATEST - self._origin), NO_TIME, times + self._origin
-            )
+            return np.where((times == NO_TIME) | (times > _LATEST - self._origin), NO_TIME, times + self._origin)
         if isinstance(local, bool):
             return self._local_time.to_utc(times) if local else times
         return np.where(local, self._local_time.to_utc(np.where(local, times, NO_TIME)), times)
@@ -133,9 +126,7 @@ class Clock:
         steps = np.diff(of_day, prepend=of_day[0] if self._last_of_day is None else self._last_of_day)
         wraps = (steps < -DAY // 2).astype(int) - (steps > DAY - DAY // 24)
         # One wild stamp is a leap there and back, and no midnight.
-        there_and_back = np.flatnonzero(
-            (np.abs(steps[1:]) > DAY // 2) & (np.abs(steps[1:] + steps[:-1]) < DAY // 24)
-        )
+        there_and_back = np.flatnonzero((np.abs(steps[1:]) > DAY // 2) & (np.abs(steps[1:] + steps[:-1]) < DAY // 24))
         wraps[there_and_back] = wraps[there_and_back + 1] = 0
         days = self._days_passed + np.cumsum(wraps)
         self._days_passed, self._last_of_day = int(days[-1]), int(of_day[-1])
@@ -169,9 +160,7 @@ def _joined(day: Column, clock: Column) -> Column:
     days, which = categories(day)
     days = [text[:10] if dates.is_midnight(text) else text for text in days]
     times = clock.cast(pa.string()).to_pylist()
-    cells = [
-        f"{days[at]} {time.strip()}" if time else "" for at, time in zip(which.tolist(), times, strict=True)
-    ]
+    cells = [f"{days[at]} {time.strip()}" if time else "" for at, time in zip(which.tolist(), times, strict=True)]
     return text_column(cells)
 
 

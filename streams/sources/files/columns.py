@@ -41,9 +41,7 @@ def _columns(data: Any) -> tuple[list[str], list[Column]]:
     if not isinstance(data, Mapping) and not (hasattr(data, "columns") and hasattr(data, "index")):
         if hasattr(data, "__arrow_c_stream__"):
             return _columns(pa.table(data))
-        raise InputError(
-            f"expected a mapping of columns, a DataFrame or an Arrow table, not {type(data).__name__}"
-        )
+        raise InputError(f"expected a mapping of columns, a DataFrame or an Arrow table, not {type(data).__name__}")
     named = [(str(name), values) for name, values in data.items()]
     if not isinstance(data, Mapping):
         for level, name in enumerate(data.index.names):

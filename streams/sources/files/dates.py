@@ -23,9 +23,7 @@ _TIME = re.compile(
     r"|(\d\d)(\d\d)(\d\d)(?:[.,]?(\d+))?)"
     r" ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?(?:([-+])(\d\d?):?(\d\d)?)?(?: ?\[[\w/]+\])?"
 )
-_DURATION = re.compile(
-    r"(?:(\d{1,4}) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d+))?(?: ?([ap])m)?"
-)
+_DURATION = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d+))?(?: ?([ap])m)?")
 _MONTHS = {
     prefix: number
     for number, prefixes in enumerate(
@@ -78,9 +76,7 @@ def has_plain_order(cell: str) -> bool:
 def one_per_day(cells: Iterable[str]) -> list[str]:
     """Cells that between them have each date once."""
     starts = {cell[:10]: cell for cell in reversed(list(cells))}
-    return list({match[0]: cell for cell in starts.values() if (match := _DATE.match(fold(cell)))}.values())[
-        ::-1
-    ]
+    return list({match[0]: cell for cell in starts.values() if (match := _DATE.match(fold(cell)))}.values())[::-1]
 
 
 def fit_pattern(cells: Iterable[str], pattern: str) -> bool:
@@ -141,20 +137,14 @@ class _Speller:
         time = _TIME.fullmatch(rest)
         if not time:
             return NO_TIME, False
-        half, hour, minute, second, mark, fraction, *compact, meridiem, utc, sign, ahead, minutes = (
-            time.groups()
-        )
+        half, hour, minute, second, mark, fraction, *compact, meridiem, utc, sign, ahead, minutes = time.groups()
         if hour is None:
             hour, minute, second, fraction = compact
         if mark == ":":
             fraction = fraction.zfill(3)
         hours = int(hour)
         if meridiem or half:
-            hours = (
-                hours % 12 + (12 if meridiem == "p" or half in ("下午", "午後") else 0)
-                if hours < 13
-                else hours
-            )
+            hours = hours % 12 + (12 if meridiem == "p" or half in ("下午", "午後") else 0) if hours < 13 else hours
         seconds = hours * 3600 + int(minute) * 60 + int(second or 0)
         if seconds > 86_400 or int(minute) > 59 or int(second or 0) > 60:
             return NO_TIME, False

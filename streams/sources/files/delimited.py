@@ -83,9 +83,7 @@ def _separator(lines: Sequence[str]) -> str:
     return SPACES if filled and sum(map(is_value, filled[-1].split())) > 1 else ";"
 
 
-def _blocks(
-    content: Content, layout: Layout, types: Mapping[int, Any], decimal: str
-) -> Generator[Block, None, None]:
+def _blocks(content: Content, layout: Layout, types: Mapping[int, Any], decimal: str) -> Generator[Block, None, None]:
     pending: deque[Future[Block]] = deque()
     pool = ThreadPoolExecutor(_WORKERS, "axislife-csv")
     try:
@@ -95,9 +93,7 @@ def _blocks(
                 pending.append(pool.submit(parse_block, layout, types, decimal, line, data, count))
                 before = (before + data[-_TAIL_BYTES:])[-_TAIL_BYTES:]
             else:
-                pending.append(
-                    pool.submit(parse_open_line, layout, types, line, data, before, content.cut_short)
-                )
+                pending.append(pool.submit(parse_open_line, layout, types, line, data, before, content.cut_short))
             if len(pending) > _WORKERS:
                 yield pending.popleft().result()
         while pending:

@@ -74,9 +74,7 @@ def _workbook_table(content: Content, request: Request) -> Table:
     if wanted and len(sheets) > 1 and names_found(sheets[1]) == len(wanted):
         request.notice("several sheets have these signals, and only the longest is read. Save each by itself")
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [" ".join(cell.split()) for cell in row] for row in sheets[0]
-    )
+    csv.writer(text, lineterminator="\n").writerows([" ".join(cell.split()) for cell in row] for row in sheets[0])
     table = delimited_table(Content(content.name, io.BytesIO(text.getvalue().encode())), request, ",")
     table.form, table.row_word = "workbook", "row"
     return table

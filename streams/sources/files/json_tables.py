@@ -36,9 +36,7 @@ def json_table(content: Content, request: Request) -> Table:
     is_long = not {fold(name) for name in request.signals}.isdisjoint(
         fold(cell) for cells in records for cell in cells.values()
     )
-    sparse = (
-        len(first) == SAMPLE_ROWS or any(len(cells) < len(names) for cells in records) or '"signals"' in head
-    )
+    sparse = len(first) == SAMPLE_ROWS or any(len(cells) < len(names) for cells in records) or '"signals"' in head
     if sparse and not is_long:
         names += [signal for signal in request.signals if not matches(signal, names)]
 
@@ -121,10 +119,7 @@ def _flat_rows(record: object, depth: int = 0) -> list[dict[str, str]]:
         return [cells | {f"{name}[{at}]": json_cell(v) for name in lists for at, v in enumerate(lists[name])}]
     if any(len(values) != len(longest) for values in lists.values()):
         raise ValueError("the lists of the block differ in length")
-    return [
-        cells | dict(zip(lists, map(json_cell, row), strict=True))
-        for row in zip(*lists.values(), strict=True)
-    ]
+    return [cells | dict(zip(lists, map(json_cell, row), strict=True)) for row in zip(*lists.values(), strict=True)]
 
 
 def _flatten(

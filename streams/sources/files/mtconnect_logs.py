@@ -32,9 +32,7 @@ def shdr_frames(content: Content, request: Request) -> Iterator[Frame]:
 def streams_frames(content: Content, request: Request) -> Iterator[Frame]:
     document = read_document(content, request)
     if document.kind == "MTConnectDevices":
-        raise request.error(
-            "it describes devices and holds no readings. `axislife init` makes a fleet file of it"
-        )
+        raise request.error("it describes devices and holds no readings. `axislife init` makes a fleet file of it")
     if not document.observations:
         cause = "; ".join([*document.errors.values(), *(document.damage or ())[1:]])
         raise request.error(f"the MTConnect document holds no observations{cause and ': '}{cause[:200]}")
@@ -60,11 +58,7 @@ def shdr_observations(
     latest: dict[str, list[str]] = defaultdict(list)
     for number, line, ended in content.lines():
         found = parser.observations(line, number)
-        if (
-            found
-            and not ended
-            and (content.cut_short or _is_cut(found[-1].value, latest[found[-1].item.name]))
-        ):
+        if found and not ended and (content.cut_short or _is_cut(found[-1].value, latest[found[-1].item.name])):
             found.pop()
             if rejects is not None:
                 rejects.append(Reject(CUT_LINE, f"{content.name}, line {number}", line[:200]))
@@ -127,9 +121,7 @@ def _frames(
     for device in (devices[name] for name in chosen):
         request.tell_unseen(device.feed, device.interpreter.seen)
         if not device.feed.on_change:
-            request.notice(
-                f"MTConnect reports only changes. Set sampling: on_change for {device.feed.machine}"
-            )
+            request.notice(f"MTConnect reports only changes. Set sampling: on_change for {device.feed.machine}")
         yield from device.gatherer.drain(final=True)
 
 
@@ -140,9 +132,7 @@ def _named_or_nameless(
     if chosen == [None]:
         return chosen
     moving = [name for name, device in devices.items() if device.has_position]
-    return [name for name in moving if name and request.feed_of(name)] or [
-        name for name in moving if not name
-    ]
+    return [name for name in moving if name and request.feed_of(name)] or [name for name in moving if not name]
 
 
 def _stranger(

@@ -30,12 +30,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     votes = {".": 0, ",": 0}
     for cell in cells:
         last = max(cell.rfind("."), cell.rfind(","))
-        if (
-            last >= 0
-            and cell.count(cell[last]) == 1
-            and NUMBER.fullmatch(cell)
-            and not _EITHER.fullmatch(cell)
-        ):
+        if last >= 0 and cell.count(cell[last]) == 1 and NUMBER.fullmatch(cell) and not _EITHER.fullmatch(cell):
             votes[cell[last]] += 1
             if votes[cell[last]] == _ENOUGH_VOTES:
                 break

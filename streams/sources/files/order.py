@@ -27,9 +27,7 @@ def is_mostly_in_order(times: Times) -> bool:
 
 def strays(times: Times, before: int | None = None, after: int | None = None) -> Mask:
     """Of rows that should be oldest first, the lone ones that fit neither neighbour."""
-    padded = np.concatenate(
-        ([-_FAR if before is None else before], times, [_FAR if after is None else after])
-    )
+    padded = np.concatenate(([-_FAR if before is None else before], times, [_FAR if after is None else after]))
     previous, following = padded[:-2], padded[2:]
     neighbours_agree = previous <= following
     early = neighbours_agree & (times < previous)

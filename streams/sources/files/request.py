@@ -55,9 +55,7 @@ class Request:
         """The machine of a recording that names none."""
         if len(self.feeds) != 1:
             machines = listing([feed.machine for feed in self.feeds])
-            raise self.error(
-                f"it does not say which machine it is from. Use --machine with one of {machines}"
-            )
+            raise self.error(f"it does not say which machine it is from. Use --machine with one of {machines}")
         return self.feeds[0]
 
     def feed_of(self, machine: str) -> Feed | None:

@@ -9,9 +9,7 @@ from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.table import Table, texts
 
 _MACHINE = re.compile(r"(machine|maschine|device|asset|equipment|anlage|设备|机床|機械)[ _]?(id|name|no)?")
-_NAME = re.compile(
-    r"_?(signal|tag|variable|item|data_?item|channel|metric|field|key|parameter)?[ _]?(name|id)?"
-)
+_NAME = re.compile(r"_?(signal|tag|variable|item|data_?item|channel|metric|field|key|parameter)?[ _]?(name|id)?")
 _VALUE = re.compile(r"_?(value|val|v|wert|messwert|reading|result|valeur|valor|值|数值|値)")
 _UNIT = re.compile(r"units?|einheit|uom|单位|単位")
 
@@ -40,9 +38,7 @@ def long_columns(table: Table, request: Request, machine: int | None) -> LongCol
         return None
     wanted = {fold(split_unit(signal)[0]) for signal in request.signals}
     words = [index for index in _text_columns(table) if index != machine]
-    holding = [
-        index for index in words if wanted & {fold(split_unit(cell)[0]) for cell in set(table.cells(index))}
-    ]
+    holding = [index for index in words if wanted & {fold(split_unit(cell)[0]) for cell in set(table.cells(index))}]
     names = holding or [index for index in _called(table, _NAME) if index in words]
     values = _called(table, _VALUE)
     if holding and not values:

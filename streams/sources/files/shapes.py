@@ -61,9 +61,7 @@ class _Shape:
         except AmbiguousNumber as number:
             raise self._request.ambiguous(str(number)) from None
 
-    def _usable_rows(
-        self, block: Block, times: Times, wanted: Mask | bool = True
-    ) -> tuple[Mask, list[Reject]]:
+    def _usable_rows(self, block: Block, times: Times, wanted: Mask | bool = True) -> tuple[Mask, list[Reject]]:
         by_reason = defaultdict(list)
         for row, (reason, _) in block.faults.items():
             by_reason[reason].append(row)
@@ -76,9 +74,7 @@ class _Shape:
         if timeless.any():
             row = int(timeless.argmax())
             reason = "the time cannot be read, or does not exist in the machine's time zone"
-            rejects.append(
-                Reject(reason, self._place(block, row), self._time_text(block, row), int(timeless.sum()))
-            )
+            rejects.append(Reject(reason, self._place(block, row), self._time_text(block, row), int(timeless.sum())))
         usable = ~timeless & wanted
         usable[list(block.faults)] = False
         return usable, rejects
@@ -103,9 +99,7 @@ class Wide(_Shape):
         for signal, indices in found.items():
             if len({tuple(table.cells(index)) for index in indices}) > 1:
                 twins = listing([table.names[index] for index in indices])
-                raise request.error(
-                    f"'{signal}' could be any of the columns {twins}. Give them different names"
-                )
+                raise request.error(f"'{signal}' could be any of the columns {twins}. Give them different names")
         self._columns = {signal: indices[0] for signal, indices in found.items()}
         super().__init__(table, feed, request, list(self._columns.values()))
         for signal, index in self._columns.items():
@@ -135,9 +129,7 @@ class Wide(_Shape):
             row = int(np.flatnonzero(usable)[row])
             return self._place(block, row), self._time_text(block, row)
 
-        yield from self._sequencer.push(
-            Frame(frame.machine, frame.time, frame.signals, tuple(rejects)), describe
-        )
+        yield from self._sequencer.push(Frame(frame.machine, frame.time, frame.signals, tuple(rejects)), describe)
 
     def finish(self) -> Iterator[Frame]:
         seen = [signal for signal, count in self._filled.items() if count]
@@ -148,24 +140,16 @@ class Wide(_Shape):
         yield from self._sequencer.flush()
 
     def _tell_step_back(self, place: str, step: int) -> None:
-        hint = (
-            " If that is the end of summer time, set the machine's timezone."
-            if 3000 < step / SECOND <= 3600
-            else ""
-        )
+        hint = " If that is the end of summer time, set the machine's timezone." if 3000 < step / SECOND <= 3600 else ""
         where = place.removeprefix(f"{self._request.name}, ")
-        self._request.notice(
-            f"the time steps back by {step / SECOND:g} s at {where}; what overlaps counts once.{hint}"
-        )
+        self._request.notice(f"the time steps back by {step / SECOND:g} s at {where}; what overlaps counts once.{hint}")
 
 
 class Long(_Shape):
     def __init__(self, table: Table, feed: Feed, request: Request, columns: LongColumns) -> None:
         super().__init__(table, feed, request, [columns.value])
         if self._timing.kind == "interval":
-            raise request.error(
-                "a table with one reading a row needs a column of times, and not time.interval"
-            )
+            raise request.error("a table with one reading a row needs a column of times, and not time.interval")
         self._columns = columns
         self.types |= {index: pa.string() for index in (columns.name, columns.unit) if index is not None}
         self._gatherer = Gatherer(feed.machine, feed.signals)
@@ -198,9 +182,7 @@ class Long(_Shape):
             if is_mostly_in_order(onward) and len(stray := rows[strays(onward)]):
                 usable[stray] = False
                 place, text = self._place(block, int(stray[0])), self._time_text(block, int(stray[0]))
-                rejects.append(
-                    Reject("the time stamp is out of line with its neighbours", place, text, len(stray))
-                )
+                rejects.append(Reject("the time stamp is out of line with its neighbours", place, text, len(stray)))
             unreadable = usable & (which == index) & (values == UNREADABLE)
             rejects += self._unreadable(block, self._columns.value, signal, unreadable)
         self._gatherer.add(Readings(times[usable], which[usable], values[usable]), rejects)

@@ -33,9 +33,7 @@ class _Anchor(msgspec.Struct, rename={"time": "Time", "cycle": "HFProbeCounter"}
     cycle: int
 
 
-class _Header(
-    msgspec.Struct, rename={"signals": "SignalListHFData", "ms": "CycleTimeMs", "initial": "Initial"}
-):
+class _Header(msgspec.Struct, rename={"signals": "SignalListHFData", "ms": "CycleTimeMs", "initial": "Initial"}):
     signals: list[_Signal]
     ms: float
     initial: _Anchor | None = None
@@ -86,9 +84,7 @@ def _table(capture: _Capture, request: Request) -> Table:
         raise ValueError("no time stamp ties its cycles to a date")
     elapsed = (to_numbers(cycles, ".") - anchor.cycle) * (capture.header.ms * 1e6)
     timed = np.abs(elapsed) < 1e17
-    times = np.where(
-        timed, nanoseconds(anchor.time) + np.rint(np.where(timed, elapsed, 0)).astype(np.int64), NO_TIME
-    )
+    times = np.where(timed, nanoseconds(anchor.time) + np.rint(np.where(timed, elapsed, 0)).astype(np.int64), NO_TIME)
     stamps = from_numpy(times).view(pa.timestamp("ns", "UTC"))
     # The capture tells its own time, whatever the machine's other recordings need.
     request.feeds = [replace(feed, time_name=TIME_COLUMN, time_format=None) for feed in request.feeds]

@@ -75,9 +75,7 @@ def survey(path: Path | str) -> Survey:
         request = Request(content.name)
         form = recognise(content, request)
         if form == "shdr":
-            return _of_mtconnect(
-                "MTConnect SHDR", [], list(islice(shdr_observations(content), _OBSERVATIONS))
-            )
+            return _of_mtconnect("MTConnect SHDR", [], list(islice(shdr_observations(content), _OBSERVATIONS)))
         if form == "xml":
             document = read_document(content, request)
             name = document.kind.replace("MTConnect", "MTConnect ")
@@ -146,19 +144,11 @@ def _of_table(table: Table, request: Request) -> Survey:
             labels, which = categories(part.columns[long.name])
             values = to_numbers(part.columns[long.value], decimal)
             for at, label in enumerate(labels):
-                stated = (
-                    None
-                    if long.unit is None
-                    else cell_text(part.columns[long.unit], int((which == at).argmax()))
-                )
+                stated = None if long.unit is None else cell_text(part.columns[long.unit], int((which == at).argmax()))
                 signals.append(_signal(label, machine, stated or _unit_in(label), values[which == at]))
             continue
         for index, name in enumerate(table.names):
-            if (
-                index != column
-                and index not in timing.columns
-                and not pa.types.is_temporal(part.columns[index].type)
-            ):
+            if index != column and index not in timing.columns and not pa.types.is_temporal(part.columns[index].type):
                 values = to_numbers(part.columns[index], decimal)
                 signal = _signal(name, machine, table.units.get(index) or _unit_in(name), values)
                 signals.append(replace(signal, component=table.components.get(index)))
@@ -171,9 +161,7 @@ def _of_table(table: Table, request: Request) -> Survey:
         tuple(signal for signal in signals if signal.count and signal.name),
         tuple(machine for machine in parts if machine),
         time_name=table.names[timing.columns[0]] if timing.columns else None,
-        time_unit=next(
-            (unit for unit, size in USUAL_UNITS["time"].items() if counted and size == timing.unit), None
-        ),
+        time_unit=next((unit for unit, size in USUAL_UNITS["time"].items() if counted and size == timing.unit), None),
         time_needs=needs,
         dated=timing.kind in ("dates", "epoch", "serial"),
     )

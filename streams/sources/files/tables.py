@@ -27,20 +27,14 @@ def table_frames(table: Table, request: Request) -> Iterator[Frame]:
     }
     types: dict[int, Any] = {}
     for shape in shapes.values():
-        types |= {
-            at: kind if types.get(at, kind) == kind else pa.string() for at, kind in shape.types.items()
-        }
+        types |= {at: kind if types.get(at, kind) == kind else pa.string() for at, kind in shape.types.items()}
     if column is not None:
         types[column] = pa.string()
     decimal = next(iter(shapes.values())).decimal or "."
     others: set[str] = set()
     with closing(table.blocks(types, decimal)) as blocks:
         for block in blocks:
-            parts = (
-                {next(iter(shapes)): block}
-                if column is None
-                else _deal(block, column, feeds, request, others)
-            )
+            parts = {next(iter(shapes)): block} if column is None else _deal(block, column, feeds, request, others)
             for machine, part in parts.items():
                 yield from shapes[machine].add(part)
     request.leave_out(others)
@@ -83,9 +77,7 @@ def _feeds_by_label(table: Table, column: int, request: Request) -> dict[str, Fe
     raise request.no_such_machine(labels)
 
 
-def _deal(
-    block: Block, column: int, feeds: dict[str, Feed], request: Request, others: set[str]
-) -> dict[str, Block]:
+def _deal(block: Block, column: int, feeds: dict[str, Feed], request: Request, others: set[str]) -> dict[str, Block]:
     labels, which = categories(block.columns[column])
     found = [feeds.get(label) or request.feed_of(label) for label in labels]
     machines = list(dict.fromkeys(feed.machine for feed in feeds.values()))
@@ -97,6 +89,4 @@ def _deal(
     owner[list(block.faults)] = 0
     if not owner.any():
         return {machines[0]: block}
-    return {
-        machines[at]: block.take(np.flatnonzero(owner == at)) for at in np.unique(owner).tolist() if at >= 0
-    }
+    return {machines[at]: block.take(np.flatnonzero(owner == at)) for at in np.unique(owner).tolist() if at >= 0}

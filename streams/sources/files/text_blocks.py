@@ -33,9 +33,7 @@ def cells_of(line: str, separator: str) -> list[str]:
     return split_cells(re.sub(r"^#\s+", "#", line) if separator == SPACES else line, separator)
 
 
-def parse_block(
-    layout: Layout, types: Mapping[int, Any], decimal: str, line: int, data: bytes, count: int
-) -> Block:
+def parse_block(layout: Layout, types: Mapping[int, Any], decimal: str, line: int, data: bytes, count: int) -> Block:
     """Whole lines, `count` of them, of which the first has the number `line`."""
     if layout.separator != SPACES and max(types) < layout.width:
         columns = _parse_regular(layout, types, decimal, data, count)
@@ -94,20 +92,14 @@ def _parse_around_odd_lines(
     ends = np.flatnonzero(codes == ord("\n")) + 1
     starts = np.concatenate(([0], ends[:-1]))
     separators = np.diff(np.searchsorted(np.flatnonzero(codes == ord(layout.separator)), ends), prepend=0)
-    odd = (
-        (separators != layout.width - 1)
-        | (ends - starts <= layout.width + 1)
-        | np.isin(codes[starts], list(b"#/"))
-    )
+    odd = (separators != layout.width - 1) | (ends - starts <= layout.width + 1) | np.isin(codes[starts], list(b"#/"))
     name = re.escape(max((layout.names[index] for index in types), key=len).encode())
     if name:
         odd[np.searchsorted(ends, [match.start() for match in re.finditer(name, data)], "right")] = True
     pieces, kept, faults, done = [], np.ones(len(ends), bool), {}, 0
     for row in np.flatnonzero(odd).tolist():
         text = data[starts[row] : ends[row] - 1]
-        block = (
-            parse_lines(layout, [], line + row, [text.decode("utf-8", "replace")]) if text.strip() else None
-        )
+        block = parse_lines(layout, [], line + row, [text.decode("utf-8", "replace")]) if text.strip() else None
         if text.count(b'"') % 2:
             return None
         if block and block.size and not block.faults:
@@ -121,9 +113,7 @@ def _parse_around_odd_lines(
     data, rows = b"".join([*pieces, data[done:]]), np.flatnonzero(kept)
     for kinds in (types, dict.fromkeys(types, pa.string())):
         if columns := _parse_regular(layout, kinds, decimal, data, len(rows)):
-            return Block(
-                columns, len(rows), rows + line, {int(rows.searchsorted(at)): faults[at] for at in faults}
-            )
+            return Block(columns, len(rows), rows + line, {int(rows.searchsorted(at)): faults[at] for at in faults})
     return None
 
 

@@ -119,10 +119,7 @@ def _timing_of(table: Table, index: int, feed: Feed) -> Timing | None:
                 return Timing("dates", columns)
         return None
     if _mostly(dates.is_date, cells) and (named or not cells[0].isdigit()):
-        if (
-            _mostly(dates.is_day, cells)
-            and (clock := _neighbour(table, index, dates.is_duration)) is not None
-        ):
+        if _mostly(dates.is_day, cells) and (clock := _neighbour(table, index, dates.is_duration)) is not None:
             return Timing("dates", (index, clock))
         if _mostly(dates.has_time, cells) and not (cells[0].isdigit() and len(cells[0]) not in (14, 17)):
             return Timing("dates", (index,))
@@ -164,9 +161,7 @@ def _numeric_timing(table: Table, index: int, values: Floats, feed: Feed) -> Tim
     stated = known_unit(table.units.get(index) or split_unit(name)[1] or (suffix if suffix != "d" else None))
     unit = feed.time_unit or USUAL_UNITS["time"].get(stated or "")
     if feed.time_unit and stated in USUAL_UNITS["time"] and USUAL_UNITS["time"][stated] != feed.time_unit:
-        raise InputError(
-            f"the recording gives '{name}' in {stated}, which time.unit in the fleet file contradicts"
-        )
+        raise InputError(f"the recording gives '{name}' in {stated}, which time.unit in the fleet file contradicts")
     usual = float(np.median(values))
     if _SERIAL_DAYS[0] < usual < _SERIAL_DAYS[1]:
         steps = np.abs(np.diff(values))

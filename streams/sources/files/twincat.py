@@ -111,9 +111,7 @@ def twincat_frames(content: Content, request: Request) -> Iterator[Frame]:
     yield from gatherer.drain(final=True)
 
 
-def data_rows(
-    content: Content, export: Export, rejects: list[Reject]
-) -> Iterator[list[tuple[int, list[str]]]]:
+def data_rows(content: Content, export: Export, rejects: list[Reject]) -> Iterator[list[tuple[int, list[str]]]]:
     """Batches of line numbers and cells."""
     batch = []
     for number, line, ended in islice(content.lines(), export.first_line - 1, None):
@@ -123,9 +121,7 @@ def data_rows(
             # Scope ends every row of data.
             rejects.append(Reject(CUT_LINE, f"{content.name}, line {number}", line[:200]))
             continue
-        batch.append(
-            (number, split_cells(line, export.separator) if '"' in line else line.split(export.separator))
-        )
+        batch.append((number, split_cells(line, export.separator) if '"' in line else line.split(export.separator)))
         if len(batch) * len(export.channels) >= 10 * _BATCH_LINES or len(batch) == _BATCH_LINES:
             yield batch
             batch = []

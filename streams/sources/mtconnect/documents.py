@@ -43,9 +43,7 @@ class Document:
 def parse_document(text: str) -> Document:
     """Reads one document, or several that were saved one after the other. Raises BadRecord."""
     if re.search(r"<!(DOCTYPE|ENTITY)", text):
-        raise BadRecord(
-            "the XML has a DOCTYPE or entities, which MTConnect does not use and which are not read"
-        )
+        raise BadRecord("the XML has a DOCTYPE or entities, which MTConnect does not use and which are not read")
     builder = _Builder()
     try:
         for piece in ("<all>", _DECLARATION.sub("", text)):

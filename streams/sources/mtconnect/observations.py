@@ -79,9 +79,7 @@ class Interpreter:
         rejects: dict[str | None, Reject] = {}
 
         def reject(signal: str | None, reason: str, line: int, text: str) -> None:
-            first = rejects.get(signal) or Reject(
-                reason, f"{self._source}, line {line}", text[:200], 0, signal
-            )
+            first = rejects.get(signal) or Reject(reason, f"{self._source}, line {line}", text[:200], 0, signal)
             rejects[signal] = replace(first, count=first.count + 1)
 
         for item, stamp, text, line, _ in observations:

@@ -290,9 +290,7 @@ def test_every_rating_of_a_module_or_xsv_screw_is_in_the_makers_text(shared):
         ("ABBA", r"SM[A-Z]*\d+L?"),
     ],
 )
-def test_every_part_in_the_makers_tables_is_found_but_for_the_sms_blocks_with_lost_ratings(
-    shared, maker, number
-):
+def test_every_part_in_the_makers_tables_is_found_but_for_the_sms_blocks_with_lost_ratings(shared, maker, number):
     printed = [name for name in printed_rows(shared, maker) if re.fullmatch(number, name)]
     missing = set()
     for name in printed:

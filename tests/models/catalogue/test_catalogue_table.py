@@ -46,9 +46,7 @@ def test_suffixes_and_shares_are_read_by_their_column():
 
 
 def test_blank_rows_and_columns_and_short_rows_are_passed_over():
-    parts = parse(
-        "", "part;kind;rated_cycles;;rated_travel [km]", ";;", "A;wear_part;1e6", "B;wear_part;-;;5;"
-    )
+    parts = parse("", "part;kind;rated_cycles;;rated_travel [km]", ";;", "A;wear_part;1e6", "B;wear_part;-;;5;")
     assert [part.values for part in parts] == [{"rated_cycles": 1e6}, {"rated_travel": 5000}]
 
 

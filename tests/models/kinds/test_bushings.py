@@ -12,9 +12,7 @@ EXAMPLE_3 = {"part": "LQCD 20 D", "oriented": True, "lubrication_factor": 0.6, "
 LOAD = {"mass": weighing(400)}
 
 
-@pytest.mark.parametrize(
-    "shaft", [{"hardness_factor": 0.69, "static_hardness_factor": 0.582}, {"shaft": "LJMR 20"}]
-)
+@pytest.mark.parametrize("shaft", [{"hardness_factor": 0.69, "static_hardness_factor": 0.582}, {"shaft": "LJMR 20"}])
 @pytest.mark.parametrize(("ends", "tilt"), [("clamped", 1.98), ("simply_supported", 4.38)])
 def test_worked_example_3_ewellix_unit(shaft, ends, tilt):
     keys = EXAMPLE_3 | shaft | {"shaft_length": "1 m", "shaft_ends": ends}

@@ -14,8 +14,7 @@ def test_every_catalogue_part_gives_a_finite_result_on_a_moving_axis(kind):
     parts = [part for part in PARTS if part.kind == kind]
     layout = {} if kind in ("ball_screw", "module") else LAYOUT
     components = [
-        {"id": f"p{i}", "part": part.name}
-        | {key: value for key, value in layout.items() if key not in part.values}
+        {"id": f"p{i}", "part": part.name} | {key: value for key, value in layout.items() if key not in part.values}
         for i, part in enumerate(parts)
     ]
     centre = {"x": "5 mm", "y": "5 mm", "z": "20 mm"}

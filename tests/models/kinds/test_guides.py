@@ -46,9 +46,7 @@ def test_a_single_block_carries_all_three_moments():
 
 
 def test_one_block_on_each_of_two_rails_turns_roll_into_forces_and_shares_pitch():
-    guide = rate(
-        BALL | {"blocks_per_rail": 1}, mass=weighing(1000), center_of_mass={"x": "20 mm", "y": "100 mm"}
-    )
+    guide = rate(BALL | {"blocks_per_rail": 1}, mass=weighing(1000), center_of_mass={"x": "20 mm", "y": "100 mm"})
     pitch = 44_340 * 20 / (2 * 490)
     assert [block.equivalent_load_n for block in guide.blocks] == approx([250 + pitch, 750 + pitch])
 

@@ -8,9 +8,7 @@ from support.parts import LAYOUT, rate, run, weighing
 
 
 def test_a_module_is_a_guide_and_a_screw_and_shows_the_shorter_life():
-    status = run(
-        {"id": "it", "part": "SHKK6010", "load_factor": 1}, mass=weighing(500), readings={"load": 300}
-    )
+    status = run({"id": "it", "part": "SHKK6010", "load_factor": 1}, mass=weighing(500), readings={"load": 300})
     module, guide, screw = (status.component(f"m/X/it{member}") for member in ("", ".guide", ".screw"))
     assert guide.rated_life_km == approx(50 * (13_230 / 500) ** 3)
     assert module.rated_life_km == screw.rated_life_km == approx(10 * (2107 / 300) ** 3)
@@ -22,9 +20,7 @@ def test_a_module_is_a_guide_and_a_screw_and_shows_the_shorter_life():
 def test_two_carriages_touch_and_carry_no_more_than_their_rated_moment(keys):
     status = run({"id": "it", "load_factor": 1} | keys, mass=weighing(500), center_of_mass={"x": "100 mm"})
     load = 250 + 21_462 * 50 / 760
-    assert status.component("m/X/it.guide").rated_life_km == approx(
-        50 * (0.81 * 13_230 / load) ** 3, rel=0.005
-    )
+    assert status.component("m/X/it.guide").rated_life_km == approx(50 * (0.81 * 13_230 / load) ** 3, rel=0.005)
 
 
 def test_a_belt_module_is_one_block_and_turns_torque_into_force_at_125_mm():
@@ -68,18 +64,14 @@ def test_oil_has_a_rate_and_no_date(keys):
     assert (lubrication.amount, lubrication.due, lubrication.used) == ("0.167 cm³/h", None, None)
 
 
-@pytest.mark.parametrize(
-    "keys", [{"part": "LBBR 20"}, {"part": "SM 25"}, {"part": "SGH25A", "lubrication": "none"}]
-)
+@pytest.mark.parametrize("keys", [{"part": "LBBR 20"}, {"part": "SM 25"}, {"part": "SGH25A", "lubrication": "none"}])
 def test_some_parts_need_no_grease(keys):
     assert rate(keys).lubrication is None
 
 
 @pytest.mark.parametrize(("celsius", "times"), [(70, 1), (85, 2), (100, 4)])
 def test_heat_uses_grease_faster(celsius, times):
-    assert rate({"part": "SGH25A"}, readings={"temperature": celsius}).lubrication.used == approx(
-        times * 1e-5
-    )
+    assert rate({"part": "SGH25A"}, readings={"temperature": celsius}).lubrication.used == approx(times * 1e-5)
 
 
 @pytest.mark.parametrize(

@@ -24,9 +24,7 @@ def test_a_preloaded_screw_wears_both_flanks_and_combines_them_by_iso_3408(force
     loaded = 800 * (1 + 1000 / (2**1.5 * 800)) ** 1.5
     screw = rate(SCREW | {"preload": "800 N"}, readings={"load": force})
     assert screw.equivalent_load_n == approx(loaded)
-    assert screw.rated_life_km == approx(
-        (life(loaded) ** (-10 / 9) + life(loaded - 1000) ** (-10 / 9)) ** -0.9
-    )
+    assert screw.rated_life_km == approx((life(loaded) ** (-10 / 9) + life(loaded - 1000) ** (-10 / 9)) ** -0.9)
 
 
 @pytest.mark.parametrize(("method", "flanks"), [("iso3408", 2**0.9), ("unsigned", 2), ("per_direction", 1)])
@@ -42,9 +40,7 @@ def test_a_force_beyond_lift_off_leaves_one_flank_loaded():
 @pytest.mark.parametrize(("keys", "metres"), [({"span": "1.5 m"}, 1.5), ({}, 1.0)])
 def test_thermal_growth_is_of_the_span_or_else_the_stroke(keys, metres):
     warming = np.repeat([20.0, 25.0, 30.0], 67)
-    assert rate(SCREW | keys, readings={"temperature": warming}).thermal_growth_um == approx(
-        11.7 * metres * 10
-    )
+    assert rate(SCREW | keys, readings={"temperature": warming}).thermal_growth_um == approx(11.7 * metres * 10)
 
 
 def test_thermal_growth_is_unknown_without_a_temperature():

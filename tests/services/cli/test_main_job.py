@@ -33,19 +33,14 @@ def test_the_michigan_mill_travels_436_mm_and_all_four_parts_get_a_life_and_a_da
     x = by_id(status["axes"])["michigan-mill/X"]
     assert x["travel_km"] == pytest.approx(436e-6, rel=0.01)
     assert ("position_jumps" in {warning["code"] for warning in x["warnings"]}) == (experiment == "03")
-    assert [bool(part["rated_life_km"] and part["lubrication"]["due"]) for part in status["components"]] == [
-        True
-    ] * 4
+    assert [bool(part["rated_life_km"] and part["lubrication"]["due"]) for part in status["components"]] == [True] * 4
 
 
 def test_ingest_and_status_give_the_figures_of_analyze(shared, store_url):
     recording = shared / "recordings/michigan-mill/experiment_03.csv"
     fleet, start = ("--fleet", shared / "cases/michigan-mill.yaml"), ("--start", "2026-01-05T06:00Z")
     expected = axislife_json("analyze", recording, *fleet, *start)
-    assert (
-        axislife_json("ingest", recording, recording, *fleet, *start, "--store", store_url)["already_counted"]
-        > 0
-    )
+    assert axislife_json("ingest", recording, recording, *fleet, *start, "--store", store_url)["already_counted"] > 0
     assert axislife_json("status", *fleet, "--store", store_url, "--as-of", expected["as_of"]) == expected
     now = by_id(axislife_json("status", *fleet, "--store", store_url)["components"])
     assert {id: part["life_used"] for id, part in now.items()} == {
@@ -57,15 +52,11 @@ def test_the_mazak_days_give_the_same_travel_in_any_order_and_when_repeated(shar
     days, fleet = sorted(shared.glob("recordings/nist-mazak/Mazak01-*.txt")), shared / "cases/nist-mazak.yaml"
     assert "too slow" in axislife("ingest", *days, "--fleet", fleet, "--store", "a.db").stderr
     axislife("ingest", *(days[i] for i in (3, 0, 4, 2, 1, 3, 0)), "--fleet", fleet, "--store", "b.db")
-    in_order, shuffled = (
-        axislife_json("status", "--fleet", fleet, "--store", name) for name in ("a.db", "b.db")
-    )
+    in_order, shuffled = (axislife_json("status", "--fleet", fleet, "--store", name) for name in ("a.db", "b.db"))
     assert [axis["travel_km"] for axis in in_order["axes"]] == pytest.approx([0.3593, 0.2872], rel=0.005)
     for group, name in ("axes", "travel_km"), ("axes", "covered_hours"), ("components", "life_used"):
         expected = {id: item[name] for id, item in by_id(in_order[group]).items()}
-        assert {id: item[name] for id, item in by_id(shuffled[group]).items()} == pytest.approx(
-            expected, rel=1e-3
-        )
+        assert {id: item[name] for id, item in by_id(shuffled[group]).items()} == pytest.approx(expected, rel=1e-3)
 
 
 def test_the_python_interface_takes_files_arrays_and_data_frames():
@@ -79,9 +70,9 @@ def test_the_python_interface_takes_files_arrays_and_data_frames():
 def test_forget_clears_a_span_for_another_ingest():
     ingest = ("ingest", "run.csv", "--start", "2026-01-05 06:01")
     axislife(*ingest)
-    assert axislife_json("forget", "m/X", "--from", "2026-01-05", "--to", "2026-01-06")[
-        "travel_km"
-    ] == pytest.approx(0.01)
+    assert axislife_json("forget", "m/X", "--from", "2026-01-05", "--to", "2026-01-06")["travel_km"] == pytest.approx(
+        0.01
+    )
     assert [part["life_used"] for part in axislife_json("status")["components"]] == [None, None]
     assert axislife_json(*ingest)["counted"] == len(MOTION.t)
     assert axislife_json("status", "m/X/screw")["components"][0]["travel_km"] == pytest.approx(0.01)

@@ -32,9 +32,7 @@ def screw_force(x=FORWARD, load=0.0, **axis):
 def test_each_block_carries_its_share_of_the_weight_in_every_mounting(mounting, expected):
     fleet = make_fleet(GUIDE, mounting=mounting, center_of_mass={"x": "30 mm", "y": "40 mm", "z": "200 mm"})
     (guide,) = analyze(fleet, T, x=FORWARD).components
-    assert [block.equivalent_load_n for block in guide.blocks] == pytest.approx(
-        [100 * G * share for share in expected]
-    )
+    assert [block.equivalent_load_n for block in guide.blocks] == pytest.approx([100 * G * share for share in expected])
     assert guide.equivalent_load_n == pytest.approx(100 * G * max(expected))
 
 
@@ -63,9 +61,9 @@ def test_the_estimate_adds_weight_process_force_and_friction(x, sign):
     ],
 )
 def test_a_measured_load_becomes_a_force_whatever_its_unit(unit, value, drive, expected):
-    assert screw_force(
-        load=value, signals={"load": {"name": "load", "unit": unit}}, drive=drive
-    ) == pytest.approx(expected)
+    assert screw_force(load=value, signals={"load": {"name": "load", "unit": unit}}, drive=drive) == pytest.approx(
+        expected
+    )
 
 
 @pytest.mark.parametrize(("keys", "value"), [({"signed": False}, 2), ({"invert": True}, 2), ({}, -2)])
@@ -103,9 +101,7 @@ def test_a_load_that_pulls_a_lift_down_draws_a_warning(torque, warns):
 def test_a_peak_at_standstill_counts_for_the_static_safety():
     fleet = make_fleet(SCREW | {"static_rating": "60 kN"}, signals={"load": {"name": "load", "unit": "kN"}})
     (screw,) = analyze(fleet, T, x=np.minimum(FORWARD, 0.5), load=np.where(T == 8, 20, 1)).components
-    assert (screw.equivalent_load_n, screw.peak_load_n, screw.static_safety) == pytest.approx(
-        (1000, 20_000, 3)
-    )
+    assert (screw.equivalent_load_n, screw.peak_load_n, screw.static_safety) == pytest.approx((1000, 20_000, 3))
 
 
 @pytest.mark.parametrize(("speed", "fw"), [(0.125, 1.1), (1.0, 1.5), (3.0, 2.0)])
@@ -129,6 +125,4 @@ def test_a_wild_reading_is_rejected_and_changes_no_figure(wild):
     fleet = make_fleet(SCREW, mounting="vertical", signals={"load": {"name": "load", "unit": "N"}})
     status = analyze(fleet, T, x=np.where(T == 2, wild, FORWARD), load=np.where(T == 5, wild, 100 * G))
     assert (status.axes[0].samples, status.axes[0].rejected) == (1000, 2)
-    assert (status.components[0].travel_km, status.components[0].peak_load_n) == pytest.approx(
-        (0.001, 100 * G)
-    )
+    assert (status.components[0].travel_km, status.components[0].peak_load_n) == pytest.approx((0.001, 100 * G))

@@ -69,9 +69,7 @@ def test_data_slower_than_max_gap_gives_no_figure_and_says_why():
 
 def test_with_velocity_mapped_position_adds_no_travel():
     motion = shuttle(dt=0.01)
-    axis = axis_of(
-        make_fleet(signals=VELOCITY), motion.t, x=motion.x + 0.04 * (motion.t % 1 < 0.5), v=motion.v
-    )
+    axis = axis_of(make_fleet(signals=VELOCITY), motion.t, x=motion.x + 0.04 * (motion.t % 1 < 0.5), v=motion.v)
     assert axis.travel_km * 1000 == pytest.approx(10)
     assert "position_jumps" in codes(axis)
 
@@ -104,9 +102,7 @@ def test_leaving_out_unchanged_positions_changes_no_life():
 @pytest.mark.parametrize("dt", [0.001, 0.0002])
 def test_rounding_to_a_micrometre_changes_life_by_under_three_percent(dt):
     motion = shuttle(0.9873, 0.9873, 0.15, dt=dt, phase=0.00037)
-    exact, rounded = (
-        analyze(thk_screw(), motion.t, x=x).components[0] for x in (motion.x, motion.x.round(6))
-    )
+    exact, rounded = (analyze(thk_screw(), motion.t, x=x).components[0] for x in (motion.x, motion.x.round(6)))
     assert rounded.rated_life_km == pytest.approx(exact.rated_life_km, rel=0.01)
     assert rounded.peak_load_n == pytest.approx(exact.peak_load_n, rel=0.05)
 
@@ -120,9 +116,7 @@ def test_rounding_invents_no_load_on_a_slow_steady_feed():
 def test_a_sine_has_the_equivalent_load_of_its_closed_form():
     # Weighted by travel, the mean of |sin|³ is 1/4.
     t, omega = np.arange(4001) * 0.005, 2 * np.pi
-    (result,) = analyze(
-        make_fleet(SCREW, friction={"coefficient": 0}), t, x=0.1 * np.sin(omega * t)
-    ).components
+    (result,) = analyze(make_fleet(SCREW, friction={"coefficient": 0}), t, x=0.1 * np.sin(omega * t)).components
     assert result.equivalent_load_n == pytest.approx(100 * 0.1 * omega**2 * 0.25 ** (1 / 3), rel=0.003)
 
 
@@ -168,6 +162,4 @@ def test_a_position_in_the_wrong_unit_draws_a_warning(scale, warns):
 
 def test_a_velocity_in_the_wrong_unit_draws_a_warning():
     motion = shuttle(speed=0.05, dt=0.01, cycles=2)
-    assert "implausible_position" in codes(
-        axis_of(make_fleet(signals=VELOCITY), motion.t, x=motion.x, v=motion.v * 60)
-    )
+    assert "implausible_position" in codes(axis_of(make_fleet(signals=VELOCITY), motion.t, x=motion.x, v=motion.v * 60))

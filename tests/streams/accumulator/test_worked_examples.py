@@ -63,9 +63,7 @@ def test_thk_table_with_two_masses_lasts_20600_km(signals, dt, phase):
 
 
 @pytest.mark.parametrize("method", THK_SCREW_LIFE_KM)
-@pytest.mark.parametrize(
-    ("dt", "dwell"), [(0.0002, 0.2), (0.001, 0.2), (0.001, 0), (0.005, 0.2), (0.01, 0.2)]
-)
+@pytest.mark.parametrize(("dt", "dwell"), [(0.0002, 0.2), (0.001, 0.2), (0.001, 0), (0.005, 0.2), (0.01, 0.2)])
 def test_thk_screw_lasts_as_each_method_says(method, dt, dwell):
     motion = thk_screw_cycle(dt=dt, dwell=dwell)
     (result,) = analyze(thk_screw(method), motion.t, x=motion.x).components

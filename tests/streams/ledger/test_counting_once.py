@@ -128,9 +128,7 @@ def test_an_ingest_that_is_killed_can_simply_be_run_again(store_url, tmp_path):
     (tmp_path / "fleet.yaml").write_text(fleet_text())
     motion = shuttle(cycles=150, dt=0.01)
     parts = range(0, len(motion.t), 500)
-    files = [
-        write_csv(tmp_path / f"{i}.csv", t=motion.t[i : i + 500], x=motion.x[i : i + 500]) for i in parts
-    ]
+    files = [write_csv(tmp_path / f"{i}.csv", t=motion.t[i : i + 500], x=motion.x[i : i + 500]) for i in parts]
     common = ["--fleet", tmp_path / "fleet.yaml", "--start", "2026-01-05T06:00Z"]
     ingest = ["ingest", *files, *common, "--store", store_url]
 
@@ -153,6 +151,4 @@ def test_an_ingest_that_is_killed_can_simply_be_run_again(store_url, tmp_path):
     assert status["axes"][0]["samples"] == len(motion.t)
     assert status["axes"][0]["travel_km"] == pytest.approx(0.15, rel=1e-9)
     for name in "life_used", "peak_load_n", "equivalent_load_n":
-        assert [part[name] for part in status["components"]] == same_as(
-            [part[name] for part in expected["components"]]
-        )
+        assert [part[name] for part in status["components"]] == same_as([part[name] for part in expected["components"]])

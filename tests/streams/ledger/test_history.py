@@ -50,9 +50,7 @@ def test_any_stretch_of_time_reads_as_its_share_of_an_even_use(store):
         for first, last in np.sort(random.uniform(0, 70 * 86400, (12, 2))):
             for end in last, min(last, first + 100):
                 use = axis_total(projection.history.between(at(first), at(end)))
-                assert (use.travel, use.covered) == pytest.approx(
-                    (0.1 * (end - first), end - first), rel=1e-6
-                )
+                assert (use.travel, use.covered) == pytest.approx((0.1 * (end - first), end - first), rel=1e-6)
 
 
 def test_a_status_ignores_what_is_later_than_its_time(store):
@@ -110,9 +108,7 @@ def test_signals_that_come_in_separate_frames_are_joined():
     fleet, whole = make_fleet(SCREW, mounting="vertical", signals=FORCE), steady(60, dt=0.1, f=900)
     frames = []
     for piece in cut(whole, range(0, 600, 10)):
-        frames += [
-            frame((piece.time - whole.time[0]) / 1e9, **{name: piece.signals[name]}) for name in ("x", "f")
-        ]
+        frames += [frame((piece.time - whole.time[0]) / 1e9, **{name: piece.signals[name]}) for name in ("x", "f")]
     assert totals_after(fleet, frames) == same_as(totals_after(fleet, [whole]))
 
 
@@ -130,9 +126,7 @@ def test_an_edited_fleet_file_applies_from_then_on(store, sampling):
     assert screw.life_used == pytest.approx(10 / (1e4 * 10**3) + 10 / (1e4 * 20**3))
 
 
-@pytest.mark.parametrize(
-    ("start", "end"), [(0, 3600), (600, 1500), (1000, 1001), (-9000, 300), (3000, 90000)]
-)
+@pytest.mark.parametrize(("start", "end"), [(0, 3600), (600, 1500), (1000, 1001), (-9000, 300), (3000, 90000)])
 def test_a_forgotten_span_is_counted_anew(store, start, end):
     fleet, whole = make_fleet(), steady(3600)
     Recorder(store, fleet).record([whole])
@@ -199,9 +193,7 @@ def test_old_short_silences_are_closed_and_long_ones_stay_open(monkeypatch):
 def test_the_wear_map_shows_where_the_damage_was_done(store, dt):
     fleet = make_fleet(SCREW | {"load_factor": 1}, signals=FORCE)
     near, far = shuttle(0.128, 0.1, 0.1, 0.1, 2, 60, dt), shuttle(0.256, 0.1, 0.1, 0.1, 2, 60, dt)
-    Recorder(store, fleet).record(
-        [frame(near.t, x=near.x, f=2000), frame(far.t + 7200, x=far.x + 0.512, f=1000)]
-    )
+    Recorder(store, fleet).record([frame(near.t, x=near.x, f=2000), frame(far.t + 7200, x=far.x + 0.512, f=1000)])
     with projection_of(store, fleet) as projection:
         wear, (screw,) = projection.history.wear("screw", None, None), projection.components()
     starts, damage = (wear.first + np.arange(64)) * wear.width, wear.damage[0]

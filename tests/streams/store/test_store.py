@@ -22,9 +22,7 @@ def test_the_buckets_are_a_hypertable(postgres_url):
     with open_store(postgres_url) as store:
         Recorder(store, fleet).record([whole])
         with store.reading() as connection:
-            query = text(
-                "SELECT num_chunks FROM timescaledb_information.hypertables WHERE hypertable_name = 'buckets'"
-            )
+            query = text("SELECT num_chunks FROM timescaledb_information.hypertables WHERE hypertable_name = 'buckets'")
             assert connection.scalar(query) == 1
 
 
@@ -38,9 +36,7 @@ def test_plain_postgresql_serves_as_well(postgres_url):
         Recorder(store, fleet).record([whole])
         assert totals(store, fleet) == same_as(totals_after(fleet, [whole]))
         with store.reading() as connection:
-            assert not connection.scalar(
-                text("SELECT count(*) FROM pg_extension WHERE extname = 'timescaledb'")
-            )
+            assert not connection.scalar(text("SELECT count(*) FROM pg_extension WHERE extname = 'timescaledb'"))
 
 
 def test_a_store_of_a_newer_version_is_left_alone(store_url):

@@ -42,9 +42,7 @@ def scope():
 
 def capture():
     header = {
-        "SignalListHFData": [
-            {"Name": name, "Address": name, "Axis": "X1"} for name in ("CYCLE", *FEED.signals)
-        ],
+        "SignalListHFData": [{"Name": name, "Address": name, "Axis": "X1"} for name in ("CYCLE", *FEED.signals)],
         "CycleTimeMs": 2,
         "Initial": {"Time": "2026-01-15T05:59:59Z", "HFProbeCounter": 500},
     }
@@ -130,9 +128,7 @@ def test_the_nist_days_give_their_known_travel_even_when_joined_out_of_order(sha
 
 
 def test_the_sinumerik_capture_has_its_known_travel_and_one_gap(shared):
-    frame = whole(
-        shared / "recordings/sinumerik-edge/capture.json", Feed("m", ("ENC_POS|2",), ("ENC_POS|2",))
-    )
+    frame = whole(shared / "recordings/sinumerik-edge/capture.json", Feed("m", ("ENC_POS|2",), ("ENC_POS|2",)))
     waits = np.diff(frame.time)
     assert travel(frame.signals["ENC_POS|2"]) == pytest.approx(919.5, abs=0.1)
     assert waits[waits != 2_000_000] / 1e9 == pytest.approx([7.7], abs=0.05)

@@ -34,15 +34,11 @@ def lines(records):
 JSON_FORMS = {
     "flat lines": "# saved today\n" + lines(FLAT),
     "list": json.dumps(FLAT, indent=1),
-    "messages": lines(
-        {"machine": "mill", "time": iso(t), "signals": {"X_pos": x, "X_load": f}} for t, x, f in ROWS
-    ),
+    "messages": lines({"machine": "mill", "time": iso(t), "signals": {"X_pos": x, "X_load": f}} for t, x, f in ROWS),
     "block": lines([{"machine": "mill", "time": [iso(t) for t in MOMENTS], "signals": SIGNALS}]),
     "telegraf": lines(METRICS),
     "telegraf batch": json.dumps({"metrics": METRICS}),
-    "long": lines(
-        {"time": row["time"], "name": name, "value": row[name]} for row in FLAT for name in SIGNALS
-    ),
+    "long": lines({"time": row["time"], "name": name, "value": row[name]} for row in FLAT for name in SIGNALS),
 }
 
 
@@ -102,9 +98,7 @@ def test_data_in_memory_gives_the_clean_result(data):
 
 
 def test_a_list_with_text_among_its_numbers_loses_only_those_cells():
-    frame = frame_from_columns(
-        {"time": MOMENTS[:3], "X_pos": [1, "err", 3.5], "X_load": [1, 2, np.nan]}, FEED
-    )
+    frame = frame_from_columns({"time": MOMENTS[:3], "X_pos": [1, "err", 3.5], "X_load": [1, 2, np.nan]}, FEED)
     assert frame.signals["X_pos"].tolist() == [1, UNREADABLE, 3.5]
     assert [reject.place for reject in frame.rejects] == ["the data, row 2", "the data, row 3"]
 

@@ -49,9 +49,7 @@ SPELLINGS = {
     "shuffled": table(rows=[ROWS[row * 5 % 12] for row in range(12)]),
     "index column": table(",X_load,time,X_pos", lambda t, x, f: f"7,{f},{iso(t)},{x}"),
     "stray quotes": table("time,X_pos,X_load,note", lambda t, x, f: f'{iso(t)},{x},{f},"open'),
-    "long": table(
-        "time,tag,value", lambda t, x, f: f"{iso(t)},X_pos,{x}\n{iso(t)},mode,ON\n{iso(t)},x_load,{f}"
-    ),
+    "long": table("time,tag,value", lambda t, x, f: f"{iso(t)},X_pos,{x}\n{iso(t)},mode,ON\n{iso(t)},x_load,{f}"),
     "long by signal": table("ts,name,value", lambda t, x, f: f"{iso(t)},X_pos,{x}")
     + table("", lambda t, x, f: f"{iso(t)},X_load,{f}"),
     "gzip": gzip.compress(CLEAN.encode("utf-16")),
@@ -97,9 +95,7 @@ def test_a_signal_at_a_lower_rate_has_no_reading_in_between(read):
 def test_a_damaged_row_is_left_out_and_counted(read, line, row):
     frame = read("".join([*LINES[: row + 1], line.format(iso(ROWS[row][0])) + "\n", *LINES[row + 2 :]]))
     assert frame.time.tolist() == TIMES[:row] + TIMES[row + 1 :]
-    assert [(r.place, r.count, r.signal) for r in frame.rejects] == [
-        (f"{read.path}, line {row + 2}", 1, None)
-    ]
+    assert [(r.place, r.count, r.signal) for r in frame.rejects] == [(f"{read.path}, line {row + 2}", 1, None)]
 
 
 def test_a_damaged_row_keeps_its_turn_where_rows_are_timed_by_interval(read):
@@ -193,9 +189,7 @@ def test_an_endless_line_and_a_packed_flood_are_refused(read, monkeypatch):
         read(gzip.compress(CLEAN.encode() + b"\n" * 20_000_000))
 
 
-TWO_MACHINES = table(
-    "time,machine,X_pos,X_load", lambda t, x, f: f"{iso(t)},lathe,0,0\n{iso(t)},Mill,{x},{f}"
-)
+TWO_MACHINES = table("time,machine,X_pos,X_load", lambda t, x, f: f"{iso(t)},lathe,0,0\n{iso(t)},Mill,{x},{f}")
 
 
 def test_rows_go_to_the_machines_that_they_name(read):
@@ -247,6 +241,4 @@ def test_reading_does_not_import_pandas(read):
         "list(files.read_recording(sys.argv[1], [feed.Feed('m', ('X_pos',), ('X_pos',))])); "
         "print('pandas' in sys.modules)"
     )
-    assert (
-        subprocess.check_output([sys.executable, "-c", code, read.save(CLEAN)], text=True).strip() == "False"
-    )
+    assert subprocess.check_output([sys.executable, "-c", code, read.save(CLEAN)], text=True).strip() == "False"

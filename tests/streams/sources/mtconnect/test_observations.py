@@ -14,9 +14,7 @@ T = "2026-01-15T06:00:00Z"
 def frame_of(text):
     parser = ShdrParser(FEED.signals)
     lines = enumerate(text.splitlines(), 1)
-    return Interpreter(FEED, "log").frame(
-        found for n, line in lines for found in parser.observations(line, n)
-    )
+    return Interpreter(FEED, "log").frame(found for n, line in lines for found in parser.observations(line, n))
 
 
 @pytest.mark.parametrize(
