@@ -1,4 +1,4 @@
-"""`python -m benchmarks [ingest] [accumulator] [scaling]` measures the embedded mode. With no name, all three."""
+"""`python -m benchmarks [ingest] [accumulator] [scaling] [fleet_view]` measures the embedded mode; by default, all."""
 
 import importlib
 import sys
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.timing import missed
 
-for name in sys.argv[1:] or ["ingest", "accumulator", "scaling"]:
+for name in sys.argv[1:] or ["ingest", "accumulator", "scaling", "fleet_view"]:
     with tempfile.TemporaryDirectory() as folder:
         importlib.import_module(f"benchmarks.{name}").measure(Path(folder))
 sys.exit(bool(missed))

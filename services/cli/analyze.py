@@ -1,4 +1,8 @@
 from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from axislife.services.cli.options import DEFAULT_FLEET, AsJson, AsOf, Files, FleetPath, MachineId, Start
 from axislife.services.cli.terminal import progress_bar
@@ -11,6 +15,7 @@ def analyze(
     machine: MachineId = None,
     start: Start = None,
     as_of: AsOf = None,
+    html: Annotated[Path | None, typer.Option(metavar="OUT", help="Also write a report with charts.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Life and due dates from recordings, with no store."""
@@ -21,7 +26,9 @@ def analyze(
     plant, began, moment = load_fleet(fleet), parse_time(start, "--start"), parse_time(as_of, "--as-of")
     with ExitStack() as stack:
         with progress_bar() as progress:
-            result = stack.enter_context(
-                analysis(frames_of(files, plant, machine, began, progress), plant, moment)
-            )
+            result = stack.enter_context(analysis(frames_of(files, plant, machine, began, progress), plant, moment))
         show_status(result.status, as_json, loads=True)
+        if html:
+            from axislife.services.reports.forms import render_report, save_report
+
+            save_report(html, render_report(result.store, result.fleet, result.status, "html"))

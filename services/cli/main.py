@@ -1,5 +1,7 @@
 """The command line's entry point: the list of commands, and the exit status."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -9,25 +11,27 @@ from typing import Annotated
 import typer
 
 from axislife.models.errors import AxislifeError, InputError
-from axislife.services.cli import analyze, demo, engineering, ledger, maintenance, reference
+from axislife.services.cli import analyze, demo, engineering, ledger, maintenance, reference, report, serve
 from axislife.services.cli.terminal import say, show_log
 
 FAILED, UNUSABLE_INPUT = 1, 2
 
-COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Getting started": [demo.demo, analyze.analyze],
-    "Keeping a history": [ledger.ingest, ledger.status, ledger.forget],
-    "Maintenance": [maintenance.log, maintenance.alerts],
-    "Engineering": [reference.check, reference.parts, engineering.explain, engineering.size],
-    "Running a plant": [ledger.migrate],
-}
+COMMANDS: list[Callable[..., None]] = [
+    *(demo.demo, reference.check, analyze.analyze),
+    *(ledger.ingest, ledger.status, maintenance.log, maintenance.alerts, report.report, ledger.forget),
+    *(engineering.explain, engineering.size, reference.parts),
+    *(serve.serve, ledger.migrate),
+]
 
 app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 120},
 )
-for panel, commands in COMMANDS.items():
-    for command in commands:
-        app.command(rich_help_panel=panel)(command)
+for command in COMMANDS:
+    app.command(short_help=(command.__doc__ or "").split(".")[0] + ".")(command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -51,6 +55,9 @@ def run() -> None:
     # A console or pipe in a legacy code page must not end a run over a character such as "·".
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    # Start-up makes a million objects that stay. Searching them for cycles again and again costs a third of it.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     show_log()
     log = logging.getLogger("axislife")
     try:

@@ -24,6 +24,7 @@ SUMMARY = {
 }
 MAX_WARNINGS_SHOWN = 30
 _WIDE = 130
+_MOST_STYLED_ROWS = 300
 
 
 def show_status(status: FleetStatus, as_json: bool, *, loads: bool = False) -> None:
@@ -32,11 +33,10 @@ def show_status(status: FleetStatus, as_json: bool, *, loads: bool = False) -> N
         print_json(status)
         return
     show_warnings(status.axes, status.components)
-    out = console()
-    out.print(_axes(status))
+    _print(_axes(status))
     if loads:
-        out.print(_loads(status))
-    out.print(_parts(status, out.width >= _WIDE))
+        _print(_loads(status))
+    _print(_parts(status, console().width >= _WIDE))
     counts = Counter(part.attention for part in status.components if not part.member_of)
     summary = ", ".join(f"{counts[state]} {words}" for state, words in SUMMARY.items() if counts[state])  # type: ignore[index]
     say(f"As of {status.as_of:%Y-%m-%d %H:%M} UTC: {summary}.", "bold")
@@ -47,6 +47,19 @@ def show_status(status: FleetStatus, as_json: bool, *, loads: bool = False) -> N
             "dim",
         )
     say(RATED_LIFE_NOTE, "dim")
+
+
+def _print(table: Table) -> None:
+    """rich takes about a millisecond to lay out a row, so a long table is printed plain."""
+    if table.row_count <= _MOST_STYLED_ROWS:
+        console().print(table)
+        return
+    columns = []
+    for column in table.columns:
+        cells = [str(cell) for cell in (column.header, *column.cells)]
+        pad, width = str.rjust if column.justify == "right" else str.ljust, max(map(len, cells))
+        columns.append([pad(cell, width) for cell in cells])
+    print(*("  ".join(row).rstrip() for row in zip(*columns, strict=True)), "", sep="\n")
 
 
 def new_table(*columns: str, numeric: tuple[str, ...] = ()) -> Table:

@@ -1,0 +1,1 @@
+"""Fleet reports as HTML, xlsx and CSV, and a calendar of due dates."""

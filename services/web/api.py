@@ -1,0 +1,165 @@
+"""The REST API. Ids go in the query, where any name is safe."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+import msgspec
+from fastapi import APIRouter, Header, HTTPException, Query, Response
+
+from axislife.models.errors import InputError
+from axislife.models.maintenance import Action, Event
+from axislife.models.status import FleetStatus
+from axislife.services import maintenance
+from axislife.services.alerts import Alert, acknowledge, list_alerts
+from axislife.services.display.charts import LifePoint, WearBin
+from axislife.services.explanation import Explanation
+from axislife.services.reports.forms import MEDIA_TYPES, ORDER_DAYS, TableName, render_report
+from axislife.services.reports.orders import WorkOrder, work_orders
+from axislife.services.times import parse_time
+from axislife.services.web.backend import Backend, Body, Served, TelemetryReceipt
+from axislife.streams.status.tables import present_status, status_at
+
+router = APIRouter(prefix="/api")
+SCHEMAS: dict[str, Any] = {}
+"""Of the bodies, for the OpenAPI document."""
+
+ComponentId = Annotated[str, Query(description="machine/axis/component")]
+AsOf = Annotated[str | None, Query(description="An ISO 8601 time. Everything later is ignored.")]
+Days = Annotated[int, Query(ge=0, le=36500, description="How far ahead work is listed.")]
+
+
+class NewEvent(msgspec.Struct, forbid_unknown_fields=True):
+    action: Action
+    subject: str
+    at: str | None = None
+    by: str | None = None
+    note: str | None = None
+    part: str | None = None
+
+
+def _content(kind: Any) -> dict[str, Any]:
+    (schema,), components = msgspec.json.schema_components([kind], ref_template="#/components/schemas/{name}")
+    SCHEMAS.update(components)
+    return {"content": {"application/json": {"schema": schema}}}
+
+
+def _gives(kind: Any) -> dict[int | str, dict[str, Any]]:
+    return {200: _content(kind)}
+
+
+def _json(value: Any) -> Response:
+    return Response(msgspec.json.encode(value), media_type="application/json")
+
+
+def _time(text: str | None) -> datetime | None:
+    return parse_time(text, "as_of")
+
+
+@router.get("/status", responses=_gives(FleetStatus))
+def status(
+    backend: Served,
+    id: Annotated[list[str] | None, Query(description="Machines, axes or components.")] = None,
+    as_of: AsOf = None,
+) -> Response:
+    """Life and due dates, most urgent first, as the status command prints them in JSON."""
+    return _json(status_at(backend.store, backend.fleet, _time(as_of), id or ()))
+
+
+@router.get("/history", responses=_gives(list[LifePoint]))
+def history(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
+    """A component's life used, day by day, in its present service."""
+    return _json(backend.portrait(id, _time(as_of)).history)
+
+
+@router.get("/wear", responses=_gives(list[WearBin]))
+def wear(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
+    """Where along the stroke a component's damage arose."""
+    return _json(backend.portrait(id, _time(as_of)).wear)
+
+
+@router.get("/explanation", responses=_gives(Explanation))
+def explanation(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
+    """The inputs, factors and steps behind a component's figures."""
+    return _json(backend.portrait(id, _time(as_of)).explanation)
+
+
+@router.get("/alerts", responses=_gives(list[Alert]))
+def alerts(backend: Served, include_resolved: bool = False) -> Response:
+    """The alerts, gravest first."""
+    return _json(list_alerts(backend.store, include_resolved=include_resolved))
+
+
+@router.post("/alerts/{id}/acknowledge", responses=_gives(Alert))
+def acknowledge_alert(backend: Served, id: int, by: Annotated[str, Query(max_length=200)] = "") -> Response:
+    """Notes that someone has seen an alert."""
+    return _json(acknowledge(backend.store, id, by))
+
+
+@router.get("/events", responses=_gives(list[Event]))
+def events(backend: Served, subject: str | None = None) -> Response:
+    """The maintenance log, newest first."""
+    return _json(maintenance.list_events(backend.store, backend.fleet, subject))
+
+
+@router.post("/events", responses=_gives(Event), openapi_extra={"requestBody": _content(NewEvent)})
+def log_event(backend: Served, body: Body) -> Response:
+    """Logs maintenance. A repeat gives the first entry back, and adds none."""
+    try:
+        new = msgspec.json.decode(body, type=NewEvent)
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(f"The body is no entry for the log: {error}") from None
+    at = parse_time(new.at, "at")
+    return _json(backend.log_once(new.action, new.subject, at, by=new.by, note=new.note, part=new.part))
+
+
+@router.delete("/events/{id}", responses=_gives(Event))
+def withdraw_event(backend: Served, id: int) -> Response:
+    """Withdraws a mistaken entry. It stays in the log, marked."""
+    return _json(maintenance.withdraw(backend.store, backend.fleet, id))
+
+
+_MESSAGE = {
+    "application/json": {
+        "example": {"machine": "mill-01", "time": "2026-01-05T06:00:00.010Z", "signals": {"X_pos": 12.5}}
+    },
+    "application/vnd.apache.arrow.stream": {},
+}
+
+
+@router.post("/telemetry", responses=_gives(TelemetryReceipt), openapi_extra={"requestBody": {"content": _MESSAGE}})
+def telemetry(
+    backend: Served,
+    body: Body,
+    machine: Annotated[str | None, Query(description="For a body that names none.")] = None,
+    content_encoding: Annotated[str, Header(include_in_schema=False)] = "identity",
+) -> Response:
+    """Counts one sample, a block, Telegraf's JSON or an Arrow block. It is safe to send a body again."""
+    if content_encoding.lower() != "identity":
+        raise HTTPException(415, "Send the body without a Content-Encoding.")
+    return _json(backend.take_telemetry(body, machine))
+
+
+@router.get("/work-orders", responses=_gives(list[WorkOrder]))
+def orders(backend: Served, days: Days = ORDER_DAYS) -> Response:
+    """The work that is due. An order keeps its id until the work is logged."""
+    fleet = backend.fleet
+    return _json(work_orders(backend.store, fleet, present_status(backend.store, fleet), days))
+
+
+@router.get("/report.{form}", response_class=Response)
+def report(backend: Served, form: str, table: TableName = "parts", days: Days = ORDER_DAYS) -> Response:
+    """The fleet report as html, xlsx, csv or ics. A CSV file holds one table."""
+    if form not in MEDIA_TYPES:
+        raise HTTPException(404, f"A report's form is one of {', '.join(MEDIA_TYPES)}.")
+    return download(backend, form, table, days)
+
+
+def download(backend: Backend, form: str, table: str, days: int) -> Response:
+    fleet = backend.fleet
+    now = present_status(backend.store, fleet)
+    name = f"axislife-{table if form == 'csv' else 'report'}-{now.as_of.date()}.{form}"
+    return Response(
+        render_report(backend.store, fleet, now, form, table, days),
+        media_type=MEDIA_TYPES[form],
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
+    )

@@ -1,0 +1,69 @@
+"""Puts the API, the pages and the guard together."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse
+from starlette.exceptions import HTTPException
+
+from axislife.models.errors import AxislifeError, Outage
+from axislife.services.display.templating import STATIC, plotly_script
+from axislife.services.web import actions, api, pages
+from axislife.services.web.backend import Backend
+from axislife.services.web.guard import Guard
+from axislife.services.web.rendering import refuse
+
+
+def create_app(backend: Backend) -> FastAPI:
+    # FastAPI's own documentation pages load their scripts from the internet.
+    app = FastAPI(
+        title="axislife",
+        version=version("axislife"),
+        openapi_url="/api/openapi.json",
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.state.backend = backend
+    for router in api.router, pages.router, actions.router:
+        app.include_router(router)
+    files = {file.name: file for file in (*STATIC.iterdir(), plotly_script())}
+
+    @app.get("/static/{name}", include_in_schema=False)
+    def static(name: str) -> Response:
+        if name not in files:
+            raise HTTPException(404, "There is no such file.")
+        # Windows may have scripts registered as plain text, which a browser would then refuse.
+        kind = "text/javascript" if name.endswith(".js") else None
+        return FileResponse(files[name], media_type=kind, headers={"Cache-Control": "max-age=3600"})
+
+    @app.get("/health", openapi_extra={"security": []})
+    def health() -> dict[str, str]:
+        """Needs no token. It answers 503 while the store is out of reach."""
+        try:
+            with backend.store.reading() as connection:
+                connection.exec_driver_sql("SELECT 1")
+        except AxislifeError:
+            raise HTTPException(503, "The store is out of reach.") from None
+        return {"status": "ok"}
+
+    for kind in AxislifeError, HTTPException, RequestValidationError:
+        app.add_exception_handler(kind, _answer_problem)
+    app.add_middleware(Guard, tokens=backend.tokens, refuse=refuse)
+
+    document = app.openapi()
+    document["components"]["schemas"] = api.SCHEMAS | {"HTTPValidationError": _PROBLEM}
+    document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    document["security"] = [{"token": []}]
+    return app
+
+
+_PROBLEM = {"title": "Problem", "type": "object", "properties": {"detail": {"type": "string"}}}
+
+
+def _answer_problem(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return refuse(request, error.status_code, error.detail)
+    if isinstance(error, RequestValidationError):
+        return refuse(request, 422, " ".join(f"{e['loc'][-1]}: {e['msg']}." for e in error.errors()))
+    return refuse(request, 503 if isinstance(error, Outage) else 422, str(error))
