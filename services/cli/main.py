@@ -11,7 +11,16 @@ from typing import Annotated
 import typer
 
 from axislife.models.errors import AxislifeError, InputError
-from axislife.services.cli import analyze, demo, engineering, ledger, maintenance, reference, report, serve
+from axislife.services.cli import kafka, simulate, (
+    analyze,
+    demo,
+    engineering,
+    ledger,
+    maintenance,
+    reference,
+    report,
+    serve,
+)
 from axislife.services.cli.terminal import say, show_log
 
 FAILED, UNUSABLE_INPUT = 1, 2
@@ -20,7 +29,7 @@ COMMANDS: list[Callable[..., None]] = [
     *(demo.demo, reference.check, analyze.analyze),
     *(ledger.ingest, ledger.status, maintenance.log, maintenance.alerts, report.report, ledger.forget),
     *(engineering.explain, engineering.size, reference.parts),
-    *(serve.serve, ledger.migrate),
+    *(serve.serve, kafka.worker, kafka.publish, kafka.dead_letters, simulate.simulate, ledger.migrate),
 ]
 
 app = typer.Typer(

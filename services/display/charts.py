@@ -93,6 +93,7 @@ def life_figure(part: Portrait) -> Figure | None:
             band = {"fill": "toself", "fillcolor": PALE_BLUE, "mode": "none", "hoverinfo": "skip"}
             traces.append({"name": "80 % interval", "x": [now, *edges], "y": [used, 100, 100], **band})
     layout = _layout("", "Life used")
+    layout["margin"]["t"] = 64  # Room for a legend of two lines.
     for trace in traces:
         trace["hovertemplate"] = "%{x|%Y-%m-%d}: %{y:.3g} %<extra></extra>"
     if forecast.expected:
@@ -133,7 +134,7 @@ def _layout(x_title: str, y_title: str) -> Figure:
         "height": 300,
         "margin": {"l": 60, "r": 12, "t": 12, "b": 44},
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": GREY},
-        "legend": {"orientation": "h", "y": -0.14, "traceorder": "normal"},
+        "legend": {"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "traceorder": "normal"},
         "xaxis": axis | {"title": {"text": x_title, "font": {"size": 13}}, "showgrid": False},
         "yaxis": axis
         | {"title": {"text": y_title, "standoff": 14, "font": {"size": 13}}, "ticksuffix": " %", "rangemode": "tozero"},
