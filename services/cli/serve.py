@@ -45,8 +45,7 @@ def serve(
             return
         store, fleet = demo_places(store if typed("store") else None, fleet if typed("fleet") else None)
         with open_fresh_store(store) as opened:
-            now = datetime.now(UTC)
+            plant, now = Plant(), datetime.now(UTC)
             with progress_bar() as progress:
-                backend = Backend(opened, simulate_history(opened, fleet, Plant(), now, progress), tokens)
-            # From here on it keeps no shifts, so that there is something to watch at any hour.
-            run_server(backend, fleet, listener, [simulating(backend, Plant(nonstop=True), now)])
+                backend = Backend(opened, simulate_history(opened, fleet, plant, now, progress), tokens)
+            run_server(backend, fleet, listener, [simulating(backend, plant, now)])
