@@ -11,15 +11,17 @@ from typing import Annotated
 import typer
 
 from axislife.models.errors import AxislifeError, InputError
-from axislife.services.cli import kafka, simulate, (
+from axislife.services.cli import (
     analyze,
     demo,
     engineering,
+    kafka,
     ledger,
     maintenance,
     reference,
     report,
     serve,
+    simulate,
 )
 from axislife.services.cli.terminal import say, show_log
 
