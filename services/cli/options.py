@@ -7,6 +7,7 @@ import typer
 
 DEFAULT_FLEET = Path("fleet.yaml")
 DEFAULT_STORE = "axislife.db"
+DEFAULT_TOPIC = "axis.telemetry"
 
 FleetPath = Annotated[Path, typer.Option("--fleet", envvar="AXISLIFE_FLEET", metavar="PATH", help="The fleet file.")]
 StoreName = Annotated[
@@ -26,3 +27,9 @@ MachineId = Annotated[
 Start = Annotated[
     str | None, typer.Option("--start", metavar="TIME", help="When a recording with only elapsed time began.")
 ]
+
+
+_KAFKA = typer.Option("--kafka", envvar="AXISLIFE_KAFKA", metavar="HOST:PORT", help="Kafka's brokers.")
+KafkaAddress = Annotated[str, _KAFKA]
+OptionalKafka = Annotated[str | None, _KAFKA]
+Topic = Annotated[str, typer.Option("--topic", envvar="AXISLIFE_TOPIC", help="The topic of the telemetry.")]

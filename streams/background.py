@@ -1,0 +1,41 @@
+"""A job that repeats in a thread, and outlives any one fault."""
+
+import logging
+import threading
+from typing import Self
+
+from axislife.models.errors import AxislifeError
+
+
+class Repeating:
+    """Within its `with` block, calls `step` every so many seconds. A lasting fault is told once."""
+
+    every = 2.0
+    when_it_fails = ""
+
+    def __init__(self) -> None:
+        self.stopping = threading.Event()
+        self._thread = threading.Thread(target=self._repeat, name=type(self).__name__, daemon=True)
+
+    def step(self) -> None:
+        raise NotImplementedError
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.stopping.set()
+        self._thread.join(5)
+
+    def _repeat(self) -> None:
+        told = None
+        while not self.stopping.wait(self.every):
+            failure = None
+            try:
+                self.step()
+            except Exception as error:
+                failure = str(error) if isinstance(error, AxislifeError) else f"{error!r:.300}"
+                if failure != told:
+                    logging.getLogger("axislife").warning(f"{self.when_it_fails}: {failure}")
+            told = failure

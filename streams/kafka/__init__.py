@@ -1,0 +1,1 @@
+"""Kafka and Faust: producers, topics, dead letters and the worker. They need the `kafka` extra."""
