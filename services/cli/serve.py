@@ -26,8 +26,8 @@ def serve(
     from axislife.services.simulator import Plant
     from axislife.services.web.access import Tokens
     from axislife.services.web.backend import Backend
-    from axislife.services.web.serving import listen, run_server, simulating
-    from axislife.streams.fleet import load_fleet
+    from axislife.services.web.serving import Simulation, listen, run_server
+    from axislife.streams.fleet.watching import FleetFile
     from axislife.streams.store import open_store
 
     def typed(option: str) -> bool:
@@ -39,13 +39,15 @@ def serve(
     tokens.check_address(host)
     with listen(host, port) as listener:
         if not demo:
-            settings = load_fleet(fleet)
+            file = FleetFile(fleet)
             with open_store(store) as opened:
-                run_server(Backend(opened, settings, tokens), fleet, listener, [])
+                run_server(Backend(opened, file.fleet, tokens), file, listener, [])
             return
         store, fleet = demo_places(store if typed("store") else None, fleet if typed("fleet") else None)
         with open_fresh_store(store) as opened:
             plant, now = Plant(), datetime.now(UTC)
             with progress_bar() as progress:
-                backend = Backend(opened, simulate_history(opened, fleet, plant, now, progress), tokens)
-            run_server(backend, fleet, listener, [simulating(backend, plant, now)])
+                simulate_history(opened, fleet, plant, now, progress)
+            file = FleetFile(fleet)
+            backend = Backend(opened, file.fleet, tokens)
+            run_server(backend, file, listener, [Simulation(backend, plant, now)])

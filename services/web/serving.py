@@ -3,20 +3,19 @@
 import logging
 import signal
 import socket
-import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, ExitStack, suppress
 from datetime import UTC, datetime
-from pathlib import Path
 
 import uvicorn
 
-from axislife.models.errors import AxislifeError, InputError
+from axislife.models.errors import InputError
 from axislife.services.alerts import AlertWatch
 from axislife.services.simulator import Plant
 from axislife.services.web.app import create_app
 from axislife.services.web.backend import Backend
-from axislife.streams.fleet import load_fleet
+from axislife.streams.background import Repeating
+from axislife.streams.fleet.watching import FleetFile
 from axislife.streams.status.tables import drop_departed
 
 Task = AbstractContextManager[object]
@@ -31,13 +30,14 @@ def listen(host: str, port: int) -> socket.socket:
         raise InputError(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None
 
 
-def run_server(backend: Backend, fleet_path: Path, listener: socket.socket, extra: Iterable[Task]) -> None:
+def run_server(backend: Backend, fleet_file: FleetFile, listener: socket.socket, extra: Iterable[Task]) -> None:
     """Returns on Ctrl-C or SIGTERM."""
     drop_departed(backend.store, backend.fleet)
     alerts = AlertWatch(backend.store, backend.fleet)
     background: list[Task] = [
         alerts,  # It also keeps the status tables fresh.
-        _following_edits(fleet_path, backend, alerts),
+        fleet_file,
+        _Handover(fleet_file, backend, alerts),
         *extra,
     ]
     config = uvicorn.Config(
@@ -53,56 +53,34 @@ def run_server(backend: Backend, fleet_path: Path, listener: socket.socket, extr
         uvicorn.Server(config).run([listener])
 
 
-def simulating(backend: Backend, plant: Plant, since: datetime) -> Task:
+class Simulation(Repeating):
     """Lets the demo's plant run on."""
 
-    def advance() -> None:
-        nonlocal since
+    every = 5.0
+    when_it_fails = "The simulated plant is held up"
+
+    def __init__(self, backend: Backend, plant: Plant, since: datetime) -> None:
+        super().__init__()
+        self._backend, self._plant, self._since = backend, plant, since
+
+    def step(self) -> None:
         now = datetime.now(UTC)
-        backend.recorder.record(plant.frames(since, now))
-        since = now
-
-    return _repeating(advance, seconds=5)
+        self._backend.recorder.record(self._plant.frames(self._since, now))
+        self._since = now
 
 
-def _following_edits(path: Path, backend: Backend, alerts: AlertWatch) -> Task:
-    seen = path.stat().st_mtime_ns
+class _Handover(Repeating):
+    """Gives an edited fleet to those who work with it."""
 
-    def reload() -> None:
-        nonlocal seen
-        if (changed := path.stat().st_mtime_ns) == seen:
-            return
-        seen = changed
-        try:
-            fleet = load_fleet(path)
-        except InputError as error:
-            raise InputError(f"The edited fleet file is not in use. {error}") from None
-        backend.use(fleet)
-        alerts.fleet = fleet
-        drop_departed(backend.store, fleet)
-        _log.info(f"The edited {path} is in use.")
+    every = 1.0
+    when_it_fails = "The edited fleet is not in use yet"
 
-    return _repeating(reload, seconds=2)
+    def __init__(self, file: FleetFile, backend: Backend, alerts: AlertWatch) -> None:
+        super().__init__()
+        self._file, self._backend, self._alerts = file, backend, alerts
 
-
-@contextmanager
-def _repeating(job: Callable[[], None], seconds: float) -> Iterator[None]:
-    stop = threading.Event()
-
-    def repeat() -> None:
-        told = None
-        while not stop.wait(seconds):
-            try:
-                job()
-                told = None
-            except (AxislifeError, OSError) as error:
-                if told != (told := str(error)):
-                    _log.warning(told)
-
-    thread = threading.Thread(target=repeat, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join(10)
+    def step(self) -> None:
+        if (fleet := self._file.fleet) is not self._backend.fleet:
+            self._alerts.fleet = fleet
+            drop_departed(self._backend.store, fleet)
+            self._backend.use(fleet)
