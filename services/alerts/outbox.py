@@ -12,7 +12,7 @@ from typing import Any
 import msgspec
 from sqlalchemy import Connection, Row, delete, exists, func, insert, select, update
 
-from axislife.models.errors import Outage
+from axislife.models.errors import AxislifeError
 from axislife.services.alerts.alert import Alert, Notice
 from axislife.services.alerts.receivers import Send, open_receiver
 from axislife.streams.fleet import Fleet
@@ -87,7 +87,7 @@ def _work(store: Store, route: Route, clock: Callable[[], datetime], enough: Cal
                 send(msgspec.json.decode(row.notice, type=Notice))
             except Exception as error:
                 # A library's own text may quote the address, and with it a secret.
-                cause = str(error) if isinstance(error, Outage) else f"sending failed ({type(error).__name__})"
+                cause = str(error) if isinstance(error, AxislifeError) else f"sending failed ({type(error).__name__})"
                 _put_off(store, row, clock(), cause)
                 _log.warning(f"Alert route '{route.name}': {cause}. The notice is kept, and will be sent again.")
                 break

@@ -78,16 +78,11 @@ def _apprise(url: str) -> Iterator[Send]:
 
 @contextmanager
 def _kafka(servers: str, topic: str) -> Iterator[Send]:
-    try:
-        from kafka import KafkaProducer
-    except ImportError:
-        raise Outage("Kafka needs `pip install 'axislife[kafka]'`") from None
-    producer = KafkaProducer(bootstrap_servers=servers.split(","), enable_idempotence=True, max_block_ms=TIMEOUT * 1000)
+    from axislife.streams.kafka.producer import Producer
 
     def send(notice: Notice) -> None:
-        producer.send(topic, json.encode(notice), notice.alert.subject.encode()).get(TIMEOUT)
+        producer.send_body(notice.alert.subject.encode(), json.encode(notice))
+        producer.flush()
 
-    try:
+    with Producer(servers, topic, timeout=TIMEOUT) as producer:
         yield send
-    finally:
-        producer.close(1)

@@ -96,7 +96,7 @@ class Cluster:
                 raise InputError(f"Kafka at {self.address} refused us: {error}") from error
             raise Outage(f"Kafka at {self.address} is out of reach: {error}") from error
 
-    def create_topics(self) -> None:
+    def create_topics(self, *, dead_letters: bool = True) -> None:
         """Those that are missing, on up to three brokers. Topics that exist are left as they are."""
         with self.reaching(), closing(KafkaAdminClient(**self.client_settings())) as admin:
             dead_letter_limits = {"max.message.bytes": str(MAX_DEAD_LETTER_BYTES + 100_000)}
@@ -104,7 +104,7 @@ class Cluster:
                 self.topic: (PARTITIONS, RETENTION_DAYS, {}),
                 self.dead_letter_topic: (1, DEAD_LETTER_RETENTION_DAYS, dead_letter_limits),
             }
-            for name in sorted(wanted.keys() - set(admin.list_topics())):
+            for name in sorted({*(wanted if dead_letters else [self.topic])} - set(admin.list_topics())):
                 partitions, days, limits = wanted[name]
                 copies = min(3, len(admin.describe_cluster()["brokers"]))
                 configs = limits | {"retention.ms": str(days * 86_400_000), "min.insync.replicas": str(copies // 2 + 1)}

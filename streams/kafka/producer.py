@@ -26,7 +26,7 @@ class Producer:
         from kafka import KafkaProducer
 
         self._cluster = cluster = Cluster(address, topic)
-        cluster.create_topics()
+        cluster.create_topics(dead_letters=False)
         self._unconfirmed: list[Any] = []
         self._unconfirmed_bytes = 0
         with cluster.reaching():

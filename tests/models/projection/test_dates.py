@@ -1,0 +1,146 @@
+"""Forecasts, relubrication and the maintenance log, on weeks of telemetry whose use is known."""
+
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+import pytest
+
+from axislife.models.errors import InputError
+from axislife.services.maintenance import log_event, withdraw
+from axislife.streams.ledger.recording import Recorder
+from axislife.streams.status.projecting import project
+from axislife.streams.store import open_store
+from benchmarks.backtest import backtest
+from support.motion import codes, frame, make_fleet
+
+MONDAY = datetime(2026, 1, 5, tzinfo=UTC)
+SCREW = {"id": "screw", "kind": "ball_screw", "dynamic_rating": "10 kN", "lead": "10 mm", "load_factor": 1}
+LIFE_KM = 10_000
+"""Of that screw under 1 kN."""
+
+
+def fleet_of(**keys):
+    machine = {"max_gap": "2 min", "hours_per_day": 10}
+    return make_fleet(SCREW | keys, machine=machine, signals={"load": {"name": "f", "unit": "N"}})
+
+
+def shifts(days, workdays=7):
+    """From 06:00, ten hours a day and 10 m a minute: 6 km a day."""
+    minutes = np.arange(601)
+    return [
+        frame((day * 1440 + 360 + minutes) * 60, MONDAY, x=minutes % 2 * 10.0, f=1000)
+        for day in range(days)
+        if day % 7 < workdays
+    ]
+
+
+def day(number, hour=0):
+    return MONDAY + timedelta(days=number, hours=hour)
+
+
+@pytest.fixture
+def store():
+    with open_store(":memory:") as opened:
+        yield opened
+
+
+def screw_after(store, fleet, frames, as_of):
+    Recorder(store, fleet).record(frames)
+    return project(store, fleet, as_of).components[0]
+
+
+def test_under_a_week_the_pace_is_use_per_hour_times_the_planned_hours(store):
+    screw = screw_after(store, fleet_of(), shifts(1), day(0, 11))
+    assert (screw.life_used, screw.remaining_hours) == pytest.approx((3 / LIFE_KM, (LIFE_KM - 3) / 0.6))
+    assert (screw.end_of_life.expected, screw.end_of_life.basis) == (day((LIFE_KM - 3) / 6, 11).date(), "planned")
+    assert (screw.end_of_life.earliest, screw.end_of_life.latest) == (None, None)
+    assert (screw.lubrication.used, screw.lubrication.reason) == (pytest.approx(0.03), "distance")
+    assert screw.lubrication.due == day(97 / 6, 11).date()
+    assert screw.failure_probability == pytest.approx(1 - 0.9 ** ((3 / LIFE_KM) ** 1.5), rel=1e-6)
+
+
+@pytest.mark.parametrize(("days", "worked"), [(8, 6), (17, 13), (45, 33)])
+def test_with_a_week_the_pace_is_use_per_calendar_day_in_whole_weeks(store, days, worked):
+    end = screw_after(store, fleet_of(), shifts(days, workdays=5), day(days)).end_of_life
+    assert (end.expected, end.basis) == (day(days + (LIFE_KM - 6 * worked) / (30 / 7)).date(), "observed")
+    assert end.earliest <= end.expected <= (end.latest or date.max)
+
+
+def test_an_overdue_date_is_the_day_on_which_the_limit_was_crossed(store):
+    screw = screw_after(store, fleet_of(dynamic_rating="2 kN"), shifts(30), day(30))
+    assert (screw.life_used, screw.remaining_km) == (pytest.approx(180 / 80), 0)
+    assert (screw.end_of_life.expected, screw.lubrication.due) == (day(13).date(), day(16).date())
+    assert (screw.attention, screw.next_action) == ("overdue", "replace")
+
+
+def test_grease_is_due_by_time_if_that_comes_first(store):
+    fleet = fleet_of(lubrication={"interval": "10 days", "last": "2026-01-04"})
+    grease = screw_after(store, fleet, shifts(2), day(2)).lubrication
+    assert (grease.used, grease.due, grease.reason) == (pytest.approx(0.3), date(2026, 1, 14), "interval")
+
+
+def test_a_part_that_is_idle_or_lasts_a_century_has_no_date(store):
+    idle = screw_after(store, fleet_of(), shifts(10), day(60))
+    assert (idle.idle, idle.end_of_life.expected, idle.remaining_km) == (True, None, pytest.approx(LIFE_KM - 60))
+    assert "no_data" in codes(idle)
+    with open_store(":memory:") as other:
+        assert screw_after(other, fleet_of(dynamic_rating="100 kN"), shifts(10), day(10)).end_of_life.expected is None
+
+
+@pytest.mark.parametrize("action", ["relubricate", "replace"])
+@pytest.mark.parametrize("subject", ["m", "m/X", "m/X/screw"])
+def test_an_event_logged_a_week_late_gives_the_same_as_one_logged_at_once(store, action, subject):
+    fleet, frames, moment = fleet_of(), shifts(10), day(2, 11) + timedelta(seconds=150)
+    Recorder(store, fleet).record(frames[:3])
+    log_event(store, fleet, action, subject, at=moment)
+    at_once = screw_after(store, fleet, frames[3:], day(10))
+    with open_store(":memory:") as other:
+        Recorder(other, fleet).record(frames)
+        log_event(other, fleet, action, subject, at=moment)
+        late = project(other, fleet, day(10)).components[0]
+    assert (late.life_used, late.lubrication.used) == pytest.approx((at_once.life_used, at_once.lubrication.used))
+    assert (late.end_of_life, late.lubrication.due) == (at_once.end_of_life, at_once.lubrication.due)
+    assert late.lubrication.used == pytest.approx(0.44975)
+    assert late.life_used == pytest.approx((44.975 if action == "replace" else 60) / LIFE_KM)
+
+
+def test_a_replaced_part_keeps_its_history_and_a_withdrawn_entry_has_no_effect(store):
+    fleet = fleet_of()
+    event = log_event(store, fleet, "replace", "m/X/screw", at=day(5))
+    assert screw_after(store, fleet, shifts(10), day(4)).travel_km == pytest.approx(24)
+    assert project(store, fleet, day(10)).components[0].travel_km == pytest.approx(30)
+    withdraw(store, fleet, event.id)
+    assert project(store, fleet, day(10)).components[0].travel_km == pytest.approx(60)
+
+
+def test_a_replacement_by_another_part_is_rated_as_that_part(store):
+    fleet = fleet_of()
+    log_event(store, fleet, "replace", "m/X/screw", at=day(5), part="sfni 2510")
+    screw = screw_after(store, fleet, shifts(10), day(10))
+    life = 10 * (2954 * 9.80665 / 1000) ** 3
+    assert (screw.part, screw.rated_life_km, screw.life_used) == (
+        "SFNI02510-4",
+        pytest.approx(life),
+        pytest.approx(30 / life),
+    )
+
+
+@pytest.mark.parametrize(
+    ("subject", "keys", "message"),
+    [
+        ("m/X/srew", {}, "Did you mean 'm/X/screw'"),
+        ("m/X/screw", {"at": datetime(2099, 1, 1, tzinfo=UTC)}, "future"),
+        ("m/X/screw", {"part": "SGH25A"}, "is a profile_guide"),
+        ("m/X", {"part": "SFNI2510"}, "one whole component"),
+    ],
+)
+def test_an_entry_that_cannot_be_true_is_refused(store, subject, keys, message):
+    with pytest.raises(InputError, match=message):
+        log_event(store, fleet_of(), "replace", subject, **keys)
+
+
+@pytest.mark.parametrize("uneven", [False, True])
+def test_dates_forecast_30_days_ahead_hold_on_200_simulated_axes(uneven):
+    score = backtest(200, seed=20, uneven=uneven)["relubrication"]
+    assert score.median_error <= 3
+    assert 0.7 <= score.held <= 0.9
