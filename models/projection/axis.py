@@ -27,6 +27,7 @@ from axislife.models.usage import History, PartUsage, axis_total, part_total
 
 class AxisProjection:
     def __init__(self, axis: Axis, history: History, given: Circumstances) -> None:
+        self.axis_as_stated = axis
         self.axis = as_maintained(axis, given.axis_id, given.events)
         self.history, self.given = history, given
         self._record = history.between(None, given.as_of)

@@ -1,6 +1,6 @@
 """How much of a part's rated life is used, and when the rest will be."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import cached_property
 
@@ -11,6 +11,8 @@ from axislife.models.projection.service import Service, day_of_crossing
 from axislife.models.status import BlockStatus, Forecast
 from axislife.models.units import HOUR
 from axislife.models.usage import History, PartUsage, Usage, part_total
+
+_DAY = timedelta(days=1)
 
 
 class Life:
@@ -89,22 +91,33 @@ class Life:
         if first and moment <= first:
             share = (moment - since) / (first - since) if since and since < first else 1.0
             return max(share, 0.0) * max(self.used_before_record, default=0.0)
-        return self._used_with(self._history.between(since, moment))
+        return self._used_with(self.damage(self.usage(self._history.between(since, moment))))
+
+    @property
+    def recorded_since(self) -> datetime | None:
+        """Where the record of this service begins. None if its life is not known."""
+        first = self.service.first_sample
+        return max(self.service.since or first, first) if first and self.used else None
 
     def curve(self) -> list[tuple[datetime, float]]:
         """Life used at the start of the record and at the end of each UTC day with data, up to now."""
-        since, first = self.service.since, self.service.first_sample
-        if not self.used or not first:
+        since, start = self.service.since, self.recorded_since
+        if not start:
             return []
-        start, day = max(since or first, first), timedelta(days=1)
         points = [(since, 0.0)] if since and since < start else []
         points.append((start, max(self.used_before_record)))
-        so_far: list[Usage] = []
-        for midnight, usages in self._history.periods(day, start, self._as_of).items():
+        days = self.recorded_by_day(start)
+        return points + [(min(midnight + _DAY, self._as_of), self._used_with(damages)) for midnight, damages in days]
+
+    def recorded_by_day(self, after: datetime) -> Iterator[tuple[datetime, list[float]]]:
+        """For each UTC day with data from `after` on: its start, and the damage recorded in this service by its end."""
+        if not (start := self.recorded_since):
+            return
+        so_far = self._history.between(self.service.since, after) if after > start else []
+        for midnight, usages in self._history.periods(_DAY, max(start, after), self._as_of).items():
             total = self.usage(so_far + usages)
             so_far = [Usage(total.axis, {self.part.id: total._replace(rated=self.part.rated)})]
-            points.append((min(midnight + day, self._as_of), self._used_with(so_far)))
-        return points
+            yield midnight, self.damage(total)
 
     def blocks(self) -> list[BlockStatus]:
         places, sums = self.part.component.places(), self.lifetime.blocks
@@ -125,8 +138,7 @@ class Life:
     def _rate(self, block: int) -> float:
         return self.used_per_metre[block] if self.used_per_metre else 0.0
 
-    def _used_with(self, usages: Sequence[Usage]) -> float:
-        damages = self.damage(self.usage(usages))
+    def _used_with(self, damages: Sequence[float]) -> float:
         return max((a + b for a, b in zip(self.used_before_record, damages, strict=False)), default=0.0)
 
     def _per_metre(self, usage: PartUsage) -> list[float]:

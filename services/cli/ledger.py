@@ -130,9 +130,24 @@ def forget(
         )
 
 
-def migrate(store: StoreName = DEFAULT_STORE) -> None:
+def migrate(
+    store: StoreName = DEFAULT_STORE,
+    reader: Annotated[
+        str | None,
+        typer.Option(metavar="ROLE", help="Also set up this read-only role, with AXISLIFE_READER_PASSWORD[_FILE]."),
+    ] = None,
+) -> None:
     """Create the store's tables, or bring them up to date. Every command does so when it needs to."""
+    import os
+
+    from axislife.services.credentials import READER_PASSWORD, required_secret
     from axislife.streams.store import open_store
 
+    password = required_secret(READER_PASSWORD, os.environ, "the role's password") if reader else ""
     with open_store(store) as opened:
         say(f"{opened.name} is up to date.")
+        if reader:
+            from axislife.streams.store.reader import grant_reader
+
+            grant_reader(opened, reader, password)
+            say(f"The role {reader} can read the reporting views, and nothing else.")

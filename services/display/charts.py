@@ -6,14 +6,12 @@ No user's text enters a figure, as plotly reads labels as markup. Names go in th
 from datetime import UTC, date, datetime, time
 from typing import Any
 
-import numpy as np
 from msgspec import Struct
 
 from axislife.models.projection import AxisProjection
-from axislife.models.projection.life import Life
 from axislife.models.status import ComponentStatus
 from axislife.services.explanation import Explanation, explain, find_component
-from axislife.streams.ledger.history import AxisHistory
+from axislife.streams.status.series import WearBin, shown_life, wear_bins
 
 Figure = dict[str, Any]
 BLUE, PALE_BLUE, RED, GREY, GRID = "#1d5c96", "rgba(29,92,150,.16)", "#b3261e", "#566270", "#e6e9ed"
@@ -24,13 +22,6 @@ class LifePoint(Struct, frozen=True):
     life_used: float
     assumed: bool
     """Before the telemetry began."""
-
-
-class WearBin(Struct, frozen=True):
-    from_mm: float
-    to_mm: float
-    share: float
-    """Of the damage that was recorded in this service."""
 
 
 class Portrait(Struct, frozen=True):
@@ -44,27 +35,12 @@ class Portrait(Struct, frozen=True):
 
 def portrait(projection: AxisProjection, id: str) -> Portrait:
     _, component = find_component(projection, id)
-    statuses = {status.id.rpartition("/")[2]: status for status in projection.components()}
-    status = statuses[component.id]
-    members = component.members or (component,)
-    shown = next((m for m in members if statuses[m.id].blocks == status.blocks), members[0])
-    life = projection.lives[shown.id]
+    statuses = projection.components()
+    status = next(status for status in statuses if status.id.rpartition("/")[2] == component.id)
+    life = shown_life(projection, status.id, statuses)
     first = life.service.first_sample
     history = [LifePoint(at, used, assumed=bool(first and at < first)) for at, used in life.curve()]
-    return Portrait(status, history, _wear(projection, life), explain(projection, id))
-
-
-def _wear(projection: AxisProjection, life: Life) -> list[WearBin]:
-    assert isinstance(projection.history, AxisHistory)
-    wear = projection.history.wear(life.part.id, life.service.since, projection.given.as_of)
-    if wear is None or not wear.damage.any():
-        return []
-    shares = wear.damage[0] / wear.damage[0].sum()
-    worn = np.flatnonzero(shares)
-    return [
-        WearBin((wear.first + i) * wear.width, (wear.first + i + 1) * wear.width, float(shares[i]))
-        for i in range(int(worn[0]), int(worn[-1]) + 1)
-    ]
+    return Portrait(status, history, wear_bins(projection, life), explain(projection, id))
 
 
 def life_figure(part: Portrait) -> Figure | None:

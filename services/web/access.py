@@ -6,10 +6,10 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from pathlib import Path
 from typing import Self
 
 from axislife.models.errors import InputError
+from axislife.services.credentials import configured_secret
 
 COOKIE = "axislife_session"
 SESSION_SECONDS = 30 * 24 * 3600
@@ -86,17 +86,9 @@ def _same(given: str, own: str) -> bool:
 
 
 def _configured(name: str, environment: Mapping[str, str]) -> str | None:
-    token, file = environment.get(name), environment.get(f"{name}_FILE")
-    if token and file:
-        raise InputError(f"Set either {name} or {name}_FILE, not both.")
-    if file:
-        try:
-            token = Path(file).read_text(encoding="utf-8-sig", errors="replace")
-        except OSError as error:
-            raise InputError(f"{name}_FILE: {file} cannot be read: {error.strerror}.") from None
-    elif not token:
+    token = configured_secret(name, environment)
+    if token is None:
         return None
-    token = token.strip()
     if len(token) < SHORTEST_TOKEN or not (token.isascii() and token.isprintable()):
         raise InputError(f"{name}: a token is {SHORTEST_TOKEN} or more printable ASCII characters.")
     return token

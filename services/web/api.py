@@ -11,12 +11,13 @@ from axislife.models.maintenance import Action, Event
 from axislife.models.status import FleetStatus
 from axislife.services import maintenance
 from axislife.services.alerts import Alert, acknowledge, list_alerts
-from axislife.services.display.charts import LifePoint, WearBin
+from axislife.services.display.charts import LifePoint
 from axislife.services.explanation import Explanation
 from axislife.services.reports.forms import MEDIA_TYPES, ORDER_DAYS, TableName, render_report
 from axislife.services.reports.orders import WorkOrder, work_orders
 from axislife.services.times import parse_time
 from axislife.services.web.backend import Backend, Body, Served, TelemetryReceipt
+from axislife.streams.status.series import WearBin
 from axislife.streams.status.tables import present_status, status_at
 
 router = APIRouter(prefix="/api")

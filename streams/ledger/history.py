@@ -32,7 +32,7 @@ class AxisHistory:
     """
 
     def __init__(self, connection: Connection, key: int | None) -> None:
-        self._connection, self._key = connection, key
+        self.connection, self._key = connection, key
         self._rows: dict[tuple[int, int, int, bool], list[Tally]] = {}
         self._whole = self._read(_WIDTHS[0], BEGINNING, END, wear=False)
         self._first = min((tally.field("min_time") for tally in self._whole), default=0.0)
@@ -92,5 +92,5 @@ class AxisHistory:
     def _read(self, width: int, start: int, stop: int, wear: bool) -> list[Tally]:
         key = width, start, stop, wear
         if key not in self._rows:
-            self._rows[key] = [] if self._key is None else read_tallies(self._connection, self._key, *key)
+            self._rows[key] = [] if self._key is None else read_tallies(self.connection, self._key, *key)
         return self._rows[key]

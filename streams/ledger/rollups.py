@@ -31,6 +31,9 @@ def roll_up(connection: Connection, axis: LockedAxis) -> None:
                 connection.execute(insert(schema.rollups), rows)
         finer = width
     connection.execute(update(schema.axes).where(schema.axes.c.key == axis.key).values(stale_hours=[]))
+    if axis.stale_hours and connection.dialect.name == "postgresql":
+        change = {"axis": axis.key, "revision": axis.revision, "first_hour": min(axis.stale_hours)}
+        connection.execute(insert(schema.history_changes), change)
     _close_old_seams(connection, axis.key)
 
 

@@ -12,6 +12,7 @@ from axislife.models.findings import Finding
 from axislife.models.status import AxisStatus, ComponentStatus, FleetStatus, LubricationStatus
 from axislife.streams.fleet import Fleet
 from axislife.streams.ledger.locking import BATCH, lock_axes
+from axislife.streams.status.history import plan_history, write_history
 from axislife.streams.status.projecting import (
     Located,
     Projected,
@@ -73,14 +74,17 @@ def refresh(store: Store, axes: Sequence[Located], now: datetime) -> None:
     """Projects these axes, and writes their rows."""
     for batch in batches(axes):
         with projections(store, batch, now) as found:
-            axis_rows = [_axis_row(projection.status(), now, sources) for projection, sources in found]
-            part_rows = [_part_row(part, now) for projection, _ in found for part in projection.components()]
+            shown = [(projection, Projected(projection.status(), projection.components())) for projection, _ in found]
+            history = plan_history(shown)
+        axis_rows = [_axis_row(s.axis, now, sources) for (_, s), (_, sources) in zip(shown, found, strict=True)]
+        part_rows = [_part_row(part, now) for _, status in shown for part in status.components]
         ids = [row["id"] for row in axis_rows]
         with store.writing() as connection:
             lock_axes(connection, ids, create=True)  # Another process may be refreshing the same ones.
             connection.execute(delete(schema.part_status).where(schema.part_status.c.axis.in_(ids)))
             upsert(connection, schema.axis_status, axis_rows)
             upsert(connection, schema.part_status, part_rows)
+            write_history(connection, history)
 
 
 def drop_departed(store: Store, fleet: Fleet) -> None:
