@@ -13,8 +13,11 @@ import typer
 from axislife.models.errors import AxislifeError, InputError
 from axislife.services.cli import (
     analyze,
+    connect,
     demo,
     engineering,
+    grafana,
+    init,
     kafka,
     ledger,
     maintenance,
@@ -28,10 +31,11 @@ from axislife.services.cli.terminal import say, show_log
 FAILED, UNUSABLE_INPUT = 1, 2
 
 COMMANDS: list[Callable[..., None]] = [
-    *(demo.demo, reference.check, analyze.analyze),
+    *(demo.demo, init.init, reference.check, analyze.analyze),
     *(ledger.ingest, ledger.status, maintenance.log, maintenance.alerts, report.report, ledger.forget),
     *(engineering.explain, engineering.size, reference.parts),
-    *(serve.serve, kafka.worker, kafka.publish, kafka.dead_letters, simulate.simulate, ledger.migrate),
+    *(serve.serve, connect.connect),
+    *(kafka.worker, kafka.publish, kafka.dead_letters, simulate.simulate, ledger.migrate),
 ]
 
 app = typer.Typer(
@@ -43,6 +47,7 @@ app = typer.Typer(
 )
 for command in COMMANDS:
     app.command(short_help=(command.__doc__ or "").split(".")[0] + ".")(command)
+app.add_typer(grafana.group, name="grafana")
 
 
 def _print_version(wanted: bool) -> None:
