@@ -3,19 +3,22 @@
 import logging
 import signal
 import socket
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress
 from datetime import UTC, datetime
+from pathlib import Path
 
 import uvicorn
 
 from axislife.models.errors import InputError
 from axislife.services.alerts import AlertWatch
+from axislife.services.connecting import SPOOL_MEGABYTES, default_spool, gathered
 from axislife.services.simulator import Plant
 from axislife.services.web.app import create_app
 from axislife.services.web.backend import Backend
 from axislife.streams.background import Repeating
 from axislife.streams.fleet.watching import FleetFile
+from axislife.streams.sources.live.gateway import Gateway
 from axislife.streams.status.tables import drop_departed
 
 Task = AbstractContextManager[object]
@@ -40,6 +43,8 @@ def run_server(backend: Backend, fleet_file: FleetFile, listener: socket.socket,
         _Handover(fleet_file, backend, alerts),
         *extra,
     ]
+    if any(machine.source for machine in backend.fleet.machines):
+        background.append(_live_sources(backend, fleet_file.path))
     config = uvicorn.Config(
         create_app(backend), log_level="warning", server_header=False, ws="none", timeout_graceful_shutdown=5
     )
@@ -51,6 +56,13 @@ def run_server(backend: Backend, fleet_file: FleetFile, listener: socket.socket,
         host, port = listener.getsockname()[:2]
         _log.info(f"Serving on http://{f'[{host}]' if ':' in host else host}:{port} (Ctrl-C stops it)")
         uvicorn.Server(config).run([listener])
+
+
+def _live_sources(backend: Backend, fleet_path: Path) -> Task:
+    def deliver(bodies: Sequence[tuple[str, bytes]]) -> None:
+        backend.recorder.record(gathered(backend.fleet, bodies))
+
+    return Gateway(backend.fleet, fleet_path.parent, default_spool(fleet_path), SPOOL_MEGABYTES * 10**6, deliver)
 
 
 class Simulation(Repeating):

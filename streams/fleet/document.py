@@ -4,6 +4,7 @@ Every scalar stays text, and the settings models give it its type. So YAML's own
 axis named `no` into false, or a machine named `010` into 8.
 """
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,6 +13,8 @@ import yaml
 from axislife.models.errors import InputError
 
 MAX_DEPTH = 40
+BLANK = "FILL_IN"
+"""What `init` leaves for the user. It stops every command, where a made-up value would give a figure."""
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -44,6 +47,17 @@ def parse_document(text: str, source: str, expected: str = "`version: 1` and `ma
     if not isinstance(root, Section) or not root:
         raise InputError(f"{source}: expected keys such as {expected}, but found none.")
     return root
+
+
+def refuse_blanks(text: str, source: str) -> None:
+    lines = enumerate(text.splitlines() if BLANK in text else (), 1)
+    blanks = [
+        f"{source}, line {number}: fill in {', '.join(keys)}."
+        for number, line in lines
+        if (keys := re.findall(rf"(\w+): *{BLANK}\b", re.split(r"(?:^|\s)#", line)[0]))
+    ]
+    if blanks:
+        raise InputError("\n".join(blanks))
 
 
 def line_of(document: Section, path: Iterable[str | int]) -> int:

@@ -1,10 +1,13 @@
 """From the fleet file's text to a checked fleet."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from axislife.models.catalogue import Catalogue, builtin_catalogue, parse_parts
 from axislife.models.errors import InputError
-from axislife.streams.fleet.document import Section, parse_document
+from axislife.streams.fleet.document import Section, parse_document, refuse_blanks
 from axislife.streams.fleet.machine import Fleet
 from axislife.streams.fleet.problems import validate
 from axislife.streams.fleet.templates import apply_templates
@@ -28,8 +31,22 @@ def _read(path: Path) -> str:
     return read_text(path)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large fleet is millions of objects that all stay, and searching them for cycles would take the most time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_without_collecting()
 def parse_fleet(text: str, source: str = "fleet", folder: Path = Path()) -> Fleet:
     """The fleet in a YAML text. Part lists that it names are looked for in `folder`."""
+    refuse_blanks(text, source)
     document = parse_document(text, source)
     for key in [key for key in document if key.startswith("x-")]:
         del document[key]  # A place for anchors.

@@ -15,6 +15,7 @@ from axislife.models.errors import InputError, suggestion
 from axislife.models.settings import Duration, KeyProblem, Name, Settings
 from axislife.models.units import conversion
 from axislife.streams.fleet.alerting import Alerting
+from axislife.streams.fleet.source import Source
 from axislife.streams.sources.feed import Feed
 
 
@@ -80,11 +81,14 @@ class Machine(Settings):
     files: FileSettings = FileSettings()
     sampling: Literal["periodic", "on_change"] = "periodic"
     max_gap: Duration = 5.0
+    source: Source | None = None
     axes: Annotated[tuple[Annotated[Axis, WrapValidator(_once_per_description)], ...], Field(min_length=1)]
 
     @model_validator(mode="after")
     def _check_axes(self) -> Self:
         refuse_repeated_ids("axes", (axis.id for axis in self.axes))
+        if self.source:
+            self.source.check_against(self.feed)
         if self.sampling == "periodic" and (self.time.interval or 0) > self.max_gap:
             raise KeyProblem("max_gap", "must be longer than `time.interval`, or every step would be a gap.")
         return self

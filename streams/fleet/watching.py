@@ -15,7 +15,7 @@ class FleetFile(Repeating):
 
     def __init__(self, path: Path) -> None:
         super().__init__()
-        self._path = path
+        self.path = path
         self.fleet = load_fleet(path)
         self._loaded = self._seen = self._stamps()
 
@@ -24,9 +24,9 @@ class FleetFile(Repeating):
         # Only once it has stopped changing: the first half of a fleet file is often a valid one.
         if self._seen == before != self._loaded:
             self._loaded = self._seen
-            self.fleet = load_fleet(self._path)
-            logging.getLogger("axislife").info(f"Took up the edited {self._path}.")
+            self.fleet = load_fleet(self.path)
+            logging.getLogger("axislife").info(f"Took up the edited {self.path}.")
 
     def _stamps(self) -> list[tuple[int, int]]:
-        files = [self._path, *(self._path.parent / name for name in self.fleet.catalogues)]
+        files = [self.path, *(self.path.parent / name for name in self.fleet.catalogues)]
         return [(status.st_mtime_ns, status.st_size) for status in (file.stat() for file in files if file.exists())]

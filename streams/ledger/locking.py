@@ -1,9 +1,10 @@
 """An axis's row in the store, whose lock keeps a second writer out."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, select, update
+from sqlalchemy import Connection, select, update
 
 from axislife.streams.store import schema
 from axislife.streams.store.connection import insert_new
@@ -36,13 +37,12 @@ def lock_axes(connection: Connection, ids: Iterable[str], *, create: bool = Fals
 
 def note_changes(connection: Connection, changes: Iterable[tuple[LockedAxis, set[int]]]) -> None:
     """Records for each axis that these hours have changed."""
-    rows = [
-        {
-            "locked": axis.key,
-            "revision": axis.revision + 1,
-            "stale_hours": sorted(hours.union(axis.stale_hours)),
-        }
-        for axis, hours in changes
-    ]
-    if rows:
-        connection.execute(update(schema.axes).where(schema.axes.c.key == bindparam("locked")), rows)
+    table = schema.axes.c
+    # The axes of a live plant all change in the same hour, and so share one statement.
+    keys_by_hours: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    for axis, hours in changes:
+        keys_by_hours[tuple(sorted(hours.union(axis.stale_hours)))].append(axis.key)
+    for stale, keys in keys_by_hours.items():
+        for first in range(0, len(keys), BATCH):
+            changed = update(schema.axes).where(table.key.in_(keys[first : first + BATCH]))
+            connection.execute(changed.values(revision=table.revision + 1, stale_hours=list(stale)))

@@ -12,7 +12,7 @@ from axislife.streams.ledger.rows import seam_row, tally_from_row, tally_row
 from axislife.streams.ledger.seam import SETTLED, Seam
 from axislife.streams.ledger.tally import Tally, add_tallies
 from axislife.streams.store import schema
-from axislife.streams.store.connection import upsert
+from axislife.streams.store.connection import upsert_many
 
 _seams, _buckets = schema.seams.c, schema.buckets.c
 _DELETE_SEAM = delete(schema.seams).where(_seams.axis == bindparam("key"), _seams.open_until == bindparam("end"))
@@ -38,8 +38,8 @@ def post(connection: Connection, changes: Mapping[int, Change]) -> dict[int, set
         hours[axis] = {round_down(start, HOUR) for start in starts}
     if closed_seams:
         connection.execute(_DELETE_SEAM, closed_seams)
-    upsert(connection, schema.seams, seam_rows)
-    upsert(connection, schema.buckets, bucket_rows)
+    upsert_many(connection, schema.seams, seam_rows)
+    upsert_many(connection, schema.buckets, bucket_rows)
     return hours
 
 

@@ -105,6 +105,26 @@ def upsert(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any
         connection.execute(_insert(connection.dialect.name, table, True), rows)
 
 
+def upsert_many(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """`upsert` for whole rows of plain numbers, text and bytes, each with a key of its own.
+
+    PostgreSQL takes them as one array for each column, at a fraction of the cost of a statement for each row.
+    """
+    if connection.dialect.name != "postgresql" or not rows:
+        upsert(connection, table, rows)
+        return
+    names, keys = table.c.keys(), table.primary_key.columns.keys()
+    arrays = ", ".join(f"%b::{column.type.compile(connection.dialect)}[]" for column in table.c)
+    changes = ", ".join(f"{name} = excluded.{name}" for name in names if name not in keys)
+    columns = ([row[name] for row in rows] for name in names)
+    connection.exec_driver_sql(
+        f"INSERT INTO {table.name} ({', '.join(names)}) SELECT * FROM unnest({arrays}) "
+        f"ON CONFLICT ({', '.join(keys)}) DO UPDATE SET {changes}",
+        # An array of nothing but NULL has no type to be sent as. unnest pads a missing one with NULL.
+        tuple(column if column.count(None) < len(column) else None for column in columns),
+    )
+
+
 def insert_new(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
     """Inserts the rows that are not there yet."""
     if rows:

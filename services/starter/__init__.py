@@ -1,0 +1,1 @@
+"""A first fleet file, from what a recording shows."""
