@@ -19,7 +19,7 @@ from benchmarks.servers import database, streaming_plant, wait_until
 from benchmarks.timing import report
 
 MACHINES = 24
-SINGLES = 6000
+SINGLES = 4000
 BLOCK, BLOCKS = 20_000, 120
 """For each machine."""
 

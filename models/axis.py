@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
+import msgspec
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
-from pydantic_core import to_json
 
 from axislife.models.catalogue import builtin_catalogue
 from axislife.models.kinds import make_component
@@ -28,6 +28,12 @@ def _read_component(given: Any, info: ValidationInfo) -> Component:
     if not isinstance(given, Mapping):
         raise ValueError("expected a component, such as {id: guide, part: SGH25A}")
     return make_component(given, (info.context or {}).get("catalogue") or builtin_catalogue())
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Settings):
+        return [getattr(value, key) for key in value.__pydantic_fields__ if key not in value.derived]
+    return float(value)
 
 
 def refuse_repeated_ids(key: str, ids: Iterable[str]) -> None:
@@ -142,12 +148,8 @@ class Axis(Settings):
     @cached_property
     def digest(self) -> str:
         """Differs for any two axes that differ in a setting."""
-        parts = [
-            (part.kind, part.schedule, {key: getattr(part, key) for key in sorted(part.known_keys())})
-            for part in self.components
-        ]
-        own = {key: getattr(self, key) for key in sorted(self.known_keys() - {"components"})}
-        return hashlib.sha256(to_json((own, parts))).hexdigest()[:24]
+        kinds = [(part.kind, part.schedule) for part in self.components]
+        return hashlib.sha256(msgspec.json.encode((self, kinds), enc_hook=_plain)).hexdigest()[:24]
 
     def with_components(self, components: Iterable[Component]) -> "Axis":
         """The same axis with other parts on it. Raises ValueError if they cannot work there."""

@@ -97,16 +97,15 @@ class Worker:
 
     async def _consume(self, stream: Any) -> None:
         # Plain iteration and take() would acknowledge a message even if its commit failed.
-        self._stream = stream
+        self._stream = stream = stream.noack()
         try:
-            async for events in stream.noack_take(256, within=0.05):
-                for event in events:
-                    message = event.message
-                    self._batch.add(message.key, message.value, message.partition, message.offset)
-                    self._events.append(event)
-                    self._bytes += len(message.value or b"")
-                    if self._bytes > MOST_BYTES or len(self._events) > MOST_MESSAGES:
-                        await self._commit()
+            async for event in stream.events():
+                message = event.message
+                self._batch.add(message.key, message.value, message.partition, message.offset)
+                self._events.append(event)
+                self._bytes += len(message.value or b"")
+                if self._bytes > MOST_BYTES or len(self._events) > MOST_MESSAGES:
+                    await self._commit()
         except Exception as error:  # Faust would start the agent again, past the messages that it held.
             self._fail(error)
             await asyncio.Future()
