@@ -25,6 +25,8 @@ from axislife.streams.store.connection import upsert
 
 Row = dict[str, Any]
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
+ROWS_AT_ONCE = 10_000
+"""Bounds the memory, and how long writers wait, when years of many axes arrive together."""
 EVER = datetime(1900, 1, 1, tzinfo=UTC)
 
 
@@ -42,7 +44,10 @@ class Rewrite:
 
 
 def plan_history(found: Sequence[tuple[AxisProjection, Projected]]) -> list[Rewrite]:
-    """Reads within the projections' own transaction, so that changes and sums belong together."""
+    """Reads within the projections' own transaction, so that changes and sums belong together.
+
+    After long rewrites it stops short, and gives only the first axes'. An embedded store has none.
+    """
     history = found[0][0].history
     assert isinstance(history, AxisHistory)
     connection, ids = history.connection, [status.axis.id for _, status in found]
@@ -59,10 +64,13 @@ def plan_history(found: Sequence[tuple[AxisProjection, Projected]]) -> list[Rewr
         select(greased.axis, greased.sources, greased.time).where(greased.axis.in_(ids))
     ):
         judged[id][sources] = time
-    return [
-        _plan(projection, status, states.get(id), changes[id], judged[id])
-        for id, (projection, status) in zip(ids, found, strict=True)
-    ]
+    rewrites, rows = [], 0
+    for id, (projection, status) in zip(ids, found, strict=True):
+        rewrites.append(_plan(projection, status, states.get(id), changes[id], judged[id]))
+        rows += sum(map(len, rewrites[-1].rows.values()))
+        if rows > ROWS_AT_ONCE:
+            break
+    return rewrites
 
 
 def write_history(connection: Connection, rewrites: Sequence[Rewrite]) -> None:

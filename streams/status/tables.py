@@ -14,10 +14,10 @@ from axislife.streams.fleet import Fleet
 from axislife.streams.ledger.locking import BATCH, lock_axes
 from axislife.streams.status.history import plan_history, write_history
 from axislife.streams.status.projecting import (
+    AXES_AT_ONCE,
     Located,
     Projected,
     assemble,
-    batches,
     digest,
     project,
     projections,
@@ -72,11 +72,13 @@ def outdated(store: Store, axes: Sequence[Located], now: datetime, grace: timede
 
 def refresh(store: Store, axes: Sequence[Located], now: datetime) -> None:
     """Projects these axes, and writes their rows."""
-    for batch in batches(axes):
-        with projections(store, batch, now) as found:
+    while axes:
+        with projections(store, axes[:AXES_AT_ONCE], now) as found:
             shown = [(projection, Projected(projection.status(), projection.components())) for projection, _ in found]
             history = plan_history(shown)
-        axis_rows = [_axis_row(s.axis, now, sources) for (_, s), (_, sources) in zip(shown, found, strict=True)]
+        done = len(history) or len(shown)
+        axes, shown = axes[done:], shown[:done]
+        axis_rows = [_axis_row(s.axis, now, sources) for (_, s), (_, sources) in zip(shown, found, strict=False)]
         part_rows = [_part_row(part, now) for _, status in shown for part in status.components]
         ids = [row["id"] for row in axis_rows]
         with store.writing() as connection:

@@ -4,8 +4,10 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+import yaml
 from sqlalchemy import text
 
+from axislife.streams.fleet import parse_fleet
 from axislife.streams.ledger.events import add_event, withdraw_event
 from axislife.streams.ledger.forgetting import forget
 from axislife.streams.ledger.recording import Recorder
@@ -14,7 +16,7 @@ from axislife.streams.status.projecting import Projected, projections, select_ax
 from axislife.streams.status.tables import refresh
 from axislife.streams.store import open_store
 from support.ledger import projection_of
-from support.motion import GUIDE, SCREW, START, frame, make_fleet
+from support.motion import GUIDE, SCREW, START, fleet_text, frame, make_fleet
 
 DAY, HOUR = timedelta(days=1), timedelta(hours=1)
 VIEWS = ["axis_hours", "axis_days", "part_days", "life_curve", "wear", "relubrications"]
@@ -150,3 +152,14 @@ def test_a_slow_process_cannot_overwrite_a_newer_history(plant):
     with plant.store.writing() as connection:
         write_history(connection, slow)
     assert plant.column("SELECT count(*) FROM report_axis_days") == [2]
+
+
+def test_long_rewrites_are_split_and_reach_every_axis(plant, monkeypatch):
+    monkeypatch.setattr("axislife.streams.status.history.ROWS_AT_ONCE", 1)
+    settings = yaml.safe_load(fleet_text())
+    [axis] = settings["machines"][0]["axes"]
+    settings["machines"][0]["axes"] = [axis | {"id": id} for id in "XYZ"]
+    plant.fleet = parse_fleet(yaml.safe_dump(settings))
+    plant.run(0)
+    plant.refresh()
+    assert plant.column("SELECT axis FROM report_axis_days ORDER BY 1") == ["m/X", "m/Y", "m/Z"]
