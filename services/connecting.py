@@ -57,17 +57,24 @@ def to_kafka(address: str, topic: str, stack: ExitStack) -> Deliver:
     from axislife.streams.kafka.producer import Producer
 
     Cluster(address, topic).client_settings()
-    connected: list[Producer] = []
-    stack.callback(lambda: [producer.close() for producer in connected])
+    producer: Producer | None = None
+
+    def disconnect() -> None:
+        nonlocal producer
+        if producer:
+            producer.close()
+        producer = None
 
     def deliver(bodies: Sequence[tuple[str, bytes]]) -> None:
-        connected[:] = connected or [Producer(address, topic, timeout=20)]
+        nonlocal producer
+        producer = producer or Producer(address, topic, timeout=20)
         try:
             for machine, body in bodies:
-                connected[0].send_body(machine.encode(), body)
-            connected[0].flush()
+                producer.send_body(machine.encode(), body)
+            producer.flush()
         except Outage:
-            connected.pop().close()
+            disconnect()
             raise
 
+    stack.callback(disconnect)
     return deliver

@@ -11,6 +11,7 @@ class Repeating:
     """Within its `with` block, calls `step` every so many seconds. A lasting fault is told once."""
 
     every = 2.0
+    first_wait: float | None = None
     when_it_fails = ""
 
     def __init__(self) -> None:
@@ -29,9 +30,9 @@ class Repeating:
         self._thread.join(5)
 
     def _repeat(self) -> None:
-        told = None
-        while not self.stopping.wait(self.every):
-            failure = None
+        told, wait = None, self.every if self.first_wait is None else self.first_wait
+        while not self.stopping.wait(wait):
+            failure, wait = None, self.every
             try:
                 self.step()
             except Exception as error:

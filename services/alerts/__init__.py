@@ -4,12 +4,13 @@ from axislife.services.alerts.alert import Alert
 from axislife.services.alerts.book import acknowledge, list_alerts
 from axislife.services.alerts.outbox import Delivery, deliver_due
 from axislife.services.alerts.review import alerts_at, review_alerts
-from axislife.services.alerts.watch import AlertWatch
+from axislife.services.alerts.watch import Delivering, Reviewing
 
 __all__ = [
     "Alert",
-    "AlertWatch",
+    "Delivering",
     "Delivery",
+    "Reviewing",
     "acknowledge",
     "alerts_at",
     "deliver_due",

@@ -19,6 +19,9 @@ _MACHINES = """
 # `prior` is a part's travel before the first sample: a distance, or `extrapolate` from the use since.
 machines:"""
 
+_GREASE = {"guide": "grease_amount: 1.5 ml", "screw": "grease_amount: 3 ml"}
+"""The simulated plant's own practice: the catalogue gives no amounts for these parts."""
+
 
 def fleet_text(machines: Sequence[SimulatedMachine], history_start: date) -> str:
     lines = [_HEAD]
@@ -66,7 +69,7 @@ def _axis(axis: AxisDesign, carries_payload: bool) -> Iterator[str]:
         yield "    payload: {name: payload, unit: kg}"
     yield "  components:"
     for part in axis.parts:
-        yield "    - " + _mapping(f"id: {part.id}", f"part: {part.part}", part.keys)
+        yield "    - " + _mapping(f"id: {part.id}", f"part: {part.part}", part.keys, _GREASE[part.id])
 
 
 def _machine(machine: SimulatedMachine, history_start: date, age: float) -> Iterator[str]:

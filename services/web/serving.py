@@ -11,7 +11,7 @@ from pathlib import Path
 import uvicorn
 
 from axislife.models.errors import InputError
-from axislife.services.alerts import AlertWatch
+from axislife.services.alerts import Delivering, Reviewing
 from axislife.services.connecting import SPOOL_MEGABYTES, default_spool, gathered
 from axislife.services.simulator import Plant
 from axislife.services.web.app import create_app
@@ -36,11 +36,11 @@ def listen(host: str, port: int) -> socket.socket:
 def run_server(backend: Backend, fleet_file: FleetFile, listener: socket.socket, extra: Iterable[Task]) -> None:
     """Returns on Ctrl-C or SIGTERM."""
     drop_departed(backend.store, backend.fleet)
-    alerts = AlertWatch(backend.store, backend.fleet)
     background: list[Task] = [
-        alerts,  # It also keeps the status tables fresh.
+        Reviewing(backend.store, lambda: backend.fleet),
+        Delivering(backend.store, lambda: backend.fleet),
         fleet_file,
-        _Handover(fleet_file, backend, alerts),
+        _Handover(fleet_file, backend),
         *extra,
     ]
     if any(machine.source for machine in backend.fleet.machines):
@@ -87,12 +87,11 @@ class _Handover(Repeating):
     every = 1.0
     when_it_fails = "The edited fleet is not in use yet"
 
-    def __init__(self, file: FleetFile, backend: Backend, alerts: AlertWatch) -> None:
+    def __init__(self, file: FleetFile, backend: Backend) -> None:
         super().__init__()
-        self._file, self._backend, self._alerts = file, backend, alerts
+        self._file, self._backend = file, backend
 
     def step(self) -> None:
         if (fleet := self._file.fleet) is not self._backend.fleet:
-            self._alerts.fleet = fleet
             drop_departed(self._backend.store, fleet)
             self._backend.use(fleet)

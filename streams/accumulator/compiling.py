@@ -50,8 +50,8 @@ def vectorised(function: Function) -> Function:
 
 
 @cache
-def announce_first_run() -> None:
-    if not any(_cache_folder().glob("*/loop.accumulate*.nbc")):
+def announce_first_run(loop: Any) -> None:
+    if not (loop.stats.cache_path and any(Path(loop.stats.cache_path).glob(f"*.{loop.__name__}-*.nbc"))):
         logging.getLogger("axislife").info("Compiling the accumulator. This happens once, and takes some seconds.")
 
 

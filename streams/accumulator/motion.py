@@ -63,7 +63,6 @@ def _measure_step(points: Any, k: int, count: int, sensing: Sensing) -> None:
         return
     point.duration = elapsed
     point.jumped = abs(moved) > sensing.max_speed * elapsed
-    fastest = max(abs(before.velocity), abs(point.velocity))
     has_velocity = abs(before.velocity) <= sensing.max_speed and abs(point.velocity) <= sensing.max_speed
     if has_velocity and elapsed <= sensing.max_gap:
         point.step = BY_VELOCITY
@@ -73,6 +72,7 @@ def _measure_step(points: Any, k: int, count: int, sensing: Sensing) -> None:
             mean = (abs(before.velocity) + abs(point.velocity)) / 2
             point.speed = math.copysign(mean, before.velocity + point.velocity)
             # In so short a step, no hidden move explains 10 mm more than the velocity allows.
+            fastest = max(abs(before.velocity), abs(point.velocity))
             point.jumped |= elapsed <= 0.2 and abs(moved) > 2 * fastest * elapsed + 0.01
         point.distance = point.speed * elapsed
     elif point.jumped:

@@ -15,7 +15,9 @@ def _friction_band(queue: Any, i: int) -> float:
     """Which of the friction sums a step belongs to, counted from 1, or 0 if its speed is not steady."""
     speed = queue.speed[i]
     change = max(abs(queue.speed_before[i] - speed), abs(queue.speed_after[i] - speed))
-    steady = (abs(queue.acceleration[i]) < STEADY_ACCELERATION) & (change < 0.1 * speed) & (speed >= FRICTION_BANDS[0])
+    # The reading at a step's end may already belong to the ramp that follows.
+    acceleration = max(abs(queue.acceleration[i]), abs(queue.next_acceleration[i]))
+    steady = (acceleration < STEADY_ACCELERATION) & (change < 0.1 * speed) & (speed >= FRICTION_BANDS[0])
     band = (2.0 if speed >= FRICTION_BANDS[1] else 0.0) + (2.0 if speed >= FRICTION_BANDS[2] else 0.0)
     return float((band + (2.0 if queue.direction[i] < 0 else 1.0)) * queue.has_load[i]) if steady else 0.0
 

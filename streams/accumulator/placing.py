@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.motion import BY_POSITION
 from axislife.streams.accumulator.readings import weigh_temperature
@@ -58,17 +60,19 @@ def spread_wear(queue: Any, count: int, bucket: int, work: Work) -> None:
     """Spreads each step's damage evenly over the way that it went."""
     wear, damages = work.wear[bucket], work.step_damage
     bins_per_metre, first_bin = 1000 / max(work.grids[bucket, 0], 1), work.grids[bucket, 1]
+    lows, highs, shares = queue.force, queue.equivalent, queue.per_load  # These columns have served.
     for i in range(count):
-        if not queue.travel[i]:
-            continue
-        origin, target = (
-            queue.origin[i] * bins_per_metre - first_bin,
-            queue.target[i] * bins_per_metre - first_bin,
-        )
-        low = min(max(min(origin, target), 0.0), WEAR_BINS - 1e-6)
-        high = min(max(max(origin, target), 0.0), WEAR_BINS - 1e-6)
-        first, last = int(low), int(high)
-        for index in range(first, last + 1):
-            share = 1.0 if first == last else (min(high, index + 1.0) - max(low, float(index))) / (high - low)
-            for part in range(len(damages)):
-                wear[part, index] += share * damages[part, i]
+        origin, target = queue.origin[i] * bins_per_metre - first_bin, queue.target[i] * bins_per_metre - first_bin
+        lows[i] = min(max(min(origin, target), 0.0), WEAR_BINS - 1e-6)
+        highs[i] = min(max(max(origin, target), 0.0), WEAR_BINS - 1e-6)
+        shares[i] = 1 / max(highs[i] - lows[i], 1e-9)
+    for part in range(len(damages)):
+        bins, damage = wear[part], damages[part]
+        for i in range(count):
+            first, last = np.uint32(lows[i]), np.uint32(highs[i])
+            in_last = (highs[i] - last) * shares[i] if last > first else 1.0
+            bins[last] += in_last * damage[i]
+            bins[first] += (first + 1 - lows[i]) * shares[i] * damage[i] if last > first else 0.0
+            if last > first + 1:
+                for index in range(first + 1, last):
+                    bins[index] += shares[i] * damage[i]

@@ -79,6 +79,7 @@ def _queue_move(queue: Any, i: int, points: Any, k: int, travel: float, sensing:
 
 def _queue_standstill(queue: Any, i: int, direction: float, acceleration: float) -> None:
     queue.travel[i] = queue.distance[i] = queue.speed[i] = queue.speed_before[i] = queue.speed_after[i] = 0.0
+    queue.origin[i] = queue.target[i] = 0.0
     queue.direction[i], queue.acceleration[i], queue.last_acceleration[i] = direction, acceleration, 0.0
 
 

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from sqlalchemy import Connection
 
 from axislife.streams.accumulator.compiling import announce_first_run
+from axislife.streams.accumulator.loop import accumulate
 from axislife.streams.accumulator.rig import Rig, build_rig
 from axislife.streams.accumulator.samples import Samples
 from axislife.streams.accumulator.selecting import axis_samples
@@ -45,7 +46,7 @@ class Recorder:
     """Adds frames to a store under one fleet's settings. It keeps no state of its own: all is in the store."""
 
     def __init__(self, store: Store, fleet: Fleet) -> None:
-        announce_first_run()
+        announce_first_run(accumulate)
         self.store = store
         self.fleet = fleet
         self._rigs: dict[tuple[int, str, float], Rig] = {}

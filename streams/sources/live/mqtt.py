@@ -56,7 +56,7 @@ class _Subscriber:
             self.intake.add(one_reading(feed, now, signal, value, *faults))
         if self.source.topic:
             try:
-                self.gatherer.add(message.payload, feed.machine.encode())
+                self.gatherer.add(bytes(message.payload), feed.machine.encode())
             except BadRecord as problem:
                 self.intake.add(Frame(feed.machine, np.empty(0, np.int64), {}, (Reject(str(problem), place, text),)))
 

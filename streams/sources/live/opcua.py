@@ -9,8 +9,10 @@ from datetime import UTC, datetime
 from threading import Event
 from typing import Any
 
-from asyncua import Client, ua
+from asyncua import ua
+from asyncua.client.client import Client
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
+from asyncua.ua.object_ids import ObjectIds
 from cryptography import x509
 
 from axislife.models.errors import Outage
@@ -60,7 +62,7 @@ def listen(source: Source, intake: Intake, stop: Event) -> Iterator[None]:
         client = runner.run(_client(source))
         runner.run(client.connect())
         try:
-            clock = client.get_node(ua.ObjectIds.Server_ServerStatus_CurrentTime)
+            clock = client.get_node(ObjectIds.Server_ServerStatus_CurrentTime)
             handler = runner.run(_subscribe(client, source, intake, _nanoseconds(runner.run(clock.read_value()))))
             while not stop.is_set():
                 yield
