@@ -30,7 +30,7 @@ def measure(folder):
             signals = dict(zip(("X_pos", "X_torque"), plain.signals(second * 100, 100), strict=True))
             for number in range(AXES):
                 producer.send_frame(Frame(f"mill-{number}", times, signals))
-            if second % 3 == 0:
+            if second % 2 == 0:
                 lags.append(worker.metric("axislife_lag_messages"))
                 memory.append(worker.metric("process_resident_memory_bytes") / 1e6)
         producer.flush()
@@ -45,9 +45,13 @@ def measure(folder):
         )
         # A block's first sample is one second old when it is sent.
         in_time = worker.metric('axislife_delay_seconds_bucket{le="4.0"}') / (seconds * AXES)
+        mean_delay = worker.metric("axislife_delay_seconds_sum") / (seconds * AXES)
         commit = worker.metric("axislife_commit_seconds_sum") / worker.metric("axislife_commit_seconds_count")
         report(
-            "soak: % of samples in the store within 5 s", 100 * in_time, f"a commit takes {commit:.2f} s", at_least=99
+            "soak: % of samples in the store within 5 s",
+            100 * in_time,
+            f"mean {mean_delay:.1f} s, a commit {commit:.2f} s",
+            at_least=99,
         )
         fifth = len(lags) // 5
         early, late = slice(fifth, 2 * fifth), slice(-fifth, None)

@@ -1,6 +1,7 @@
 """The Faust app: gathers messages, commits them to the store, and only then acknowledges them."""
 
 import asyncio
+import gc
 import logging
 import signal
 import tempfile
@@ -18,8 +19,8 @@ from axislife.streams.status.refreshing import Refresher
 from axislife.streams.store import Store
 from axislife.streams.wire import Gatherer
 
-COMMIT_EVERY = 1.0
-"""Seconds from the start of one commit to that of the next."""
+COMMIT_PAUSE = 0.6
+"""Seconds from the end of one commit to the start of the next."""
 MOST_BYTES, MOST_MESSAGES = 32_000_000, 20_000
 """In one batch. Beyond either, reading waits for the commit."""
 STOP_WITHIN = 20.0
@@ -45,7 +46,7 @@ def faust_app(cluster: Cluster, group: str, folder: str) -> Any:
         broker_commit_interval=1,
         consumer_auto_offset_reset="earliest",
         consumer_max_fetch_size=2_000_000,
-        stream_buffer_maxsize=256,
+        stream_buffer_maxsize=1024,
         stream_recovery_delay=0,
         table_standby_replicas=0,
         topic_allow_declare=False,
@@ -62,6 +63,7 @@ class Worker:
         self._cluster, self._group, self._store, self._fleet, self._metrics = cluster, group, store, fleet, metrics
         self._committer, self._refresher = Committer(cluster, metrics), Refresher(store, lambda: fleet.fleet)
         self._batch = self._first_batch()
+        self._batch.recorder.warm_up()
         self._events: list[Any] = []
         self._bytes = 0
         self._next_offsets: dict[Any, int] = {}
@@ -79,6 +81,7 @@ class Worker:
             chores = [asyncio.create_task(job) for job in (app.start(), self._commit_regularly(), self._watch())]
             for chore in chores:
                 chore.add_done_callback(self._note_failure)
+            gc.freeze()  # Or each full collection would search the libraries and the fleet, and hold up a commit.
             await self._stopping.wait()
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._stop(), STOP_WITHIN)
@@ -112,9 +115,9 @@ class Worker:
 
     async def _commit_regularly(self) -> None:
         while True:
-            began = time.monotonic()
             await self._commit()
-            await asyncio.sleep(max(0.05, COMMIT_EVERY - (time.monotonic() - began)))
+            # A commit costs by its axes and not by its samples, so commits back to back would starve the reading.
+            await asyncio.sleep(COMMIT_PAUSE)
 
     async def _commit(self) -> None:
         async with self._committing:

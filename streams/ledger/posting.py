@@ -1,13 +1,14 @@
 """Writes the changes of many axes to the store in a few statements."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, select
 
 from axislife.streams.ledger.absorbing import Change
 from axislife.streams.ledger.buckets import HOUR, round_down
+from axislife.streams.ledger.locking import BATCH
 from axislife.streams.ledger.rows import seam_row, tally_from_row, tally_row
 from axislife.streams.ledger.seam import SETTLED, Seam
 from axislife.streams.ledger.tally import Tally, add_tallies
@@ -23,6 +24,7 @@ def post(connection: Connection, changes: Mapping[int, Change]) -> dict[int, set
     hours: dict[int, set[int]] = {}
     closed_seams: list[dict[str, int]] = []
     seam_rows: list[dict[str, Any]] = []
+    outdated: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
     bucket_rows = _settled_rows(connection, changes)
     for axis, change in changes.items():
         starts = {tally.start for tally in change.settled}
@@ -30,12 +32,14 @@ def post(connection: Connection, changes: Mapping[int, Change]) -> dict[int, set
             if not any(new.end == seam.end for new, _ in change.opened):
                 closed_seams.append({"key": axis, "end": seam.end})
             if seam.rows.size and not _is_overwritten(seam, change):
-                starts |= _take_back(connection, axis, seam)
+                outdated[seam.buckets].append((axis, seam.id))
         for seam, tallies in change.opened:
             seam_rows.append(seam_row(axis, seam))
             bucket_rows += [tally_row(axis, tally, seam=seam.id) for tally in tallies]
             starts.update(tally.start for tally in tallies)
         hours[axis] = {round_down(start, HOUR) for start in starts}
+    for axis, start in _take_back(connection, outdated):
+        hours[axis].add(round_down(start, HOUR))
     if closed_seams:
         connection.execute(_DELETE_SEAM, closed_seams)
     upsert_many(connection, schema.seams, seam_rows)
@@ -52,9 +56,19 @@ def _is_overwritten(old: Seam, change: Change) -> bool:
     return (new.id, new.layout, first) == (old.id, old.layout, last) and any(t.start == last for t in tallies)
 
 
-def _take_back(connection: Connection, axis: int, seam: Seam) -> set[int]:
-    provisional = _buckets.axis == axis, _buckets.start.between(*seam.buckets), _buckets.seam == seam.id
-    return set(connection.scalars(delete(schema.buckets).where(*provisional).returning(_buckets.start)))
+def _take_back(
+    connection: Connection, outdated: Mapping[tuple[int, int], list[tuple[int, int]]]
+) -> Iterator[tuple[int, int]]:
+    """Deletes the provisional rows of axes and seams, given by their range of buckets. Yields each axis and start.
+
+    A whole live plant passes into a new bucket at once, and so shares one statement.
+    """
+    for starts, seams in outdated.items():
+        for first in range(0, len(seams), BATCH):
+            axes, ids = zip(*seams[first : first + BATCH], strict=True)
+            provisional = _buckets.axis.in_(axes), _buckets.start.between(*starts), _buckets.seam.in_(ids)
+            deleted = delete(schema.buckets).where(*provisional).returning(_buckets.axis, _buckets.start)
+            yield from ((axis, start) for axis, start in connection.execute(deleted).all())
 
 
 def _settled_rows(connection: Connection, changes: Mapping[int, Change]) -> list[dict[str, Any]]:

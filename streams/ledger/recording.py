@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
+import numpy as np
 from sqlalchemy import Connection
 
 from axislife.streams.accumulator.compiling import announce_first_run
@@ -85,6 +86,12 @@ class Recorder:
             note_changes(connection, ((locked[id], hours[locked[id].key]) for id in receipt.axes))
             save_rejects(connection, set_aside, now)
         return receipt
+
+    def warm_up(self) -> None:
+        """Loads or compiles the loops now, so that the first real frame does not wait. It stores nothing."""
+        rig = self._rigs_of(self.fleet.machines[0])[0]
+        frame = Frame("", np.arange(1, 3), {rig.axis.signals.position.name: np.zeros(2)})
+        absorb(rig, [Seam()], axis_samples(frame, rig)[0])
 
     def _rigs_of(self, machine: Machine) -> list[Rig]:
         rigs = []

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ class WearMap(NamedTuple):
 def add_wear_maps(maps: Sequence[WearMap]) -> WearMap:
     """Their sum, on the finest grid that holds all of them."""
     if len({(wear.width, wear.first) for wear in maps}) == 1:
-        return maps[0]._replace(damage=np.sum([wear.damage for wear in maps], axis=0))
+        return maps[0]._replace(damage=reduce(np.add, (wear.damage for wear in maps)))
     damage = np.concatenate([wear.damage for wear in maps], axis=1)
     edges = np.concatenate([(wear.first + np.arange(WEAR_BINS)) * wear.width for wear in maps])
     worn = damage.any(axis=0)

@@ -13,8 +13,8 @@ from axislife.streams.store import Store
 
 OWN_GRACE, OTHERS_GRACE = timedelta(seconds=15), timedelta(minutes=15)
 """How long a row may lag its data. Another process's machines are left to it, unless it has gone."""
-AXES_IN_A_SLICE = 10
-REST_PER_WORK = 7
+AXES_IN_A_SLICE = 5
+REST_PER_WORK = 11
 
 
 class Refresher(Repeating):
