@@ -7,12 +7,12 @@ from axislife.models.errors import InputError
 from axislife.services.cli.options import (
     DEFAULT_FLEET,
     DEFAULT_STORE,
-    DEFAULT_TOPIC,
     FleetPath,
     OptionalKafka,
     StoreName,
     Topic,
 )
+from axislife.streams.kafka import DEFAULT_TOPIC
 
 
 def connect(

@@ -8,7 +8,6 @@ import typer
 from axislife.services.cli.options import (
     DEFAULT_FLEET,
     DEFAULT_STORE,
-    DEFAULT_TOPIC,
     AsJson,
     Files,
     FleetPath,
@@ -20,6 +19,7 @@ from axislife.services.cli.options import (
 )
 from axislife.services.cli.terminal import console, print_json, progress_bar, say
 from axislife.services.times import parse_time
+from axislife.streams.kafka import DEFAULT_TOPIC
 
 MOST_LISTED = 50
 

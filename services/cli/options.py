@@ -7,7 +7,6 @@ import typer
 
 DEFAULT_FLEET = Path("fleet.yaml")
 DEFAULT_STORE = "axislife.db"
-DEFAULT_TOPIC = "axis.telemetry"
 
 FleetPath = Annotated[Path, typer.Option("--fleet", envvar="AXISLIFE_FLEET", metavar="PATH", help="The fleet file.")]
 StoreName = Annotated[

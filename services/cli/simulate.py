@@ -5,9 +5,10 @@ from typing import Annotated
 import typer
 
 from axislife.models.errors import InputError
-from axislife.services.cli.options import DEFAULT_TOPIC, AsJson, OptionalKafka, Topic
+from axislife.services.cli.options import AsJson, OptionalKafka, Topic
 from axislife.services.cli.terminal import print_json, say
 from axislife.services.times import parse_time
+from axislife.streams.kafka import DEFAULT_TOPIC
 
 
 def simulate(

@@ -11,13 +11,13 @@ from importlib.util import find_spec
 from typing import Any
 
 from axislife.models.errors import InputError, Outage
+from axislife.streams.kafka import DEFAULT_TOPIC
 
 if not (find_spec("kafka") and find_spec("faust")):
     raise InputError("Kafka needs more packages. In the checkout, run: pip install '.[kafka]'")
 
 from kafka import KafkaAdminClient, errors
 
-DEFAULT_TOPIC = "axis.telemetry"
 PARTITIONS = 12
 """Shared evenly by 1, 2, 3, 4, 6 or 12 workers."""
 RETENTION_DAYS, DEAD_LETTER_RETENTION_DAYS = 7, 30
@@ -27,6 +27,32 @@ MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
 
 # Its errors reach us as exceptions, and its log would repeat them many times a second.
 logging.getLogger("kafka").setLevel(logging.CRITICAL)
+_connection_log = logging.getLogger("kafka.net.manager")
+_connection_log.setLevel(logging.WARNING)
+_connection_log.addHandler(logging.NullHandler())
+_connection_log.propagate = False
+
+
+class _FirstCause(logging.Handler):
+    """kafka-python tells only its log why it cannot connect, and then raises a bare time-out."""
+
+    cause: Exception | None = None
+
+    def emit(self, record: logging.LogRecord) -> None:
+        for each in record.args or ():
+            if isinstance(each, Exception) and not isinstance(each, errors.KafkaTimeoutError):
+                self.cause = self.cause or each
+
+
+@contextmanager
+def _raising_the_cause() -> Iterator[None]:
+    _connection_log.addHandler(handler := _FirstCause())
+    try:
+        yield
+    except errors.KafkaTimeoutError as timeout:
+        raise handler.cause or timeout from None
+    finally:
+        _connection_log.removeHandler(handler)
 
 
 @dataclass(frozen=True)
@@ -91,14 +117,20 @@ class Cluster:
         try:
             yield
         except (errors.KafkaError, OSError) as error:
-            refused = any(word in type(error).__name__ for word in ("Authentication", "Authorization", "Sasl"))
-            if refused:
+            if any(word in type(error).__name__ for word in ("Authentication", "Authorization", "Sasl")):
                 raise InputError(f"Kafka at {self.address} refused us: {error}") from error
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                advice = "AXISLIFE_KAFKA_CA_FILE names the authority to trust."
+                raise InputError(f"Kafka at {self.address} is not trusted: {error}. {advice}") from error
             raise Outage(f"Kafka at {self.address} is out of reach: {error}") from error
+
+    def _admin(self) -> Any:
+        with _raising_the_cause():
+            return KafkaAdminClient(**self.client_settings())
 
     def create_topics(self, *, dead_letters: bool = True) -> None:
         """Those that are missing, on up to three brokers. Topics that exist are left as they are."""
-        with self.reaching(), closing(KafkaAdminClient(**self.client_settings())) as admin:
+        with self.reaching(), closing(self._admin()) as admin:
             dead_letter_limits = {"max.message.bytes": str(MAX_DEAD_LETTER_BYTES + 100_000)}
             wanted = {
                 self.topic: (PARTITIONS, RETENTION_DAYS, {}),
