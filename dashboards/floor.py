@@ -28,11 +28,7 @@ def floor() -> Dashboard:
         for title, state, color, about in _STATES
     ]
     alerting = figure(
-        "Alerts",
-        "Open or acknowledged.",
-        f"SELECT count(*) FROM {_ALERTS}",
-        COUNT | steps(GREEN, (1, RED)),
-        loud=True,
+        "Alerts", "Open or acknowledged.", f"SELECT count(*) FROM {_ALERTS}", COUNT | steps(GREEN, (1, RED)), loud=True
     )
     age = figure(
         "Age of the figures",

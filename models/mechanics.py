@@ -10,17 +10,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field
 
 from axislife.models.settings import Force as ForceSetting
-from axislife.models.settings import (
-    ForceVector,
-    Length,
-    Mass,
-    Point,
-    Positive,
-    Rating,
-    Settings,
-    Torque,
-    in_si,
-)
+from axislife.models.settings import ForceVector, Length, Mass, Point, Positive, Rating, Settings, Torque, in_si
 from axislife.models.units import GRAVITY
 
 Vector = tuple[float, float, float]

@@ -13,14 +13,7 @@ from axislife.models.usage import RAMP_STEPS, AxisSums
 
 DATA_CODES = frozenset(
     {
-        *(
-            "undersampled",
-            "gaps",
-            "position_jumps",
-            "unknown_history",
-            "implausible_position",
-            "noisy_position",
-        ),
+        *("undersampled", "gaps", "position_jumps", "unknown_history", "implausible_position", "noisy_position"),
         *("load_sign", "load_unavailable", "payload_unavailable", "no_data", "part_differs"),
     }
 )
@@ -45,8 +38,7 @@ def axis_findings(
         return
     if as_of - instant(whole.max_time) > RECENT_WEEKS * WEEK:
         yield Finding(
-            "no_data",
-            f"There are no readings since {instant(whole.max_time):%Y-%m-%d}; use since then is not counted.",
+            "no_data", f"There are no readings since {instant(whole.max_time):%Y-%m-%d}; use since then is not counted."
         )
     yield from _position_findings(axis, recent)
     yield from _sampling_findings(axis, recent)
@@ -70,8 +62,7 @@ def _position_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
     if jumps := round(sums.jumps):
         effect = "Travel is taken from the velocity" if sums.velocity_travel else "They add no travel"
         yield Finding(
-            "position_jumps",
-            f"The position jumped {_times(jumps)} (homing, rollover or a work offset). {effect}.",
+            "position_jumps", f"The position jumped {_times(jumps)} (homing, rollover or a work offset). {effect}."
         )
 
 
@@ -115,13 +106,11 @@ def _load_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
     if load and sums.measured_travel < (1 - NOTABLE_SHARE) * sums.travel:
         share = 1 - sums.measured_travel / sums.travel
         yield Finding(
-            "load_unavailable",
-            f"{load.name} had no value for {share:.0%} of the travel, where the load is estimated.",
+            "load_unavailable", f"{load.name} had no value for {share:.0%} of the travel, where the load is estimated."
         )
     if load and sums.load_agreement < -0.8 * sums.load_agreement_scale:
         yield Finding(
-            "load_sign",
-            f"{load.name} mostly opposes the force that the motion needs. Should `invert` be changed?",
+            "load_sign", f"{load.name} mostly opposes the force that the motion needs. Should `invert` be changed?"
         )
     if payload and sums.travel_without_payload > NOTABLE_SHARE * sums.travel:
         yield Finding(

@@ -9,8 +9,9 @@ from axislife.models.findings import Finding
 from axislife.models.kinds.component import Component
 from axislife.models.projection import AxisProjection
 from axislife.models.status import RATED_LIFE_NOTE, ComponentStatus
-from axislife.services.sheets import life as life_sheet
 from axislife.services.sheets import loads, settings
+from axislife.services.sheets.dates import forecast_section, greasing_rows
+from axislife.services.sheets.life import life_section, safety_section
 from axislife.services.sheets.rows import Row, Section, row
 
 __all__ = ["Explanation", "Row", "Section", "explain", "find_component"]
@@ -63,7 +64,7 @@ def explain(projection: AxisProjection, component_id: str) -> Explanation:
             else part
             for part in own
         ]
-    greasing = life_sheet.greasing_rows(statuses[owner.id].lubrication, projection.duty, given.as_of)
+    greasing = greasing_rows(statuses[owner.id].lubrication, projection.duty, given.as_of)
     sections.append(Section("Lubrication", settings.lubrication_rows(owner) + greasing))
     status = statuses[component.id]
     return Explanation(status.id, status.kind, owner.part, given.as_of, sections, status.warnings)
@@ -92,11 +93,11 @@ def _member_sections(
         sections.append(loads.forces_section(projection.axis, life.part, life.lifetime.axis))
     if len(status.blocks) > 1:
         sections.append(loads.blocks_section(life))
-    sections.append(life_sheet.life_section(life, status, changed))
+    sections.append(life_section(life, status, changed))
     if loaded:
-        sections.append(life_sheet.safety_section(life, status))
+        sections.append(safety_section(life, status))
     sections += [
         settings.limits_section(owner, member, (life.lifetime, life.recent)),
-        life_sheet.forecast_section(life, status, given.hours_per_day),
+        forecast_section(life, status, given.hours_per_day),
     ]
     return sections

@@ -72,10 +72,7 @@ def _fetch_jars(folder: Path) -> None:
         f"<project><modelVersion>4.0.0</modelVersion>{_coordinates('axislife', 'local-kafka', '1')}"
         f"<dependencies>{dependencies}</dependencies></project>"
     )
-    run(
-        ["mvn", "--batch-mode", "--quiet", "dependency:copy-dependencies", "-DoutputDirectory=lib"],
-        cwd=folder,
-    )
+    run(["mvn", "--batch-mode", "--quiet", "dependency:copy-dependencies", "-DoutputDirectory=lib"], cwd=folder)
     # Only one logging backend may be on the class path.
     for jar in (folder / "lib").glob("log4j-slf4j*.jar"):
         jar.unlink()

@@ -6,13 +6,7 @@ from axislife.models.catalogue.numbers import key_of
 from axislife.models.errors import InputError
 
 # Ewellix 3.7.1. LJMR and LJMS are stainless, and softer than the HRC 58 that the ratings assume.
-_FACTORS = {
-    "LJM": (1.0, 1.0),
-    "LJMH": (1.0, 1.0),
-    "LJMR": (0.69, 0.582),
-    "LJMS": (0.66, 0.532),
-    "LJT": (1.0, 1.0),
-}
+_FACTORS = {"LJM": (1.0, 1.0), "LJMH": (1.0, 1.0), "LJMR": (0.69, 0.582), "LJMS": (0.66, 0.532), "LJT": (1.0, 1.0)}
 _TYPE_AND_SIZE = re.compile(r"([A-Z]+)(?:\d.*)?")
 
 

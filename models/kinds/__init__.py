@@ -15,15 +15,7 @@ from axislife.models.kinds.profile_guide import ProfileGuide
 from axislife.models.kinds.wear_part import WearPart
 from axislife.models.settings import KeyProblem
 
-_ALL: tuple[type[Component], ...] = (
-    ProfileGuide,
-    BallScrew,
-    BallBushing,
-    PlainBushing,
-    Bearing,
-    Module,
-    WearPart,
-)
+_ALL: tuple[type[Component], ...] = (ProfileGuide, BallScrew, BallBushing, PlainBushing, Bearing, Module, WearPart)
 KINDS = {kind.kind: kind for kind in _ALL}
 
 # These are given in one form and held in another, so `values_of` has the last word on them.
@@ -31,14 +23,7 @@ _RESOLVED_WITH_THE_PART = ("preload", "moment_ratings")
 # These describe one part, and must not pass to another just because its catalogue row lacks them.
 _OF_ONE_PART = frozenset(
     {
-        *(
-            "static_rating",
-            "rating_basis",
-            "rolling_element",
-            "lateral_factor",
-            "block_length",
-            "raceway_length",
-        ),
+        *("static_rating", "rating_basis", "rolling_element", "lateral_factor", "block_length", "raceway_length"),
         *("diameter", "ball_diameter", "root_diameter", "ball_circle", "nut_length", "ball_rows"),
         *("guide_static_rating", "screw_dynamic_rating", "screw_static_rating"),
         *("load_limit", "load_speed_limit", "pv_limit", "pressure_limit", "rated_travel", "rated_cycles"),

@@ -197,13 +197,7 @@ class BallBushing(BushingLayout, RollingComponent):
             if raceway
             else Factor("fs", "raceway_length", 1.0, remark="short strokes are not allowed for without it"),
             Factor("fl", "open", self.opening_factor, remark=self._opening_remark),
-            Factor(
-                "α",
-                "misalignment",
-                own,
-                "′",
-                f"and {figure(per_newton)}′ per N of load" if per_newton else "",
-            ),
+            Factor("α", "misalignment", own, "′", f"and {figure(per_newton)}′ per N of load" if per_newton else ""),
             Factor(
                 "",
                 "self_aligning",
@@ -212,14 +206,7 @@ class BallBushing(BushingLayout, RollingComponent):
             ),
             Factor("", "oriented", str(self.oriented).lower()),
             *(
-                [
-                    Factor(
-                        "",
-                        "shaft",
-                        self.shaft,
-                        remark="allowed for in C and C0" if self._rated_on_stainless else "",
-                    )
-                ]
+                [Factor("", "shaft", self.shaft, remark="allowed for in C and C0" if self._rated_on_stainless else "")]
                 if self.shaft
                 else []
             ),

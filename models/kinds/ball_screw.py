@@ -138,10 +138,7 @@ class BallScrew(RollingComponent):
             Factor("", "method", self.flank_method),
             *in_mm("dr", "root_diameter", self.root, "" if self.root_diameter else "diameter − ball_diameter"),
             *in_mm(
-                "",
-                "ball_circle",
-                self.ball_circle or self.diameter,
-                "" if self.ball_circle else "the nominal diameter",
+                "", "ball_circle", self.ball_circle or self.diameter, "" if self.ball_circle else "the nominal diameter"
             ),
             *in_mm("L", "span", self.span),
             *(Factor("", key, value) for key in ("ends", "grade") if (value := getattr(self, key))),

@@ -168,12 +168,7 @@ class Component(Settings):
     def limits(self) -> list[Limit]:
         return [
             Limit(
-                "overspeed",
-                "Speed",
-                self.speed_limit,
-                "m/s",
-                lambda _, recent: recent.axis.max_speed,
-                "speed_limit",
+                "overspeed", "Speed", self.speed_limit, "m/s", lambda _, recent: recent.axis.max_speed, "speed_limit"
             ),
             Limit(
                 "overspeed",

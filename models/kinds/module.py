@@ -78,14 +78,7 @@ class Module(Component):
 
     @cached_property
     def members(self) -> tuple[Component, ...]:
-        shared = (
-            "installed",
-            "prior",
-            "min_static_safety",
-            "load_factor",
-            "reliability",
-            "lubrication_factor",
-        )
+        shared = ("installed", "prior", "min_static_safety", "load_factor", "reliability", "lubrication_factor")
         common: dict[str, Any] = {key: getattr(self, key) for key in shared} | {
             "lubrication": Lubrication(distance=None, interval=None),
             "lubricant": "oil" if self.oiled else "grease",

@@ -86,22 +86,8 @@ class PlainBushing(BushingLayout, Component):
             *super().limits(),
             Limit("pv_limit", "Load", self.load_limit, "N", load, "load_limit"),
             Limit("pv_limit", "Load × speed", self.load_speed_limit, "N·m/s", power, "load_speed_limit"),
-            Limit(
-                "pv_limit",
-                "Pressure",
-                pressure,
-                "N/mm²",
-                lambda *use: load(*use) / square_mm,
-                "pressure_limit",
-            ),
-            Limit(
-                "pv_limit",
-                "Pressure × speed",
-                pv,
-                "N/mm²·m/s",
-                lambda *use: power(*use) / square_mm,
-                "pv_limit",
-            ),
+            Limit("pv_limit", "Pressure", pressure, "N/mm²", lambda *use: load(*use) / square_mm, "pressure_limit"),
+            Limit("pv_limit", "Pressure × speed", pv, "N/mm²·m/s", lambda *use: power(*use) / square_mm, "pv_limit"),
         ]
 
     def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:

@@ -178,8 +178,7 @@ class AxisProjection:
         service, first = life.service, life.service.first_sample
         if service.since and service.since > self.given.as_of:
             yield Finding(
-                "no_data",
-                f"The part is installed on {service.since:%Y-%m-%d}, after the time of these figures.",
+                "no_data", f"The part is installed on {service.since:%Y-%m-%d}, after the time of these figures."
             )
         elif first and service.prior is None:
             remedy = (
@@ -188,8 +187,7 @@ class AxisProjection:
                 else "`prior: extrapolate` needs `installed`."
             )
             yield Finding(
-                "unknown_history",
-                f"Its use before {first:%Y-%m-%d} is not known, so life is overstated. {remedy}",
+                "unknown_history", f"Its use before {first:%Y-%m-%d} is not known, so life is overstated. {remedy}"
             )
         elif first and greased and component.schedule.distance and service.travel_before_record(greased) is None:
             yield Finding(

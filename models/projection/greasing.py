@@ -14,12 +14,7 @@ from axislife.models.usage import History, Usage
 
 
 def lubrication_status(
-    component: Component,
-    since: datetime | None,
-    service: Service,
-    history: History,
-    duty: Duty,
-    as_of: datetime,
+    component: Component, since: datetime | None, service: Service, history: History, duty: Duty, as_of: datetime
 ) -> LubricationStatus | None:
     """`since` is the last relubrication, replacement or installation, or else the first sample."""
     distance, interval = component.schedule

@@ -37,11 +37,7 @@ def acknowledge(store: Store, alert_id: int, by: str | None = None) -> Alert:
     table = schema.alerts.c
     if 0 < alert_id <= LARGEST_ID:
         with store.writing() as connection:
-            seen = {
-                "state": "acknowledged",
-                "acknowledged_at": datetime.now(UTC),
-                "acknowledged_by": by or None,
-            }
+            seen = {"state": "acknowledged", "acknowledged_at": datetime.now(UTC), "acknowledged_by": by or None}
             amend(connection, alert_id, table.state == "open", **seen)
             if found := fetch(connection, select(*COLUMNS).where(table.id == alert_id)):
                 return found[0]

@@ -111,11 +111,7 @@ def _changes(
     subjects = {status.axis.id, *(part.id for part in status.components)}
     for key, alert in live.items():
         if condition := called.get(key):
-            present = {
-                "message": condition.message or alert.message,
-                "site": status.axis.site,
-                "clear_since": None,
-            }
+            present = {"message": condition.message or alert.message, "site": status.axis.site, "clear_since": None}
             if any(getattr(alert, name) != value for name, value in present.items()):
                 yield alert.id, present
         elif alert.subject not in subjects:
@@ -129,10 +125,7 @@ def _changes(
             yield alert.id, {"clear_since": now}
     for key, condition in called.items():
         if condition.message and key not in live:
-            yield (
-                None,
-                {name: value for name, value in asdict(_new(condition, status, now)).items() if name != "id"},
-            )
+            yield (None, {name: value for name, value in asdict(_new(condition, status, now)).items() if name != "id"})
 
 
 def _resolved(resolution: Resolution, now: datetime) -> dict[str, Any]:

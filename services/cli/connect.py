@@ -4,14 +4,7 @@ from typing import Annotated
 import typer
 
 from axislife.models.errors import InputError
-from axislife.services.cli.options import (
-    DEFAULT_FLEET,
-    DEFAULT_STORE,
-    FleetPath,
-    OptionalKafka,
-    StoreName,
-    Topic,
-)
+from axislife.services.cli.options import DEFAULT_FLEET, DEFAULT_STORE, FleetPath, OptionalKafka, StoreName, Topic
 from axislife.streams.kafka import DEFAULT_TOPIC
 
 

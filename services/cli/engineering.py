@@ -8,15 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from axislife.models.errors import InputError
-from axislife.services.cli.options import (
-    DEFAULT_FLEET,
-    DEFAULT_STORE,
-    AsJson,
-    AsOf,
-    FleetPath,
-    Start,
-    StoreName,
-)
+from axislife.services.cli.options import DEFAULT_FLEET, DEFAULT_STORE, AsJson, AsOf, FleetPath, Start, StoreName
 from axislife.services.cli.terminal import print_json, progress_bar, say
 from axislife.services.times import parse_time
 
@@ -27,9 +19,7 @@ ComponentId = Annotated[str, typer.Argument(metavar="ID", help="A component, suc
 Recording = Annotated[
     list[str] | None,
     typer.Option(
-        "--recording",
-        metavar="FILE",
-        help="A recording or a duty cycle, in place of the store. May be repeated.",
+        "--recording", metavar="FILE", help="A recording or a duty cycle, in place of the store. May be repeated."
     ),
 ]
 

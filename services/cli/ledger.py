@@ -53,12 +53,7 @@ def ingest(
         raise InputError("The recording holds no sample that can be used.")
     if as_json:
         print_json(
-            {
-                "counted": receipt.counted,
-                "already_counted": receipt.repeated,
-                "rejected": rejected,
-                "axes": changed,
-            }
+            {"counted": receipt.counted, "already_counted": receipt.repeated, "rejected": rejected, "axes": changed}
         )
     else:
         axes = "1 axis" if len(changed) == 1 else f"{len(changed)} axes"
@@ -114,13 +109,7 @@ def forget(
         refresh(opened, located, datetime.now(UTC))
     if as_json:
         print_json(
-            {
-                "axis": axis,
-                "from": gone.start,
-                "to": gone.end,
-                "samples": gone.samples,
-                "travel_km": gone.travel / 1000,
-            }
+            {"axis": axis, "from": gone.start, "to": gone.end, "samples": gone.samples, "travel_km": gone.travel / 1000}
         )
     else:
         say(

@@ -10,18 +10,15 @@ DEFAULT_STORE = "axislife.db"
 
 FleetPath = Annotated[Path, typer.Option("--fleet", envvar="AXISLIFE_FLEET", metavar="PATH", help="The fleet file.")]
 StoreName = Annotated[
-    str,
-    typer.Option("--store", envvar="AXISLIFE_STORE", metavar="PATH|URL", help="A SQLite file, or postgresql://…"),
+    str, typer.Option("--store", envvar="AXISLIFE_STORE", metavar="PATH|URL", help="A SQLite file, or postgresql://…")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 AsOf = Annotated[
-    str | None,
-    typer.Option("--as-of", metavar="TIME", help="Give the figures for this time, and ignore all later."),
+    str | None, typer.Option("--as-of", metavar="TIME", help="Give the figures for this time, and ignore all later.")
 ]
 Files = Annotated[list[str], typer.Argument(metavar="FILE…", help="Recordings, or - for standard input.")]
 MachineId = Annotated[
-    str | None,
-    typer.Option("--machine", metavar="ID", help="Whose recordings they are, if the fleet has several."),
+    str | None, typer.Option("--machine", metavar="ID", help="Whose recordings they are, if the fleet has several.")
 ]
 Start = Annotated[
     str | None, typer.Option("--start", metavar="TIME", help="When a recording with only elapsed time began.")

@@ -21,10 +21,7 @@ def check(fleet: FleetPath = DEFAULT_FLEET, as_json: AsJson = False) -> None:
         print_json(checked)
         return
     for description in checked.descriptions:
-        ids, more = (
-            description.machines[:MOST_MACHINES_NAMED],
-            len(description.machines) - MOST_MACHINES_NAMED,
-        )
+        ids, more = (description.machines[:MOST_MACHINES_NAMED], len(description.machines) - MOST_MACHINES_NAMED)
         say(f"=== {', '.join(ids)}" + (f" and {more} more" if more > 0 else ""), "bold cyan")
         show_sections([description.settings])
         for axis in description.axes:
@@ -47,8 +44,7 @@ def check(fleet: FleetPath = DEFAULT_FLEET, as_json: AsJson = False) -> None:
 
 def parts(
     text: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="[TEXT]", help="A part number, its start, a kind or a maker."),
+        list[str] | None, typer.Argument(metavar="[TEXT]", help="A part number, its start, a kind or a maker.")
     ] = None,
     kind: Annotated[str | None, typer.Option("--kind", metavar="KIND", help="Such as ball_screw.")] = None,
     fleet: FleetPath = DEFAULT_FLEET,
@@ -78,12 +74,7 @@ def _show_parts(found: list[dict[str, Any]]) -> None:
     from axislife.models.findings import figure
     from axislife.services.cli.status_table import new_table
 
-    figures = {
-        "Size mm": "size_mm",
-        "Lead mm": "lead_mm",
-        "C in N": "dynamic_rating_n",
-        "C0 in N": "static_rating_n",
-    }
+    figures = {"Size mm": "size_mm", "Lead mm": "lead_mm", "C in N": "dynamic_rating_n", "C0 in N": "static_rating_n"}
     table = new_table("Part", "Kind", "Maker", *figures, "Note", numeric=tuple(figures))
     notes = list(dict.fromkeys(part["note"] for part in found if part["note"]))
     for part in found:

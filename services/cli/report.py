@@ -12,8 +12,7 @@ def report(
     out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .html, .xlsx, .csv or .ics.")],
     table: Annotated[str, typer.Option(help="For CSV: parts, orders, spares, sites, machines or kinds.")] = "parts",
     days: Annotated[
-        int | None,
-        typer.Option(min=0, max=36500, help="How far work orders reach. Default: 90, or 365 in a calendar."),
+        int | None, typer.Option(min=0, max=36500, help="How far work orders reach. Default: 90, or 365 in a calendar.")
     ] = None,
     fleet: FleetPath = DEFAULT_FLEET,
     store: StoreName = DEFAULT_STORE,

@@ -11,11 +11,7 @@ from axislife.services.cli.terminal import console, say
 from axislife.services.sizing import Sizing
 from axislife.services.wording import distance
 
-_REASONS = {
-    "too_short": "would not last",
-    "does_not_fit": "do not fit as described",
-    "no_life_law": "have no life law",
-}
+_REASONS = {"too_short": "would not last", "does_not_fit": "do not fit as described", "no_life_law": "have no life law"}
 
 
 def show_sizing(sizing: Sizing, most: int) -> None:
@@ -45,10 +41,7 @@ def show_sizing(sizing: Sizing, most: int) -> None:
     if shown:
         console().print(table)
     else:
-        say(
-            "No catalogue part would do." if sizing.left_out else "The catalogue has no part like this one.",
-            "bold",
-        )
+        say("No catalogue part would do." if sizing.left_out else "The catalogue has no part like this one.", "bold")
     if more := len(sizing.candidates) - len(shown):
         say(f"{more} larger parts would also do: raise --limit to see them.")
     if sizing.left_out:

@@ -15,13 +15,7 @@ from axislife.services.cli.terminal import console, print_json, say
 
 STYLES = {"overdue": "bold red", "due_soon": "yellow", "check": "magenta", "ok": "", "unknown": "dim"}
 MARKS = {"overdue": "!!", "due_soon": "!", "check": "?", "ok": "", "unknown": ""}
-SUMMARY = {
-    "overdue": "overdue",
-    "due_soon": "due soon",
-    "check": "to check",
-    "ok": "in order",
-    "unknown": "unknown",
-}
+SUMMARY = {"overdue": "overdue", "due_soon": "due soon", "check": "to check", "ok": "in order", "unknown": "unknown"}
 MAX_WARNINGS_SHOWN = 30
 _WIDE = 130
 _MOST_STYLED_ROWS = 300
@@ -42,10 +36,7 @@ def show_status(status: FleetStatus, as_json: bool, *, loads: bool = False) -> N
     say(f"As of {status.as_of:%Y-%m-%d %H:%M} UTC: {summary}.", "bold")
     bases = {part.end_of_life.basis for part in status.components}
     if "planned" in bases:
-        say(
-            "With under a week of history, dates assume the machine runs like this for its hours_per_day.",
-            "dim",
-        )
+        say("With under a week of history, dates assume the machine runs like this for its hours_per_day.", "dim")
     say(RATED_LIFE_NOTE, "dim")
 
 
@@ -71,13 +62,7 @@ def new_table(*columns: str, numeric: tuple[str, ...] = ()) -> Table:
 
 def _axes(status: FleetStatus) -> Table:
     table = new_table(
-        "Axis",
-        "Travel",
-        "Covered",
-        "Samples",
-        "Rejected",
-        "Load",
-        numeric=("Travel", "Covered", "Samples", "Rejected"),
+        "Axis", "Travel", "Covered", "Samples", "Rejected", "Load", numeric=("Travel", "Covered", "Samples", "Rejected")
     )
     for axis in status.axes:
         load: str = axis.load_source or ""
@@ -85,12 +70,7 @@ def _axes(status: FleetStatus) -> Table:
             load = f"{wording.percent(axis.measured_share)} measured"
         covered = timespan(axis.covered_hours * 3600) if axis.covered_hours else "none"
         table.add_row(
-            Text(axis.id),
-            wording.distance(axis.travel_km),
-            covered,
-            f"{axis.samples:,}",
-            f"{axis.rejected:,}",
-            load,
+            Text(axis.id), wording.distance(axis.travel_km), covered, f"{axis.samples:,}", f"{axis.rejected:,}", load
         )
     return table
 

@@ -124,8 +124,7 @@ def _rates(cycle: Cycle, axis: Axis, index: int) -> tuple[float, float, float]:
     up = speed / move.ramp_up if move.ramp_up else move.acceleration or cycle.acceleration or axis.acceleration
     if not up:
         raise KeyProblem(
-            ("moves", index, "acceleration"),
-            "missing. Give it or `ramp_up` here, or once for the whole cycle.",
+            ("moves", index, "acceleration"), "missing. Give it or `ramp_up` here, or once for the whole cycle."
         )
     return speed, up, speed / move.ramp_down if move.ramp_down else move.deceleration or up
 

@@ -20,8 +20,7 @@ from axislife.streams.sources.text import read_text
 
 _HEAD = 65536
 _MOVES = re.compile(
-    rb"""(?:^|[{,])(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*["']?moves["']?[ \t]*:\s*(?:$|[-\[#&])""",
-    re.MULTILINE,
+    rb"""(?:^|[{,])(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*["']?moves["']?[ \t]*:\s*(?:$|[-\[#&])""", re.MULTILINE
 )
 
 
@@ -92,8 +91,7 @@ def _axis_of(cycle: Cycle, fleet: Fleet, machine_id: str | None) -> tuple[Machin
         raise KeyProblem("axis", cause + (suggestion(cycle.axis or "", axes) or f" Name one of {', '.join(axes)}."))
     if axis.mass is None and any(part.law.exponent for part in axis.fitted):
         raise KeyProblem(
-            "moves",
-            f"their loads come from the `mass` of {machine.axis_id(axis)}, which the fleet file lacks.",
+            "moves", f"their loads come from the `mass` of {machine.axis_id(axis)}, which the fleet file lacks."
         )
     return machine, axis
 

@@ -11,13 +11,7 @@ from axislife.services import wording
 from axislife.services.display.charts import life_figure, wear_figure
 
 STATIC = Path(__file__).with_name("static")
-ATTENTION = {
-    "overdue": "Overdue",
-    "due_soon": "Due soon",
-    "check": "To check",
-    "ok": "In order",
-    "unknown": "Unknown",
-}
+ATTENTION = {"overdue": "Overdue", "due_soon": "Due soon", "check": "To check", "ok": "In order", "unknown": "Unknown"}
 
 
 def plotly_script() -> Path:

@@ -56,10 +56,7 @@ def _orders(part: ComponentStatus, component: Component, events: list[Event]) ->
     ids = [part.id, *(f"{part.axis_id}/{member.id}" for member in component.members)]
 
     def order(
-        action: Literal["relubricate", "replace"],
-        due: date,
-        used: float | None,
-        forecast: Forecast | LubricationStatus,
+        action: Literal["relubricate", "replace"], due: date, used: float | None, forecast: Forecast | LubricationStatus
     ) -> WorkOrder:
         grease = forecast if isinstance(forecast, LubricationStatus) else None
         # The id rests on stated facts alone. The first sample would not do: late data moves it.

@@ -1,23 +1,15 @@
-"""From the sums of a part's worst block to its life, its static safety and its dates."""
+"""From the sums of a part's worst block to its life and its static safety."""
 
-from collections.abc import Sequence
-from datetime import datetime
-
-from axislife.models.duty import Duty
 from axislife.models.kinds.ball_screw import BallScrew
 from axislife.models.kinds.plain_bushing import PlainBushing
 from axislife.models.kinds.rolling import RollingComponent
 from axislife.models.projection.life import Life
-from axislife.models.status import ComponentStatus, LubricationStatus
-from axislife.models.units import DAY, HOUR, KGF
-from axislife.models.usage import NO_BLOCK_USE, BlockSums, Usage, axis_total
-from axislife.services.sheets.rows import Row, Section, row
+from axislife.models.status import ComponentStatus
+from axislife.models.units import KGF
+from axislife.models.usage import NO_BLOCK_USE, BlockSums
+from axislife.services.sheets.rows import Origin, Row, Section, row
 
-_FLANKS = {
-    "unsigned": "D+ + D−",
-    "iso3408": "(D+^(10/9) + D−^(10/9))^0.9",
-    "per_direction": "the larger of D+ and D−",
-}
+_FLANKS = {"unsigned": "D+ + D−", "iso3408": "(D+^(10/9) + D−^(10/9))^0.9", "per_direction": "the larger of D+ and D−"}
 _RATED_LIFE = "basis · c1 · c2 · (fh · fc · C / ({load}))^p"
 
 
@@ -50,21 +42,14 @@ def life_section(life: Life, status: ComponentStatus, settings_changed: bool) ->
         formula = "the shorter of rated_travel and rated_cycles · s / cycles"
     rows.append(row("L", "Rated life", status.rated_life_km, "km", "computed", formula))
     if life.service.prior != 0:
-        origin = "computed" if component.prior == "extrapolate" else "fleet file"
+        origin: Origin = "computed" if component.prior == "extrapolate" else "fleet file"
         known = None if life.service.prior is None else status.prior_km
         how = "at the record's travel per day" if origin == "computed" else "" if known else "counted as none"
-        rows.append(row("s0", "Travel before the telemetry", known, "km", origin, how))  # type: ignore[arg-type]
+        rows.append(row("s0", "Travel before the telemetry", known, "km", origin, how))
     rows.append(row("D", "Life used", status.life_used, "", "computed", "(s0 + s) / L" if status.prior_km else "s / L"))
     if status.failure_probability is not None:
         rows.append(
-            row(
-                "",
-                "Failure probability",
-                status.failure_probability,
-                "",
-                "computed",
-                "1 − 0.9^((c1 · D)^1.5)",
-            )
+            row("", "Failure probability", status.failure_probability, "", "computed", "1 − 0.9^((c1 · D)^1.5)")
         )
     if status.misalignment_arcmin is not None:
         rows.append(row("α", "Misalignment at the peak load", status.misalignment_arcmin, "′", "computed"))
@@ -124,46 +109,17 @@ def _factors(life: Life, together: float, changed: bool) -> list[Row]:
     combined = row("k", "Factor on the load", together, "", "telemetry", "fw / (ft · fs^(1/p)), weighted by Pᵖ ds")
     if changed or sum((not fw, hot, bool(law.raceway_length))) > 1:
         return [combined]
-    rows = [
-        row("fw", "Load factor in effect", fw, "", "fleet file")
-        if fw
-        else row(
-            "fw",
-            "Load factor in effect",
-            together,
-            "",
-            "telemetry",
-            "by speed: 1 at rest, 1.2 at 0.25 m/s, 1.5 at 1 m/s, 2 from 2 m/s",
-        ),
-        row(
-            "ft",
-            "Temperature factor in effect",
-            fw / together,
-            "",
-            "telemetry",
-            "0.9, 0.8, 0.7 at 150, 200, 250 °C",
-        )
-        if hot
-        else row(
-            "ft",
-            "Temperature factor in effect",
-            1.0,
-            "",
-            "telemetry" if life.lifetime.axis.temperature_time else "default",
-            "no reading above 100 °C",
-        ),
-    ]
+    if fw:
+        rows = [row("fw", "Load factor in effect", fw, "", "fleet file")]
+    else:
+        rule = "by speed: 1 at rest, 1.2 at 0.25 m/s, 1.5 at 1 m/s, 2 from 2 m/s"
+        rows = [row("fw", "Load factor in effect", together, "", "telemetry", rule)]
+    ft, rule = (fw / together, "0.9, 0.8, 0.7 at 150, 200, 250 °C") if hot else (1.0, "no reading above 100 °C")
+    was_read = life.lifetime.axis.temperature_time
+    rows.append(row("ft", "Temperature factor in effect", ft, "", "telemetry" if was_read else "default", rule))
     if law.raceway_length:
-        rows.append(
-            row(
-                "fs",
-                "Stroke factor in effect",
-                (fw / together) ** law.exponent,
-                "",
-                "telemetry",
-                "by stroke / raceway_length",
-            )
-        )
+        fs = (fw / together) ** law.exponent
+        rows.append(row("fs", "Stroke factor in effect", fs, "", "telemetry", "by stroke / raceway_length"))
     return [*rows, combined]
 
 
@@ -183,108 +139,3 @@ def safety_section(life: Life, status: ComponentStatus) -> Section:
             ),
         ],
     )
-
-
-def forecast_section(life: Life, status: ComponentStatus, hours_per_day: float) -> Section:
-    recent, end = life.recent.axis, status.end_of_life
-    rows = []
-    if life.remaining is not None:
-        block = life.metres_left.index(life.remaining)
-        recent_life = recent.travel / life.damage(life.recent)[block] / 1e3
-        if len(life.used) > 1:
-            rows.append(row("D", f"Life used of block {block + 1}, the first to end", life.used[block], "", "computed"))
-        rows += [
-            row(
-                "Lr",
-                "Rated life at the recent duty",
-                recent_life,
-                "km",
-                "telemetry",
-                "as L, over the last four weeks or, if it stood still, all history",
-            ),
-            row("sr", "Remaining travel", status.remaining_km, "km", "computed", "(1 − D) · Lr"),
-            row(
-                "vr",
-                "Travel per covered hour",
-                recent.travel / 1e3 / (recent.covered / HOUR),
-                "km/h",
-                "telemetry",
-            ),
-            row("", "Remaining hours", status.remaining_hours, "h", "computed", "sr / vr"),
-        ]
-        if not life.duty.weeks:
-            rows.append(
-                row(
-                    "",
-                    "hours_per_day",
-                    hours_per_day,
-                    "h",
-                    "default" if hours_per_day == 24 else "fleet file",
-                )
-            )
-        rows.append(_per_day("vd", "Travel per day", life.duty, "travel"))
-    overdue = (status.life_used or 0) >= 1
-    rule = "the day on which D reached 1" if overdue else "sr / vd days from now; none if idle or past 100 years"
-    rows.append(row("", "End of rated life", end.expected or "none", "", "computed", rule))
-    if end.earliest:
-        rows.append(
-            row(
-                "",
-                "80 % interval",
-                f"{end.earliest} to {end.latest or 'open'}",
-                "",
-                "computed",
-                "from how the weeks differ",
-            )
-        )
-    return Section("Forecast", rows)
-
-
-def greasing_rows(lubrication: LubricationStatus | None, duty: Duty, as_of: datetime) -> list[Row]:
-    if not lubrication or not lubrication.since:
-        return []
-    days = (as_of - lubrication.since).total_seconds() / DAY
-    return [
-        row(
-            "",
-            "Counted from",
-            lubrication.since,
-            "",
-            "computed",
-            "the last greasing, replacement or installation, or else the first sample",
-        ),
-        row(
-            "sg",
-            "Travel since",
-            lubrication.travel_km,
-            "km",
-            "telemetry",
-            "above 70 °C each km counts 2^((T − 70) / 15) times",
-        ),
-        row("tg", "Time since", days, "days", "computed"),
-        _per_day("", "Such travel per day", duty, "grease_travel"),
-        row(
-            "",
-            "Grease used",
-            lubrication.used,
-            "",
-            "computed",
-            "the larger of sg / distance and tg / interval",
-        ),
-        row(
-            "",
-            "Grease due",
-            lubrication.due or "none",
-            "",
-            "computed",
-            f"by {lubrication.reason}" if lubrication.reason else "",
-        ),
-    ]
-
-
-def _per_day(symbol: str, label: str, duty: Duty, field: str) -> Row:
-    def measure(usages: Sequence[Usage]) -> float:
-        return float(getattr(axis_total(usages), field))
-
-    how = f"observed over {7 * duty.weeks} days" if duty.weeks else "planned: per covered hour · hours_per_day"
-    return row(symbol, label, duty.pace(measure).per_day / 1e3, "km", "telemetry", how)

@@ -100,13 +100,6 @@ def blocks_section(life: Life) -> Section:
             if value is not None:
                 facts.append(f"{name} {digits(value)}{unit}")
         rows.append(
-            row(
-                f"P{block.block}",
-                f"Block {block.block}",
-                block.equivalent_load_n,
-                "N",
-                "telemetry",
-                ", ".join(facts),
-            )
+            row(f"P{block.block}", f"Block {block.block}", block.equivalent_load_n, "N", "telemetry", ", ".join(facts))
         )
     return Section("Equivalent load of each block", rows)

@@ -76,9 +76,7 @@ def axis_section(axis: Axis) -> Section:
     if signals.load:
         rows += [setting(axis, f"signals.load.{key}") for key in ("signed", "invert")]
     return Section(
-        "Axis",
-        rows,
-        "Vectors are (x, y, z) from the middle of the blocks: x along the travel, z toward the table.",
+        "Axis", rows, "Vectors are (x, y, z) from the middle of the blocks: x along the travel, z toward the table."
     )
 
 
@@ -174,10 +172,7 @@ def lubrication_rows(component: Component) -> list[Row]:
         return [row("", "lubrication", "none", "", origin("distance"))]
     rows = [row("", "lubricant", "oil" if component.oiled else "grease", "", origin("lubricant"))]
     if not component.oiled:
-        for key, value, scale, unit in (
-            ("distance", distance, 1e3, "km"),
-            ("interval", interval, DAY, "days"),
-        ):
+        for key, value, scale, unit in (("distance", distance, 1e3, "km"), ("interval", interval, DAY, "days")):
             shown = value / scale if value else "none"
             rows.append(row("", f"lubrication.{key}", shown, unit if value else "", origin(key)))
     if component.lubrication.last:

@@ -49,12 +49,7 @@ def trapezoid(time: Floats, distance: float, speed: float, ramp: float) -> tuple
 
 
 def motor_torque(
-    axis: AxisDesign,
-    velocity: Floats,
-    acceleration: Floats,
-    payload: Floats,
-    cutting: Floats,
-    friction: float,
+    axis: AxisDesign, velocity: Floats, acceleration: Floats, payload: Floats, cutting: Floats, friction: float
 ) -> Floats:
     """`friction` is a factor on the friction and the seal drag of the guides."""
     mass, direction = axis.mass + payload, np.sign(velocity)

@@ -154,10 +154,7 @@ LIFT = MachineDesign(
             ),
         ),
     ),
-    cycle=(
-        Step({"Z": 1.4}, 0.3, pause=12, payload=350),
-        Step({"Z": 0.0}, 0.3, pause=18),
-    ),
+    cycle=(Step({"Z": 1.4}, 0.3, pause=12, payload=350), Step({"Z": 0.0}, 0.3, pause=18)),
 )
 
 DESIGNS = (MILL, PICKER, LIFT)

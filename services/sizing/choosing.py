@@ -114,12 +114,7 @@ def size(projection: AxisProjection, component_id: str, life: WantedLife) -> Siz
         else:
             candidates.append(_candidate(part, trial, speed, per_second, part.name == component.part))
     candidates.sort(
-        key=lambda found: (
-            found.size_mm or 0.0,
-            found.dynamic_rating_n or 0.0,
-            found.rated_life_km or 0.0,
-            found.part,
-        )
+        key=lambda found: (found.size_mm or 0.0, found.dynamic_rating_n or 0.0, found.rated_life_km or 0.0, found.part)
     )
     used = {key for found in candidates for key in found.approximations}
     return Sizing(

@@ -18,11 +18,7 @@ from axislife.services.web.rendering import refuse
 def create_app(backend: Backend) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(
-        title="axislife",
-        version=version("axislife"),
-        openapi_url="/api/openapi.json",
-        docs_url=None,
-        redoc_url=None,
+        title="axislife", version=version("axislife"), openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
     )
     app.state.backend = backend
     for router in api.router, pages.router, actions.router:

@@ -44,8 +44,7 @@ def vectorised(function: Function) -> Function:
     _register_callees(cast(FunctionType, function))
     freedoms = {"arcp", "contract", "nnan", "nsz", "reassoc"}
     return cast(
-        Function,
-        numba.njit(fastmath=freedoms, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function),
+        Function, numba.njit(fastmath=freedoms, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     )
 
 

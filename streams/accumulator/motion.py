@@ -116,10 +116,7 @@ def _acceleration(points: Any, k: int, sensing: Sensing) -> float:
     left, right = point.slope, _slope(points, ahead, point.run)
     if math.isnan(left) or math.isnan(right):
         return right if math.isnan(left) else float(left)
-    far_left, far_right = (
-        _slope(points, point.behind, point.run),
-        _slope(points, points[ahead].ahead, point.run),
-    )
+    far_left, far_right = (_slope(points, point.behind, point.run), _slope(points, points[ahead].ahead, point.run))
     if math.isnan(far_left + far_right):
         return float(min(left, right) if left + right > 0 else max(left, right))
     # Where all four agree to within what rounding the position can explain, their mean has the least noise.

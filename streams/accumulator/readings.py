@@ -22,11 +22,7 @@ def weigh_temperature(sums: Any, celsius: float, seconds: float) -> None:
 def _count_samples(values: Any, first: int, count: int, sums: Any) -> None:
     samples = rejected = 0
     position, velocity, load = values[POSITION][first:], values[VELOCITY][first:], values[LOAD][first:]
-    temperature, payload, repeats = (
-        values[TEMPERATURE][first:],
-        values[PAYLOAD][first:],
-        values[REPEATS][first:],
-    )
+    temperature, payload, repeats = (values[TEMPERATURE][first:], values[PAYLOAD][first:], values[REPEATS][first:])
     for i in range(count):
         samples += abs(position[i]) < UNREADABLE
         unreadable = (position[i] == UNREADABLE) | (velocity[i] == UNREADABLE) | (load[i] == UNREADABLE)

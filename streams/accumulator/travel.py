@@ -63,16 +63,9 @@ def _queue_move(queue: Any, i: int, points: Any, k: int, travel: float, sensing:
     before, after = neighbour_speeds(points, k, len(points), sensing)
     sign = math.copysign(1.0, point.speed)
     queue.travel[i], queue.distance[i], queue.direction[i] = travel, abs(point.distance), state.heading
-    queue.speed[i], queue.speed_before[i], queue.speed_after[i] = (
-        abs(point.speed),
-        before * sign,
-        after * sign,
-    )
+    queue.speed[i], queue.speed_before[i], queue.speed_after[i] = (abs(point.speed), before * sign, after * sign)
     queue.acceleration[i], queue.last_acceleration[i] = point.acceleration, state.acceleration
-    queue.origin[i], queue.target[i] = (
-        point.position if point.jumped else points[k - 1].position,
-        point.position,
-    )
+    queue.origin[i], queue.target[i] = (point.position if point.jumped else points[k - 1].position, point.position)
     state.acceleration = point.acceleration
     state.moving_until = point.time + int(2e9 * min(point.duration, sensing.max_gap))
 
@@ -142,11 +135,7 @@ def follow(
                 state.stroke_is_whole, state.stroke = state.stroke > 0, 0.0
             if point.step == BY_VELOCITY:
                 sums[AXIS.velocity_travel] += travel
-            state.heading, state.slack, state.stroke = (
-                math.copysign(1.0, state.slack),
-                0.0,
-                state.stroke + travel,
-            )
+            state.heading, state.slack, state.stroke = (math.copysign(1.0, state.slack), 0.0, state.stroke + travel)
             _queue_move(queue, i, points, k, travel, sensing, state)
         else:
             _queue_standstill(queue, i, 0.0, 0.0)

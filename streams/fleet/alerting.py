@@ -87,6 +87,5 @@ class Alerting(Settings):
         for index, route in enumerate(self.routes):
             for site in set(route.sites) - known:
                 raise KeyProblem(
-                    ("alerts", "routes", index, "sites"),
-                    f"no machine has the site '{site}'.{suggestion(site, known)}",
+                    ("alerts", "routes", index, "sites"), f"no machine has the site '{site}'.{suggestion(site, known)}"
                 )

@@ -28,10 +28,7 @@ def without_wild_times(frame: Frame, now: datetime) -> tuple[Frame, list[Reject]
     wild = frame.time[~sane]
     # Listed singly, a resent row is known again however it was batched.
     groups = [(time, 1) for time in wild] if len(wild) <= _LISTED_SINGLY else [(wild[0], len(wild))]
-    return frame.rows(sane), [
-        *frame.rejects,
-        *(Reject(_WILD, moment_text(time), count=n) for time, n in groups),
-    ]
+    return frame.rows(sane), [*frame.rejects, *(Reject(_WILD, moment_text(time), count=n) for time, n in groups)]
 
 
 def save_rejects(connection: Connection, found: Iterable[tuple[Frame, list[Reject]]], now: datetime) -> None:

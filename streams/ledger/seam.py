@@ -89,13 +89,7 @@ def pack_seam(seam: Seam) -> bytes:
 def unpack_seam(start: int, end: int, seam_id: int, content: bytes) -> Seam:
     stored = _decode(content)
     return Seam(
-        start,
-        end,
-        seam_id,
-        stored.layout,
-        _unpack_edge(stored.edge),
-        _unpack(stored.rows),
-        _unpack(stored.ahead),
+        start, end, seam_id, stored.layout, _unpack_edge(stored.edge), _unpack(stored.rows), _unpack(stored.ahead)
     )
 
 

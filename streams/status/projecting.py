@@ -101,10 +101,7 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
             # A writer may have come between the two transactions, and its samples are not rolled up yet.
             seen = sources._replace(revision=rolled_up.get(given.axis_id, 0))
             found.append(
-                (
-                    AxisProjection(axis, AxisHistory(connection, sources.key), given),
-                    digest(machine, axis, seen),
-                )
+                (AxisProjection(axis, AxisHistory(connection, sources.key), given), digest(machine, axis, seen))
             )
         yield found
 

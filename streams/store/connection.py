@@ -7,18 +7,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
-from sqlalchemy import (
-    URL,
-    Connection,
-    Engine,
-    Executable,
-    StaticPool,
-    Table,
-    create_engine,
-    event,
-    exc,
-    make_url,
-)
+from sqlalchemy import URL, Connection, Engine, Executable, StaticPool, Table, create_engine, event, exc, make_url
 from sqlalchemy.dialects import sqlite
 
 from axislife.models.errors import InputError, Outage

@@ -32,12 +32,7 @@ axes = Table(
 )
 """Writers lock an axis's row. `stale_hours` are the starts of the hours whose roll-ups are out of date."""
 
-layouts = Table(
-    "layouts",
-    metadata,
-    Column("id", Text, primary_key=True),
-    Column("description", Text, nullable=False),
-)
+layouts = Table("layouts", metadata, Column("id", Text, primary_key=True), Column("description", Text, nullable=False))
 
 seams = Table(
     "seams",

@@ -49,14 +49,7 @@ def _view(column: Any, dtype: type) -> Any:
 def read_arrow(data: bytes, key: bytes | None, timezone_of: TimezoneOf) -> Frame:
     try:
         return _frame(_batch(pa.py_buffer(data.removeprefix(_FILE_START))), key, timezone_of)
-    except (
-        pa.ArrowException,
-        OSError,
-        ValueError,
-        OverflowError,
-        struct.error,
-        msgspec.DecodeError,
-    ) as problem:
+    except (pa.ArrowException, OSError, ValueError, OverflowError, struct.error, msgspec.DecodeError) as problem:
         raise BadRecord(f"The Arrow message is damaged: {shown(str(problem))}.") from None
 
 

@@ -10,13 +10,7 @@ from support.motion import SCREW, codes, make_fleet
 from support.parts import LAYOUT, G
 
 OUT_AND_BACK = "speed: 1 m/s\nacceleration: 5 m/s^2\nmoves:\n  - {to: 1 m}\n  - {to: 0 m}\n"
-THK_SCREW = {
-    "id": "screw",
-    "kind": "ball_screw",
-    "dynamic_rating": "5400 N",
-    "lead": "40 mm",
-    "load_factor": 1.5,
-}
+THK_SCREW = {"id": "screw", "kind": "ball_screw", "dynamic_rating": "5400 N", "lead": "40 mm", "load_factor": 1.5}
 UNBUILT = """
 machines:
   - id: m
@@ -40,16 +34,8 @@ def analyze(tmp_path):
     "settings",
     [
         {},
-        {
-            "signals": {"load": {"name": "i", "unit": "percent", "signed": False}},
-            "drive": {"rated_torque": "9 N*m"},
-        },
-        {
-            "machine": {"sampling": "on_change"},
-            "max_speed": "0.1 m/s",
-            "deadband": "1 mm",
-            "acceleration": "1 m/s^2",
-        },
+        {"signals": {"load": {"name": "i", "unit": "percent", "signed": False}}, "drive": {"rated_torque": "9 N*m"}},
+        {"machine": {"sampling": "on_change"}, "max_speed": "0.1 m/s", "deadband": "1 mm", "acceleration": "1 m/s^2"},
     ],
 )
 def test_thks_screw_example_holds_whatever_the_settings_for_telemetry(analyze, settings):
@@ -61,12 +47,7 @@ def test_thks_screw_example_holds_whatever_the_settings_for_telemetry(analyze, s
 
 
 def test_thks_guide_example_holds_with_its_second_mass_as_payload(analyze):
-    guide = {
-        "kind": "profile_guide",
-        "dynamic_rating": "50.2 kN",
-        "static_rating": "81.4 kN",
-        "load_factor": 1.5,
-    }
+    guide = {"kind": "profile_guide", "dynamic_rating": "50.2 kN", "static_rating": "81.4 kN", "load_factor": 1.5}
     fleet = make_fleet(
         guide | {"id": "guide", "rail_spacing": "400 mm", "block_spacing": "600 mm"},
         mass="800 kg",

@@ -75,10 +75,7 @@ def totals(store, fleet):
         found = axis_total(usages)._asdict()
         for part in projection.axis.fitted:
             usage = part_total(usages, part.id, part.rated)
-            for label, sums in [
-                (part.id, usage.part),
-                *((f"{part.id} {i}", b) for i, b in enumerate(usage.blocks)),
-            ]:
+            for label, sums in [(part.id, usage.part), *((f"{part.id} {i}", b) for i, b in enumerate(usage.blocks))]:
                 found |= {f"{label} {name}": value for name, value in sums._asdict().items()}
     return found
 

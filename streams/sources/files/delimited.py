@@ -11,18 +11,8 @@ from typing import Any
 from axislife.streams.sources.files.content import HEAD_BYTES, Content
 from axislife.streams.sources.files.header import find_header, is_comment, is_value
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import (
-    SAMPLE_ROWS,
-    Block,
-    Table,
-)
-from axislife.streams.sources.files.text_blocks import (
-    Layout,
-    cells_of,
-    parse_block,
-    parse_lines,
-    parse_open_line,
-)
+from axislife.streams.sources.files.table import SAMPLE_ROWS, Block, Table
+from axislife.streams.sources.files.text_blocks import Layout, cells_of, parse_block, parse_lines, parse_open_line
 from axislife.streams.sources.text import SPACES, find_separator
 
 _WORKERS = min(4, os.cpu_count() or 1)
@@ -51,11 +41,7 @@ def delimited_table(content: Content, request: Request, separator: str | None = 
             f"{width} cells. Name every column; numbers with decimal commas need another separator, or quotes"
         )
     layout = Layout(
-        request.name,
-        separator,
-        header.names,
-        width if widths[width] > 1 else named,
-        header.first_data_row + 1,
+        request.name, separator, header.names, width if widths[width] > 1 else named, header.first_data_row + 1
     )
     sample = parse_lines(layout, range(named), layout.first_line, lines[header.first_data_row :])
     blocks = partial(_blocks, content, layout)

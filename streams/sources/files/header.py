@@ -22,10 +22,7 @@ class Header:
 
 def is_value(cell: str) -> bool:
     """Whether a cell is a number, a time or a mark for a missing one, and so hardly a name."""
-    return bool(NUMBER.fullmatch(cell) or _DATE_OR_TIME.search(cell)) or cell.lower() in (
-        "nan",
-        "unavailable",
-    )
+    return bool(NUMBER.fullmatch(cell) or _DATE_OR_TIME.search(cell)) or cell.lower() in ("nan", "unavailable")
 
 
 def is_comment(row: Sequence[str]) -> bool:

@@ -50,10 +50,7 @@ def parse_document(text: str) -> Document:
             builder.parser.Parse(piece.encode("utf-8", "replace"))
         builder.parser.Parse(b"</all>", True)
     except expat.ExpatError as error:
-        builder.document.damage = (
-            error.lineno,
-            f"the XML is damaged or cut short ({expat.ErrorString(error.code)})",
-        )
+        builder.document.damage = (error.lineno, f"the XML is damaged or cut short ({expat.ErrorString(error.code)})")
     if not builder.document.kind.startswith("MTConnect"):
         raise BadRecord("the XML is not an MTConnect document")
     return builder.document

@@ -63,22 +63,12 @@ PRINTED = {
         "nut_length": 0.080,
         "root_diameter": 0.02186,
     },
-    "SFH02005-3.8": {
-        "diameter": 0.020,
-        "lead": 0.005,
-        "ball_diameter": 0.003175,
-        "dynamic_rating": 1484 * KGF,
-    },
+    "SFH02005-3.8": {"diameter": 0.020, "lead": 0.005, "ball_diameter": 0.003175, "dynamic_rating": 1484 * KGF},
     "SFNI05010-4": {"diameter": 0.050, "lead": 0.010, "static_rating": 19614 * KGF},
     "SFH04010-3.8": {"size": 0.040, "diameter": 0.038},
     "SFI0205T-4": {"lead": 0.00508},
     "XSVR01210B1": {"dynamic_rating": 411 * KGF, "ball_circle": 0.01285, "preload_p1": 25 / 411},
-    "SHKK6010": {
-        "guide_dynamic_rating": 13230,
-        "screw_dynamic_rating": 2107,
-        "carriages": 1,
-        "speed_limit": 0.67,
-    },
+    "SHKK6010": {"guide_dynamic_rating": 13230, "screw_dynamic_rating": 2107, "carriages": 1, "speed_limit": 0.67},
     "SHKK6010P-S2": {
         "guide_dynamic_rating": 7173,
         "screw_dynamic_rating": 2410,
@@ -86,10 +76,7 @@ PRINTED = {
         "carriages": 2,
         "block_spacing": 367 / 11574,
     },
-    "SHKK8020P": {
-        "screw_static_rating": 7655,
-        "speed_limits": "340:1480 440:1480 540:1480 640:1480 740:1480 940:1220",
-    },
+    "SHKK8020P": {"screw_static_rating": 7655, "speed_limits": "340:1480 440:1480 540:1480 640:1480 740:1480 940:1220"},
     "SLM60": {"guide_part": "SGH20A", "lead": 0.125, "speed_limit": 0.85},
     "LQCD 20 D": {
         "dynamic_rating": 4550 / 4,
@@ -106,12 +93,7 @@ PRINTED = {
     "LQCD 50": {"dynamic_rating": 21200 / 4},
     "LBCT 60 A": {"open": True, "ball_rows": 6, "grease_mass": 60 * 125 * 6 * 0.000075 / 1000},
     "LUCT 30 BH": {"ball_rows": 10, "raceway_length": 0.0477},
-    "LBBR 12": {
-        "greased_for_life": True,
-        "speed_limit": 5,
-        "acceleration_limit": 100,
-        "temperature_limit": 80,
-    },
+    "LBBR 12": {"greased_for_life": True, "speed_limit": 5, "acceleration_limit": 100, "temperature_limit": 80},
     "LUJR 20": {"speed_limit": 3},
     "LTCT 16 PA": {"static_rating": 11700 / 2, "length": 0.026, "pv_limit": 0.4e6, "pressure_limit": 14e6},
     "SM 25": {

@@ -35,13 +35,7 @@ def test_a_unit_is_read_from_the_header_or_the_cell(header, cell):
 def test_suffixes_and_shares_are_read_by_their_column():
     header = f"{GUIDE};moment_roll_knm;speed_limit_m_min;temperature_limit_c;preload_za;preload_zb [%]"
     (part,) = parse(header, "X1;profile_guide;30;50;0,125;120;80;0.06;11")
-    wanted = {
-        "moment_roll": 125,
-        "speed_limit": 2,
-        "temperature_limit": 80,
-        "preload_za": 0.06,
-        "preload_zb": 0.11,
-    }
+    wanted = {"moment_roll": 125, "speed_limit": 2, "temperature_limit": 80, "preload_za": 0.06, "preload_zb": 0.11}
     assert {key: part.values[key] for key in wanted} == pytest.approx(wanted)
 
 

@@ -40,20 +40,13 @@ def test_strokes_shorter_than_the_raceway_shorten_life(share, fs):
 
 @pytest.mark.parametrize(("rows", "share"), [(3, 0.64), (4, 0.54), (5, 0.57), (6, 0.35)])
 def test_an_open_bushing_is_weaker_only_toward_its_opening(rows, share):
-    keys = {
-        "kind": "ball_bushing",
-        "dynamic_rating": "1 kN",
-        "open": True,
-        "ball_rows": rows,
-        "load_factor": 1,
-    }
+    keys = {"kind": "ball_bushing", "dynamic_rating": "1 kN", "open": True, "ball_rows": rows, "load_factor": 1}
     assert rate(keys, **LOAD).rated_life_km == approx(50 * 10**3)
     assert rate(keys, mounting="inverted", **LOAD).rated_life_km == approx(50 * (10 * share) ** 3)
 
 
 @pytest.mark.parametrize(
-    ("keys", "rating"),
-    [({}, 1860), ({"oriented": True}, 0.57 * 3200), ({"dynamic_rating": "3 kN"}, 0.57 * 3000)],
+    ("keys", "rating"), [({}, 1860), ({"oriented": True}, 0.57 * 3200), ({"dynamic_rating": "3 kN"}, 0.57 * 3000)]
 )
 def test_the_minimum_rating_of_an_open_bushing_is_not_reduced_again(keys, rating):
     bushing = rate(CLOSED | {"part": "LBCT 20 D"} | keys, mounting="inverted", **LOAD)

@@ -81,17 +81,11 @@ CASES = {
     "overspeed by the ball circle": (SCREW, at_rpm(70_000 / 26.62)),
     "overspeed by the ball circle in grade C10": (SCREW | {"grade": "C10"}, at_rpm(50_000 / 26.62)),
     **{
-        f"overspeed by whirling, {ends}": (
-            SCREW | {"span": "2 m", "ends": ends},
-            at_rpm(f * 21.86 / 2000**2 * 1e7),
-        )
+        f"overspeed by whirling, {ends}": (SCREW | {"span": "2 m", "ends": ends}, at_rpm(f * 21.86 / 2000**2 * 1e7))
         for ends, (f, _) in ENDS.items()
     },
     **{
-        f"buckling, {ends}": (
-            SCREW | {"span": "2 m", "ends": ends},
-            reading("load", m * 21.86**4 / 2000**2 * 1e3 * G),
-        )
+        f"buckling, {ends}": (SCREW | {"span": "2 m", "ends": ends}, reading("load", m * 21.86**4 / 2000**2 * 1e3 * G))
         for ends, (_, m) in ENDS.items()
     },
     "buckling by the root section": (SCREW, reading("load", -11.8 * 21.86**2 * G)),

@@ -70,11 +70,7 @@ def test_worked_example_5_misumi_bearing():
         ({"type": "thrust"}, 1000, 1000),
         ({"type": "thrust", "contact_angle": "60 deg", "radial_load": "100 N"}, 1000, 92 + 1000),
         ({"type": "angular_contact", "contact_angle": "30 deg", "radial_load": "1 kN"}, 1000, 390 + 760),
-        (
-            {"type": "angular_contact", "contact_angle": "40 deg", "radial_load": "1 kN", "rows": 2},
-            1000,
-            1550,
-        ),
+        ({"type": "angular_contact", "contact_angle": "40 deg", "radial_load": "1 kN", "rows": 2}, 1000, 1550),
         ({"type": "self_aligning", "contact_angle": "10 deg", "rows": 2}, 100, 65 / math.tan(math.pi / 18)),
         ({"type": "thrust", "preload": "1 kN"}, 0, 1000),
     ],

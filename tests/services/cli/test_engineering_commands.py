@@ -41,14 +41,8 @@ def test_check_shows_alike_machines_once_with_ratings_defaults_and_notes(plant):
     checked = axislife_json("check", cwd=plant)
     assert [description["machines"] for description in checked["descriptions"]] == [["a", "b"], ["c"]]
     rows = rows_of(checked["descriptions"][0]["axes"][0]["components"][0]["sections"])
-    assert (rows["dynamic_rating"]["number"], rows["dynamic_rating"]["origin"]) == (
-        approx(13_560),
-        "catalogue",
-    )
-    assert (rows["lubrication.distance"]["value"], rows["lubrication.distance"]["origin"]) == (
-        "100 km",
-        "default",
-    )
+    assert (rows["dynamic_rating"]["number"], rows["dynamic_rating"]["origin"]) == (approx(13_560), "catalogue")
+    assert (rows["lubrication.distance"]["value"], rows["lubrication.distance"]["origin"]) == ("100 km", "default")
     text = axislife("check", cwd=plant).stdout
     for words in "probably too high", "[bold]x", "none is checked", "3 machines, 3 axes, 9 components":
         assert words in text

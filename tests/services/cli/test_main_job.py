@@ -98,11 +98,7 @@ def test_bad_rows_are_counted_and_named_and_the_rest_goes_on(folder):
     (folder / "run.csv").write_text("\n".join(lines) + "\n")
     assert "line 31" in axislife("analyze", "run.csv").stderr
     (axis,) = axislife_json("analyze", "run.csv")["axes"]
-    assert (axis["rejected"], axis["samples"], axis["travel_km"]) == (
-        4,
-        len(MOTION.t) - 3,
-        pytest.approx(0.01),
-    )
+    assert (axis["rejected"], axis["samples"], axis["travel_km"]) == (4, len(MOTION.t) - 3, pytest.approx(0.01))
 
 
 @pytest.mark.parametrize(
@@ -133,10 +129,7 @@ def test_names_stay_text_on_any_terminal(folder):
 
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
-    [
-        (["--help"], {"numpy", "pydantic", "sqlalchemy"}),
-        (["status"], {"numba", "pint", "faust", "pyarrow", "alembic"}),
-    ],
+    [(["--help"], {"numpy", "pydantic", "sqlalchemy"}), (["status"], {"numba", "pint", "faust", "pyarrow", "alembic"})],
 )
 def test_light_commands_import_nothing_heavy(arguments, unwanted):
     axislife("ingest", "run.csv", "--start", "2026-01-05")

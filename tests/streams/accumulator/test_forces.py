@@ -48,12 +48,7 @@ def test_the_estimate_adds_weight_process_force_and_friction(x, sign):
         ("kN", 1.5, {}, 1500),
         ("N*m", 2, {}, 2 * math.pi * 2 * 0.9 / 0.01),
         ("N*m", -2, {}, 2 * math.pi * 2 / (0.9 * 0.01)),
-        (
-            "N*m",
-            2,
-            {"ratio": 3, "drag_torque": "0.5 N*m", "efficiency": 0.8},
-            2 * math.pi * 1.5 * 3 * 0.8 / 0.01,
-        ),
+        ("N*m", 2, {"ratio": 3, "drag_torque": "0.5 N*m", "efficiency": 0.8}, 2 * math.pi * 1.5 * 3 * 0.8 / 0.01),
         ("A", 4, {"torque_constant": "0.5 N*m/A"}, 2 * math.pi * 2 * 0.9 / 0.01),
         ("percent", 25, {"rated_torque": "8 N*m"}, 2 * math.pi * 2 * 0.9 / 0.01),
         ("A", 4, {"force_constant": "50 N/A"}, 200),
@@ -112,8 +107,7 @@ def test_the_load_factor_goes_by_speed(speed, fw):
 
 def test_heat_shortens_the_life_and_the_grease():
     fleet = make_fleet(
-        GUIDE | {"dynamic_rating": "10 kN", "load_factor": 1},
-        signals={"temperature": {"name": "c", "unit": "degF"}},
+        GUIDE | {"dynamic_rating": "10 kN", "load_factor": 1}, signals={"temperature": {"name": "c", "unit": "degF"}}
     )
     (guide,) = analyze(fleet, T, x=FORWARD, c=347).components  # 175 °C
     assert guide.rated_life_km == pytest.approx(50 * (0.85 * 10_000 / (25 * G)) ** 3)

@@ -139,8 +139,7 @@ def test_ramps_are_not_counted_twice_when_slow_samples_have_a_measured_load(dt):
 
 
 @pytest.mark.parametrize(
-    ("dt", "warns"),
-    [(0.001, False), (0.01, False), (0.02, False), (0.05, True), (0.1, True), (0.35, True), (1, True)],
+    ("dt", "warns"), [(0.001, False), (0.01, False), (0.02, False), (0.05, True), (0.1, True), (0.35, True), (1, True)]
 )
 def test_ramps_of_under_six_samples_warn_undersampled(dt, warns):
     motion = thk_screw_cycle(dt=dt, dwell=0.53, cycles=20)

@@ -73,11 +73,7 @@ def test_thk_screw_lasts_as_each_method_says(method, dt, dwell):
 def test_iko_slide_under_a_skew_force_lasts_4429_km():
     fleet = make_fleet(
         guide(
-            dynamic_rating="18.1 kN",
-            load_factor=1.5,
-            lateral_factor=0.6,
-            block_spacing="100 mm",
-            rail_spacing="150 mm",
+            dynamic_rating="18.1 kN", load_factor=1.5, lateral_factor=0.6, block_spacing="100 mm", rail_spacing="150 mm"
         ),
         mass="20 kg",
         center_of_mass={"x": "37.5 mm", "y": "40 mm", "z": "55.5 mm"},

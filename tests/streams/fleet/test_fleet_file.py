@@ -132,10 +132,7 @@ def test_anchors_and_merge_keys_describe_similar_machines():
     fleet = parse_fleet(
         FLEET.replace("  - id: mill-01", "  - &mill\n    id: mill-01") + "  - {<<: *mill, id: mill-02}\n"
     )
-    assert [(machine.id, machine.axes[0].mass) for machine in fleet.machines] == [
-        ("mill-01", 700),
-        ("mill-02", 700),
-    ]
+    assert [(machine.id, machine.axes[0].mass) for machine in fleet.machines] == [("mill-01", 700), ("mill-02", 700)]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

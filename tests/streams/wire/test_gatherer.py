@@ -33,12 +33,7 @@ def gathered(gatherer, *bodies):
 
 def test_all_forms_join_into_one_ordered_frame_for_each_machine(gatherer):
     local = b'{"machine": "lift", "time": "2026-01-05T15:00:00", "signals": {"Z": 9}}'
-    bodies = (
-        sample(4, X=4, Y=1),
-        encode_arrow(block([0, 1], [0, 1])),
-        local,
-        encode_json(block([2, 3], [2, 3])),
-    )
+    bodies = (sample(4, X=4, Y=1), encode_arrow(block([0, 1], [0, 1])), local, encode_json(block([2, 3], [2, 3])))
     mill, lift = gathered(gatherer, *bodies)
     assert mill.signals["X"].tolist() == [0, 1, 2, 3, 4]
     assert_array_equal(mill.signals["Y"], [NO_READING] * 4 + [1])

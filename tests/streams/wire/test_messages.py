@@ -93,11 +93,7 @@ def test_a_local_time_while_the_clocks_change_is_refused(stamp):
 @pytest.mark.parametrize("cell", ["NaN", "-Infinity", "1e999", '"ERR NaN"', "true", "[1]", "9" * 400])
 def test_a_value_that_is_no_number_costs_only_its_cell(cell):
     (frame,) = decode(body(X="?", Y=2.5, Z=None).replace(b'"?"', cell.encode()))
-    assert {name: values[0] for name, values in frame.signals.items()} == {
-        "X": UNREADABLE,
-        "Y": 2.5,
-        "Z": UNAVAILABLE,
-    }
+    assert {name: values[0] for name, values in frame.signals.items()} == {"X": UNREADABLE, "Y": 2.5, "Z": UNAVAILABLE}
     assert [(reject.signal, reject.count) for reject in frame.rejects] == [("X", 1)]
 
 

@@ -1,20 +1,7 @@
 """The ledger, the maintenance log and the status tables."""
 
 from alembic import op
-from sqlalchemy import (
-    JSON,
-    BigInteger,
-    Column,
-    Date,
-    DateTime,
-    Double,
-    Index,
-    Integer,
-    LargeBinary,
-    Text,
-    exc,
-    text,
-)
+from sqlalchemy import JSON, BigInteger, Column, Date, DateTime, Double, Index, Integer, LargeBinary, Text, exc, text
 
 revision = "0001"
 down_revision = None
@@ -30,11 +17,7 @@ def upgrade() -> None:
         Column("revision", BigInteger, nullable=False),
         Column("stale_hours", JSON, nullable=False),
     )
-    op.create_table(
-        "layouts",
-        Column("id", Text, primary_key=True),
-        Column("description", Text, nullable=False),
-    )
+    op.create_table("layouts", Column("id", Text, primary_key=True), Column("description", Text, nullable=False))
     op.create_table(
         "seams",
         Column("axis", Integer, primary_key=True),

@@ -17,12 +17,7 @@ MOMENTS, POSITIONS, LOADS = map(list, zip(*ROWS, strict=True))
 SIGNALS = {"X_pos": POSITIONS, "X_load": LOADS}
 FLAT = [{"time": iso(t), "X_pos": x, "X_load": load} for t, x, load in ROWS]
 METRICS = [
-    {
-        "name": "axis",
-        "tags": {"machine": "mill"},
-        "fields": {"X_pos": x, "X_load": f},
-        "timestamp": t.timestamp(),
-    }
+    {"name": "axis", "tags": {"machine": "mill"}, "fields": {"X_pos": x, "X_load": f}, "timestamp": t.timestamp()}
     for t, x, f in ROWS
 ]
 

@@ -108,10 +108,7 @@ def test_a_last_line_cut_anywhere_is_never_taken_for_a_reading(read, pattern):
     text = table("time,X_load,X_pos", lambda t, x, f: f"{iso(t)},{f}," + pattern.format(x)).rstrip()
     for cut in range(1, len(text.splitlines()[-1])):
         frame = read(text[:-cut])
-        assert (len(frame), [reject.reason for reject in frame.rejects]) == (
-            11,
-            ["the last line is cut short"],
-        )
+        assert (len(frame), [reject.reason for reject in frame.rejects]) == (11, ["the last line is cut short"])
     assert len(read(text)) == 12
 
 
