@@ -12,12 +12,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.extending import register_jitable
+from llvmlite import ir
+from numba.extending import intrinsic, register_jitable
 
 from axislife.models import factors, kinds, mechanics, usage
 from axislife.streams.ledger import buckets
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Fields = tuple[Any, ...]
+"""A named tuple as a plain one. numba takes four times as long to recognise the type of a named one, at each call."""
 
 # The loops allocate nothing, so they can do without reference counts, which would halve their speed.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
@@ -46,6 +49,18 @@ def vectorised(function: Function) -> Function:
     return cast(
         Function, numba.njit(fastmath=freedoms, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     )
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def larger(_: Any, first: Any, second: Any) -> Any:
+    """`max` of two floats that are not NaN. A running maximum by the built-in would keep its loop from using SIMD."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        double = arguments[0].type
+        maximum = builder.module.declare_intrinsic("llvm.maxnum", [double], ir.FunctionType(double, [double, double]))
+        return builder.call(maximum, arguments, fastmath=("nnan", "nsz"))
+
+    return numba.float64(numba.float64, numba.float64), emit
 
 
 @cache

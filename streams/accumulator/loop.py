@@ -6,7 +6,7 @@ It takes a few hundred rows at a time through all stages, so that they stay in t
 from typing import Any
 
 from axislife.models.mechanics import Table
-from axislife.streams.accumulator.compiling import compiled
+from axislife.streams.accumulator.compiling import Fields, compiled
 from axislife.streams.accumulator.forces import find_forces, observe_forces
 from axislife.streams.accumulator.observing import observe_motion
 from axislife.streams.accumulator.parts import load_parts
@@ -14,7 +14,7 @@ from axislife.streams.accumulator.placing import bucket_at, cover_silence, lay_w
 from axislife.streams.accumulator.ramps import restore_ramps
 from axislife.streams.accumulator.readings import hold_readings
 from axislife.streams.accumulator.rig import Sensing
-from axislife.streams.accumulator.steps import ROWS_AT_ONCE, Work
+from axislife.streams.accumulator.steps import ROWS_AT_ONCE, START, Work
 from axislife.streams.accumulator.travel import follow, holds
 from axislife.streams.ledger.buckets import BUCKET
 
@@ -33,21 +33,22 @@ def accumulate(
     rows: tuple[int, int],
     points: Any,
     span: tuple[int, int],
-    sensing: Sensing,
-    table: Table,
+    sensing_fields: Fields,
+    table_fields: Fields,
     laws: Any,
     blocks: Any,
     states: Any,
-    work: Work,
+    work_fields: Fields,
 ) -> int:
-    """Adds a range of rows, whose points are the given span, to `work`. Returns the number of buckets."""
+    """Adds a range of rows, whose points are the given span, to the work. Returns the number of buckets."""
+    sensing, table, work = Sensing(*sensing_fields), Table(*table_fields), Work(*work_fields)
     state, queue, row, k, used = states[0], work.queues[0], rows[0], span[0], 0
     while row < rows[1]:
         if holds(points, k, time[row], sensing, state):
             used = cover_silence(work, used, state.time, time[row], state)
             state.time = time[row]
         used = bucket_at(work, used, time[row])
-        bucket, sums, end = used - 1, work.sums[used - 1], work.starts[used - 1] + BUCKET
+        bucket, sums, end = used - 1, work.sums[used - 1], work.places[used - 1, START] + BUCKET
         lay_wear_grid(work, bucket, points, k, span[1])
 
         while row < rows[1] and time[row] <= end:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from axislife.streams.accumulator.compiling import compiled
+from axislife.streams.accumulator.compiling import Fields, compiled
 from axislife.streams.accumulator.motion import HOPS_AHEAD, HOPS_BEHIND
 from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import LOAD, PAYLOAD, TEMPERATURE, VELOCITY
@@ -74,8 +74,9 @@ def _margin_after(values: Any, points: Any, sensing: Sensing, row: int) -> int:
 
 
 @compiled
-def find_margins(time: Any, values: Any, points: Any, sensing: Sensing, margins: Any) -> None:
+def find_margins(time: Any, values: Any, points: Any, sensing_fields: Fields, margins: Any) -> None:
     """Each line of `margins` starts with the row after a silence, and gets the range of rows that depend on it."""
+    sensing = Sensing(*sensing_fields)
     for i in range(len(margins)):
         row = margins[i, 0]
         margins[i, 1] = _margin_before(time, values, points, sensing, row) if row else 0

@@ -8,9 +8,10 @@ import math
 from typing import Any
 
 from axislife.models.usage import SLOW_STEP
-from axislife.streams.accumulator.compiling import compiled
+from axislife.streams.accumulator.compiling import Fields, compiled
 from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import LOAD, POSITION, VELOCITY
+from axislife.streams.accumulator.state import at
 from axislife.streams.frame import UNAVAILABLE
 
 BREAK, JUMP, BY_POSITION, BY_VELOCITY = range(4)
@@ -26,9 +27,9 @@ def _collect(time: Any, values: Any, on_change: bool, earlier: Any, points: Any)
     count = len(earlier)
     for k in range(count):
         points[k] = earlier[k]
-        points[k].row = -1
-    position = points[count - 1].position if count else math.nan
-    velocity = points[count - 1].velocity if count and on_change else math.nan
+        at(points, k).row = -1
+    position = at(points, count - 1).position if count else math.nan
+    velocity = at(points, count - 1).velocity if count and on_change else math.nan
     for row in range(len(time)):
         new_position, new_velocity = values[POSITION, row], values[VELOCITY, row]
         has_velocity = not math.isnan(new_velocity)
@@ -38,7 +39,7 @@ def _collect(time: Any, values: Any, on_change: bool, earlier: Any, points: Any)
         if has_position:
             position = new_position if math.isfinite(new_position) else math.nan
         if has_position or (on_change and has_velocity):
-            point = points[count]
+            point = at(points, count)
             point.time, point.position, point.velocity, point.row = time[row], position, velocity, row
             count += 1
             if not on_change:
@@ -48,15 +49,15 @@ def _collect(time: Any, values: Any, on_change: bool, earlier: Any, points: Any)
 
 def _moving_time(points: Any, k: int, count: int, elapsed: float, max_gap: float) -> float:
     """Under on_change, a long step is a standstill that ends in a move of about one polling interval."""
-    following = (points[k + 1].time - points[k].time) * 1e-9 if k + 1 < count else math.inf
+    following = (at(points, k + 1).time - at(points, k).time) * 1e-9 if k + 1 < count else math.inf
     if elapsed > max_gap:
         return following if following <= max_gap else min(1.0, max_gap)
-    preceding = (points[k - 1].time - points[k - 2].time) * 1e-9 if k > 1 else 0.0
+    preceding = (at(points, k - 1).time - at(points, k - 2).time) * 1e-9 if k > 1 else 0.0
     return following if elapsed > 2.5 * max(following, preceding) else elapsed
 
 
 def _measure_step(points: Any, k: int, count: int, sensing: Sensing) -> None:
-    before, point = points[k - 1], points[k]
+    before, point = at(points, k - 1), at(points, k)
     elapsed = (point.time - before.time) * 1e-9
     moved = point.position - before.position
     if math.isnan(moved) or elapsed > sensing.longest_step:
@@ -87,21 +88,21 @@ def _measure_step(points: Any, k: int, count: int, sensing: Sensing) -> None:
 
 
 def _look_back(points: Any, k: int) -> None:
-    point = points[k]
+    point = at(points, k)
     if point.behind < point.run:
         return
-    behind = points[point.behind]
+    behind = at(points, point.behind)
     per_second = 1e9 / (point.time - behind.time)
     if point.step == BY_VELOCITY:
         point.slope = (point.velocity - behind.velocity) * per_second
     else:
         point.chord = (point.position - behind.position) * per_second
         if behind.behind >= point.run:
-            point.slope = 2e9 * (point.chord - behind.chord) / (point.time - points[behind.behind].time)
+            point.slope = 2e9 * (point.chord - behind.chord) / (point.time - at(points, behind.behind).time)
 
 
 def _slope(points: Any, k: int, run: int) -> float:
-    return float(points[k].slope) if k >= 0 and points[k].run == run else math.nan
+    return float(at(points, k).slope) if k >= 0 and at(points, k).run == run else math.nan
 
 
 def _acceleration(points: Any, k: int, sensing: Sensing) -> float:
@@ -109,14 +110,14 @@ def _acceleration(points: Any, k: int, sensing: Sensing) -> float:
 
     Plain smoothing would round off the corners of each ramp, and with them several percent of the damage.
     """
-    point = points[k]
-    ahead = points[k - 1].ahead
+    point = at(points, k)
+    ahead = at(points, k - 1).ahead
     if ahead >= 0 and point.step == BY_POSITION:
-        ahead = points[ahead].ahead
+        ahead = at(points, ahead).ahead
     left, right = point.slope, _slope(points, ahead, point.run)
     if math.isnan(left) or math.isnan(right):
         return right if math.isnan(left) else float(left)
-    far_left, far_right = (_slope(points, point.behind, point.run), _slope(points, points[ahead].ahead, point.run))
+    far_left, far_right = (_slope(points, point.behind, point.run), _slope(points, at(points, ahead).ahead, point.run))
     if math.isnan(far_left + far_right):
         return float(min(left, right) if left + right > 0 else max(left, right))
     # Where all four agree to within what rounding the position can explain, their mean has the least noise.
@@ -131,45 +132,44 @@ def _acceleration(points: Any, k: int, sensing: Sensing) -> float:
 
 def neighbour_speeds(points: Any, k: int, count: int, sensing: Sensing) -> tuple[float, float]:
     """The signed speed of the steps before and after. Where there is no telling, it is this step's own."""
-    point = points[k]
+    point = at(points, k)
     before = after = point.speed
     if point.after_pause:
         before = 0.0
-    elif points[k - 1].step >= BY_POSITION:
-        before = points[k - 1].speed
-    if k + 1 < count and points[k + 1].step >= BY_POSITION:
-        after = 0.0 if points[k + 1].after_pause else points[k + 1].speed
-    elif sensing.on_change and (k + 1 == count or points[k + 1].time - point.time > sensing.max_gap * 1e9):
+    elif at(points, k - 1).step >= BY_POSITION:
+        before = at(points, k - 1).speed
+    if k + 1 < count and at(points, k + 1).step >= BY_POSITION:
+        after = 0.0 if at(points, k + 1).after_pause else at(points, k + 1).speed
+    elif sensing.on_change and (k + 1 == count or at(points, k + 1).time - point.time > sensing.max_gap * 1e9):
         after = 0.0
     return before, after
 
 
 @compiled
-def trace(time: Any, values: Any, sensing: Sensing, earlier: Any, points: Any) -> int:
+def trace(time: Any, values: Any, sensing_fields: Fields, earlier: Any, points: Any) -> int:
     """Fills `points` with the earlier ones and those of these rows. Returns how many there are."""
+    sensing = Sensing(*sensing_fields)
     count = _collect(time, values, sensing.on_change, earlier, points)
     stencil = int(sensing.stencil * 1e9)
-    behind, waiting = -1, 0
+    behind = -1
     for k in range(count):
-        point = points[k]
+        point = at(points, k)
         point.step, point.jumped, point.after_pause, point.ahead = BREAK, False, False, -1
         point.distance = point.duration = point.speed = 0.0
         point.chord = point.slope = math.nan
-        while behind + 1 < k and (point.time - points[behind + 1].time >= stencil or k - behind > MAX_HOP):
+        while behind + 1 < k and (point.time - at(points, behind + 1).time >= stencil or k - behind > MAX_HOP):
             behind += 1
+            at(points, behind).ahead = k
         point.behind = behind
-        while waiting <= behind:
-            points[waiting].ahead = k
-            waiting += 1
         point.run = k
         if k:
             _measure_step(points, k, count, sensing)
-            before = points[k - 1]
+            before = at(points, k - 1)
             if point.step >= BY_POSITION and not point.after_pause:
                 point.run = before.run if before.step == point.step else k - 1
                 _look_back(points, k)
     for k in range(count):
-        point = points[k]
+        point = at(points, k)
         point.acceleration = _acceleration(points, k, sensing) if point.run < k else math.nan
         # Between slow samples the smoother side may be the one that missed the ramp, and no load would show it.
         may_miss_a_ramp = point.duration > SLOW_STEP and not sensing.mapped[LOAD]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from axislife.models.usage import FAST_SPEED, FRICTION_BANDS, SLOW_STEP
-from axislife.streams.accumulator.compiling import vectorised
+from axislife.streams.accumulator.compiling import larger, vectorised
 from axislife.streams.accumulator.steps import raise_to
 from axislife.streams.ledger.layout import AXIS
 
@@ -48,8 +48,8 @@ def observe_motion(queue: Any, count: int, sums: Any) -> None:
         size += is_slow * (abs(speed * speed - before * before) + abs(speed * speed - after * after))
         coarseness += is_slow * ((speed - before) * (speed - before) + (speed - after) * (speed - after))
         # In fast data, a speed that no neighbour confirms is more likely a late time stamp.
-        top_speed = max(top_speed, min(speed, max(abs(before), abs(after), is_slow * speed)))
-        top_acceleration = max(top_acceleration, abs(queue.acceleration[i]))
+        top_speed = larger(top_speed, min(speed, max(abs(before), abs(after), is_slow * speed)))
+        top_acceleration = larger(top_acceleration, abs(queue.acceleration[i]))
     sums[AXIS.slow_travel] += slow
     sums[AXIS.ramp_size] += size
     sums[AXIS.ramp_coarseness] += coarseness

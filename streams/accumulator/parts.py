@@ -10,7 +10,7 @@ from axislife.models.kinds.law import BALL_BUSHING, BEARING, GUIDE, PLAIN_BUSHIN
 from axislife.models.kinds.profile_guide import guide_load
 from axislife.models.mechanics import block_forces, preloaded
 from axislife.models.usage import FAST_SPEED
-from axislife.streams.accumulator.compiling import vectorised
+from axislife.streams.accumulator.compiling import larger, vectorised
 from axislife.streams.accumulator.steps import Work, raise_to, wrench_of
 from axislife.streams.ledger.layout import AXIS, AXIS_WIDTH, BLOCK, BLOCK_WIDTH, PART, PART_WIDTH
 
@@ -53,8 +53,8 @@ def _note_peaks(law: Any, queue: Any, count: int, sums: Any, part: int, block: i
     """Returns the travel that the block ran fast under too little load."""
     load = force = power = underloaded = 0.0
     for i in range(count):
-        load, force = max(load, queue.equivalent[i]), max(force, queue.force[i])
-        power = max(power, queue.force[i] * queue.speed[i])
+        load, force = larger(load, queue.equivalent[i]), larger(force, queue.force[i])
+        power = larger(power, queue.force[i] * queue.speed[i])
     for i in range(count if law.least_load else 0):
         underloaded += queue.travel[i] if (queue.force[i] < law.least_load) & (queue.speed[i] > FAST_SPEED) else 0.0
     raise_to(sums, block + BLOCK.max_load, load)

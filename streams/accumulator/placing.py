@@ -8,16 +8,17 @@ import numpy as np
 from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.motion import BY_POSITION
 from axislife.streams.accumulator.readings import weigh_temperature
-from axislife.streams.accumulator.steps import Work, lower_to
+from axislife.streams.accumulator.state import at
+from axislife.streams.accumulator.steps import BIN_WIDTH, FIRST_BIN, START, Work, lower_to
 from axislife.streams.ledger.buckets import BUCKET, WEAR_BINS, bucket_of, wear_grid
 from axislife.streams.ledger.layout import AXIS
 
 
 def bucket_at(work: Work, used: int, time: int) -> int:
     """Makes the bucket of this instant the latest one. Returns how many are in use."""
-    if used and time <= work.starts[used - 1] + BUCKET:
+    if used and time <= work.places[used - 1, START] + BUCKET:
         return used
-    work.starts[used] = bucket_of(time)
+    work.places[used, START] = bucket_of(time)
     return used + 1
 
 
@@ -31,7 +32,7 @@ def cover_silence(work: Work, used: int, start: int, end: int, state: Any) -> in
     """A value that holds for hours covers each bucket on the way. Returns how many are in use."""
     while start < end:
         used = bucket_at(work, used, start + 1)
-        until = min(end, work.starts[used - 1] + BUCKET)
+        until = min(end, work.places[used - 1, START] + BUCKET)
         sums, seconds = work.sums[used - 1], (until - start) * 1e-9
         note_covered(sums, start, until, seconds, state)
         weigh_temperature(sums, state.temperature, seconds)
@@ -42,24 +43,24 @@ def cover_silence(work: Work, used: int, start: int, end: int, state: Any) -> in
 
 def lay_wear_grid(work: Work, bucket: int, points: Any, k: int, stop: int) -> None:
     """Fits the bucket's wear map to the positions of its steps, from point k on."""
-    sums, end = work.sums[bucket], work.starts[bucket] + BUCKET
+    sums, end = work.sums[bucket], work.places[bucket, START] + BUCKET
     low, high = math.inf, -math.inf
-    while k < stop and points[k].time <= end:
-        point = points[k]
+    while k < stop and at(points, k).time <= end:
+        point = at(points, k)
         if point.step >= BY_POSITION and point.distance:
-            origin = point.position if point.jumped else points[k - 1].position
+            origin = point.position if point.jumped else at(points, k - 1).position
             low, high = min(low, point.position, origin), max(high, point.position, origin)
         k += 1
     sums[AXIS.min_position], sums[AXIS.max_position] = low, high
     if low <= high:
-        work.grids[bucket, 0], work.grids[bucket, 1] = wear_grid(low, high)
+        work.places[bucket, BIN_WIDTH], work.places[bucket, FIRST_BIN] = wear_grid(low, high)
 
 
 @vectorised
 def spread_wear(queue: Any, count: int, bucket: int, work: Work) -> None:
     """Spreads each step's damage evenly over the way that it went."""
     wear, damages = work.wear[bucket], work.step_damage
-    bins_per_metre, first_bin = 1000 / max(work.grids[bucket, 0], 1), work.grids[bucket, 1]
+    bins_per_metre, first_bin = 1000 / max(work.places[bucket, BIN_WIDTH], 1), work.places[bucket, FIRST_BIN]
     lows, highs, shares = queue.force, queue.equivalent, queue.per_load  # These columns have served.
     for i in range(count):
         origin, target = queue.origin[i] * bins_per_metre - first_bin, queue.target[i] * bins_per_metre - first_bin
@@ -70,9 +71,11 @@ def spread_wear(queue: Any, count: int, bucket: int, work: Work) -> None:
         bins, damage = wear[part], damages[part]
         for i in range(count):
             first, last = np.uint32(lows[i]), np.uint32(highs[i])
-            in_last = (highs[i] - last) * shares[i] if last > first else 1.0
-            bins[last] += in_last * damage[i]
-            bins[first] += (first + 1 - lows[i]) * shares[i] * damage[i] if last > first else 0.0
-            if last > first + 1:
-                for index in range(first + 1, last):
-                    bins[index] += shares[i] * damage[i]
+            if first == last:
+                bins[last] += damage[i]
+                continue
+            per_bin = shares[i] * damage[i]
+            bins[first] += (first + 1 - lows[i]) * per_bin
+            bins[last] += (highs[i] - last) * per_bin
+            for index in range(first + 1, last):
+                bins[index] += per_bin

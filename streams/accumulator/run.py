@@ -36,7 +36,7 @@ class Run:
         self.rig = rig
         self.time, self._values = plain(samples.time), plain(samples.values)
         points = np.empty(len(edge.points) + samples.size, POINT)
-        self.points = points[: trace(self.time, self._values, rig.sensing, edge.points, points)]
+        self.points = points[: trace(self.time, self._values, tuple(rig.sensing), edge.points, points)]
         self._row, self._point, self._look_back = 0, len(edge.points), 0
         self.look_ahead = 0
         """Where the rows end that the steps counted so far have looked at."""
@@ -50,9 +50,8 @@ class Run:
             return []
         rig, room = self.rig, self._room_for(stop)
         work = Work(
-            starts=np.empty(room, np.int64),
+            places=np.zeros((room, 3), np.int64),
             sums=rig.layout.blank[None].repeat(room, axis=0),
-            grids=np.zeros((room, 2), np.int64),
             wear=np.zeros((room, len(rig.laws), WEAR_BINS)),
             stroke_damage=self._stroke_damage,
             queues=_scratch.queues,
@@ -67,17 +66,16 @@ class Run:
             rows,
             self.points,
             (first_point, self._point),
-            rig.sensing,
-            rig.table,
+            tuple(rig.sensing),
+            tuple(rig.table),
             rig.laws,
             rig.blocks,
             self._state,
-            work,
+            tuple(work),
         )
-        buckets = zip(work.starts[:used].tolist(), work.grids.tolist(), work.sums, work.wear, strict=False)
         return [
-            Tally(start, rig.layout, sums, WearMap(width, first, wear) if width else None)
-            for start, (width, first), sums, wear in buckets
+            Tally(start, rig.layout, work.sums[i], WearMap(width, first, work.wear[i]) if width else None)
+            for i, (start, width, first) in enumerate(work.places[:used].tolist())
         ]
 
     def skip_until(self, stop: int, counted_until: int) -> None:
@@ -93,7 +91,7 @@ class Run:
         """For a silence before each of these rows, the range of rows whose sums depend on it."""
         margins = np.empty((len(rows), 3), np.int64)
         margins[:, 0] = rows
-        find_margins(self.time, self._values, self.points, self.rig.sensing, margins)
+        find_margins(self.time, self._values, self.points, tuple(self.rig.sensing), margins)
         return list(margins[:, 1:].tolist())
 
     def _room_for(self, stop: int) -> int:

@@ -22,14 +22,17 @@ QUEUE = np.dtype([(name, "f8", (QUEUE_LENGTH,)) for name in _MOTION + _READINGS 
 `speed` has no sign, and those of the neighbouring steps are positive in this step's direction."""
 
 
+START, BIN_WIDTH, FIRST_BIN = range(3)
+"""The columns of `Work.places`: when a bucket starts, and the grid of its wear map."""
+
+
 class Work(NamedTuple):
     """The arrays that the loops fill."""
 
-    starts: Any
+    places: Any
     sums: Any
-    grids: Any
     wear: Any
-    """These four have a row for each bucket."""
+    """These three have a row for each bucket."""
     queues: Any
     step_damage: Any
     """For each part and queued step."""

@@ -7,7 +7,7 @@ from axislife.streams.accumulator.motion import BREAK, BY_POSITION, BY_VELOCITY,
 from axislife.streams.accumulator.parts import turn_stroke
 from axislife.streams.accumulator.placing import note_covered
 from axislife.streams.accumulator.rig import Sensing
-from axislife.streams.accumulator.state import NEVER
+from axislife.streams.accumulator.state import NEVER, at
 from axislife.streams.accumulator.steps import Work
 from axislife.streams.ledger.layout import AXIS
 
@@ -17,7 +17,7 @@ CREEP_SPEED, CREEP_TIME = 0.005, 5 * 10**9
 
 def holds(points: Any, k: int, now: int, sensing: Sensing, state: Any) -> bool:
     """Under on_change, whether the position before point k has held until now."""
-    if not sensing.on_change or not k or math.isnan(points[k - 1].position):
+    if not sensing.on_change or not k or math.isnan(at(points, k - 1).position):
         return False
     return bool(0 < now - state.time <= sensing.longest_step * 1e9)
 
@@ -44,28 +44,28 @@ def _is_noise(point: Any, deadband: float, state: Any, sums: Any) -> bool:
 
 
 def _note_interruption(points: Any, k: int, state: Any, sums: Any) -> None:
-    point = points[k]
+    point = at(points, k)
     state.stroke_is_whole = 0
-    if k and not math.isnan(points[k - 1].position):
-        state.still_position = points[k - 1].position
+    if k and not math.isnan(at(points, k - 1).position):
+        state.still_position = at(points, k - 1).position
     if math.isnan(point.position):
         return
     # A sample that stands alone in time has covered nothing, so what follows it is no gap in the record.
     if point.step == BREAK and k and state.covered_until != NEVER:
         sums[AXIS.gaps] += 1
         if abs(point.position - state.still_position) > 0.001:
-            sums[AXIS.hidden_motion_time] += (point.time - max(state.covered_until, points[k - 1].time)) * 1e-9
+            sums[AXIS.hidden_motion_time] += (point.time - max(state.covered_until, at(points, k - 1).time)) * 1e-9
     state.still_position, state.still_since = point.position, point.time
 
 
 def _queue_move(queue: Any, i: int, points: Any, k: int, travel: float, sensing: Sensing, state: Any) -> None:
-    point = points[k]
+    point = at(points, k)
     before, after = neighbour_speeds(points, k, len(points), sensing)
     sign = math.copysign(1.0, point.speed)
     queue.travel[i], queue.distance[i], queue.direction[i] = travel, abs(point.distance), state.heading
     queue.speed[i], queue.speed_before[i], queue.speed_after[i] = (abs(point.speed), before * sign, after * sign)
     queue.acceleration[i], queue.last_acceleration[i] = point.acceleration, state.acceleration
-    queue.origin[i], queue.target[i] = (point.position if point.jumped else points[k - 1].position, point.position)
+    queue.origin[i], queue.target[i] = (point.position if point.jumped else at(points, k - 1).position, point.position)
     state.acceleration = point.acceleration
     state.moving_until = point.time + int(2e9 * min(point.duration, sensing.max_gap))
 
@@ -93,18 +93,18 @@ def follow(
     """
     queue, row, covered, first_covered = work.queues[0], rows[0], 0.0, NEVER
     while row < rows[1]:
-        i, now = row - rows[0], time[row]
-        is_point = k < len(points) and points[k].row == row
-        moves = is_point and points[k].step >= BY_POSITION
-        travel, turns = _advance(points[k], sensing.deadband, state) if moves else (0.0, False)
+        i, now = row - rows[0], at(time, row)
+        is_point = k < len(points) and at(points, k).row == row
+        moves = is_point and at(points, k).step >= BY_POSITION
+        travel, turns = _advance(at(points, k), sensing.deadband, state) if moves else (0.0, False)
         if turns and i and sensing.depends_on_strokes:
             break
 
         since = now
         if holds(points, k, now, sensing, state):
             since = state.time
-        elif is_point and points[k].step != BREAK and not sensing.on_change:
-            since = points[k - 1].time
+        elif is_point and at(points, k).step != BREAK and not sensing.on_change:
+            since = at(points, k - 1).time
         queue.covered[i] = seconds = (now - since) * 1e-9
         if since < now:
             covered, first_covered = covered + seconds, since if first_covered == NEVER else first_covered
@@ -118,7 +118,7 @@ def follow(
             queue.duration[i], queue.next_acceleration[i] = 0.0, queue.acceleration[i]
             continue
 
-        point = points[k]
+        point = at(points, k)
         if point.jumped:
             sums[AXIS.jumps] += 1
         if not moves:
@@ -127,8 +127,8 @@ def follow(
             travel = 0.0
         else:
             state.slack += point.distance
-        joined = k + 1 < len(points) and points[k + 1].run == point.run
-        following = points[k + 1].acceleration if joined else point.acceleration
+        joined = k + 1 < len(points) and at(points, k + 1).run == point.run
+        following = at(points, k + 1).acceleration if joined else point.acceleration
         if travel:
             if turns:
                 turn_stroke(laws, state.stroke if state.stroke_is_whole else math.nan, sums, work)
