@@ -18,7 +18,10 @@ def bucket_at(work: Work, used: int, time: int) -> int:
     """Makes the bucket of this instant the latest one. Returns how many are in use."""
     if used and time <= work.places[used - 1, START] + BUCKET:
         return used
-    work.places[used, START] = bucket_of(time)
+    work.places[used, START], work.places[used, BIN_WIDTH] = bucket_of(time), 0
+    work.wear[used] = 0.0
+    for column in range(len(work.blank)):
+        work.sums[used, column] = work.blank[column]
     return used + 1
 
 
@@ -49,7 +52,7 @@ def lay_wear_grid(work: Work, bucket: int, points: Any, k: int, stop: int) -> No
         point = at(points, k)
         if point.step >= BY_POSITION and point.distance:
             origin = point.position if point.jumped else at(points, k - 1).position
-            low, high = min(low, point.position, origin), max(high, point.position, origin)
+            low, high = min(point.position, origin, low), max(point.position, origin, high)
         k += 1
     sums[AXIS.min_position], sums[AXIS.max_position] = low, high
     if low <= high:
@@ -77,5 +80,6 @@ def spread_wear(queue: Any, count: int, bucket: int, work: Work) -> None:
             per_bin = shares[i] * damage[i]
             bins[first] += (first + 1 - lows[i]) * per_bin
             bins[last] += (highs[i] - last) * per_bin
-            for index in range(first + 1, last):
-                bins[index] += per_bin
+            if last > first + 1:
+                for index in range(first + 1, last):
+                    bins[index] += per_bin

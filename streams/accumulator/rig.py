@@ -1,6 +1,7 @@
 """An axis's settings in the form that the compiled loops take."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from axislife.models.axis import Axis
 from axislife.models.kinds.law import TABLE_ROWS, Law
 from axislife.models.mechanics import Block, Table
 from axislife.models.units import DAY
+from axislife.streams.accumulator.compiling import Fields
 from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.fleet import Machine
 from axislife.streams.ledger.layout import Layout, layout_of
@@ -52,7 +54,7 @@ class Sensing(NamedTuple):
     usual_payload: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Rig:
     axis: Axis
     signals: tuple[tuple[int, str, float, float], ...]
@@ -62,6 +64,11 @@ class Rig:
     laws: Records
     blocks: Records
     layout: Layout
+
+    @cached_property
+    def constants(self) -> tuple[Fields, Fields, Records, Records]:
+        """As the loops take them."""
+        return tuple(self.sensing), tuple(self.table), self.laws, self.blocks
 
 
 def build_rig(machine: Machine, axis: Axis) -> Rig:

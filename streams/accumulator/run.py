@@ -1,6 +1,7 @@
 """A pass of the accumulator over some samples, which can stop at any row and be taken up again from there."""
 
 import threading
+from functools import cache
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from axislife.streams.accumulator.motion import trace
 from axislife.streams.accumulator.rig import Records, Rig
 from axislife.streams.accumulator.samples import Samples, plain
 from axislife.streams.accumulator.state import NO_PAST, POINT, Edge
-from axislife.streams.accumulator.steps import QUEUE, QUEUE_LENGTH, Work
+from axislife.streams.accumulator.steps import QUEUE, QUEUE_LENGTH
 from axislife.streams.ledger.buckets import BUCKET, WEAR_BINS, bucket_of
 from axislife.streams.ledger.tally import Tally
 from axislife.streams.ledger.wear import WearMap
@@ -20,15 +21,15 @@ class _Scratch(threading.local):
     """Asking the system for this much memory anew would take longer than a thousand samples do."""
 
     def __init__(self) -> None:
-        self.queues = np.empty(1, QUEUE)
+        self.arrays = cache(lambda parts: (np.empty(1, QUEUE), np.empty((parts, QUEUE_LENGTH))))
 
 
 _scratch = _Scratch()
 
 
-def _copy_of(state: Records) -> Records:
+def _copy_of(records: Records) -> Records:
     """numpy's own copy goes field by field, at ten times the cost."""
-    return np.frombuffer(bytearray(state.tobytes()), state.dtype)
+    return np.frombuffer(bytearray(records.tobytes()), records.dtype)
 
 
 class Run:
@@ -49,33 +50,17 @@ class Run:
         if stop <= self._row:
             return []
         rig, room = self.rig, self._room_for(stop)
-        work = Work(
-            places=np.zeros((room, 3), np.int64),
-            sums=rig.layout.blank[None].repeat(room, axis=0),
-            wear=np.zeros((room, len(rig.laws), WEAR_BINS)),
-            stroke_damage=self._stroke_damage,
-            queues=_scratch.queues,
-            step_damage=np.empty((len(rig.laws), QUEUE_LENGTH)),
-        )
+        places = np.empty((room, 3), np.int64)
+        sums, wear = np.empty((room, len(rig.layout.blank))), np.empty((room, len(rig.laws), WEAR_BINS))
+        work = places, sums, wear, rig.layout.blank, *_scratch.arrays(len(rig.laws)), self._stroke_damage  # A `Work`.
         rows, first_point = (self._row, stop), self._point
         self._row = stop
         self._point, self._look_back, self.look_ahead = locate(self.points, stop)
-        used = accumulate(
-            self.time,
-            self._values,
-            rows,
-            self.points,
-            (first_point, self._point),
-            tuple(rig.sensing),
-            tuple(rig.table),
-            rig.laws,
-            rig.blocks,
-            self._state,
-            tuple(work),
-        )
+        span = first_point, self._point
+        used = accumulate(self.time, self._values, rows, self.points, span, *rig.constants, self._state, work)
         return [
-            Tally(start, rig.layout, work.sums[i], WearMap(width, first, work.wear[i]) if width else None)
-            for i, (start, width, first) in enumerate(work.places[:used].tolist())
+            Tally(start, rig.layout, sums[i], WearMap(width, first, wear[i]) if width else None)
+            for i, (start, width, first) in enumerate(places[:used].tolist())
         ]
 
     def skip_until(self, stop: int, counted_until: int) -> None:
@@ -85,7 +70,8 @@ class Run:
 
     def edge(self) -> Edge:
         """The edge at which the run stands."""
-        return Edge(self.points[self._look_back : self._point], _copy_of(self._state), self._stroke_damage.copy())
+        points = _copy_of(self.points[self._look_back : self._point])
+        return Edge(points, _copy_of(self._state), self._stroke_damage.copy())
 
     def margins(self, rows: list[int]) -> list[list[int]]:
         """For a silence before each of these rows, the range of rows whose sums depend on it."""

@@ -33,6 +33,8 @@ class Work(NamedTuple):
     sums: Any
     wear: Any
     """These three have a row for each bucket."""
+    blank: Any
+    """The sums of no time at all."""
     queues: Any
     step_damage: Any
     """For each part and queued step."""
