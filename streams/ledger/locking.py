@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, select, update
 
 from axislife.streams.store import schema
-from axislife.streams.store.connection import insert_new
+from axislife.streams.store.connection import among, insert_new
 
 BATCH = 2000
 """Ids in one query, well under every database's limit of parameters."""
@@ -27,10 +27,10 @@ def lock_axes(connection: Connection, ids: Iterable[str], *, create: bool = Fals
     for first in range(0, len(wanted), BATCH):
         batch = wanted[first : first + BATCH]
         if create:
-            known = set(connection.scalars(select(table.id).where(table.id.in_(batch))))
+            known = set(connection.scalars(select(table.id).where(among(connection, table.id, batch))))
             rows = [{"id": id, "revision": 0, "stale_hours": []} for id in batch if id not in known]
             insert_new(connection, schema.axes, rows)
-        query = select(table.id, table.key, table.revision, table.stale_hours).where(table.id.in_(batch))
+        query = select(table.id, table.key, table.revision, table.stale_hours).where(among(connection, table.id, batch))
         locked |= {id: LockedAxis(*row) for id, *row in connection.execute(query.order_by(table.id).with_for_update())}
     return locked
 
@@ -44,5 +44,5 @@ def note_changes(connection: Connection, changes: Iterable[tuple[LockedAxis, set
         keys_by_hours[tuple(sorted(hours.union(axis.stale_hours)))].append(axis.key)
     for stale, keys in keys_by_hours.items():
         for first in range(0, len(keys), BATCH):
-            changed = update(schema.axes).where(table.key.in_(keys[first : first + BATCH]))
+            changed = update(schema.axes).where(among(connection, table.key, keys[first : first + BATCH]))
             connection.execute(changed.values(revision=table.revision + 1, stale_hours=list(stale)))

@@ -13,7 +13,7 @@ from axislife.streams.ledger.rows import seam_row, tally_from_row, tally_row
 from axislife.streams.ledger.seam import SETTLED, Seam
 from axislife.streams.ledger.tally import Tally, add_tallies
 from axislife.streams.store import schema
-from axislife.streams.store.connection import upsert_many
+from axislife.streams.store.connection import among, upsert_many
 
 _seams, _buckets = schema.seams.c, schema.buckets.c
 _DELETE_SEAM = delete(schema.seams).where(_seams.axis == bindparam("key"), _seams.open_until == bindparam("end"))
@@ -66,9 +66,10 @@ def _take_back(
     for starts, seams in outdated.items():
         for first in range(0, len(seams), BATCH):
             axes, ids = zip(*seams[first : first + BATCH], strict=True)
-            provisional = _buckets.axis.in_(axes), _buckets.start.between(*starts), _buckets.seam.in_(ids)
-            deleted = delete(schema.buckets).where(*provisional).returning(_buckets.axis, _buckets.start)
-            yield from ((axis, start) for axis, start in connection.execute(deleted).all())
+            provisional = among(connection, _buckets.axis, axes), among(connection, _buckets.seam, ids)
+            deletion = delete(schema.buckets).where(*provisional, _buckets.start.between(*starts))
+            gone = connection.execute(deletion.returning(_buckets.axis, _buckets.start)).all()
+            yield from ((axis, start) for axis, start in gone)
 
 
 def _settled_rows(connection: Connection, changes: Mapping[int, Change]) -> list[dict[str, Any]]:
@@ -82,7 +83,7 @@ def _settled_rows(connection: Connection, changes: Mapping[int, Change]) -> list
             axes_by_range[change.settled[0].start, change.settled[-1].start].append(axis)
     for starts, axes in axes_by_range.items():
         query = select(_buckets.axis, _buckets.start, _buckets.layout, _buckets.sums, _buckets.wear).where(
-            _buckets.axis.in_(axes), _buckets.start.between(*starts), _buckets.seam == SETTLED
+            among(connection, _buckets.axis, axes), _buckets.start.between(*starts), _buckets.seam == SETTLED
         )
         for axis, start, layout, sums, wear in connection.execute(query).all():
             if (axis, start, layout) in parts:

@@ -81,7 +81,9 @@ class Recorder:
                 if change.opened or change.withdrawn:
                     changes[axis.key] = change
                     receipt.axes.add(id)
-            save_layouts(connection, (offered[id][0].layout for id in receipt.axes))
+            saved = {seam.layout for of_axis in seams.values() for seam in of_axis}
+            layouts = (offered[id][0].layout for id in receipt.axes)
+            save_layouts(connection, (layout for layout in layouts if layout.id not in saved))
             hours = post(connection, changes)
             note_changes(connection, ((locked[id], hours[locked[id].key]) for id in receipt.axes))
             save_rejects(connection, set_aside, now)

@@ -14,7 +14,7 @@ from axislife.streams.ledger.seam import Seam, pack_seam, unpack_seam
 from axislife.streams.ledger.tally import Tally
 from axislife.streams.ledger.wear import WearMap
 from axislife.streams.store import schema
-from axislife.streams.store.connection import insert_new
+from axislife.streams.store.connection import among, insert_new
 
 _layouts: dict[str, Layout] = {}
 """A layout's id is a digest of its content, so one cache serves all stores."""
@@ -79,7 +79,7 @@ def read_seams(connection: Connection, axes: list[int], first: int, last: int) -
     """For each axis, in order, the seams that samples from `first` to `last` can change."""
     table = schema.seams.c
     query = select(table.axis, table.open_after, table.open_until, table.id, table.content).where(
-        table.axis.in_(axes), table.reach_end >= first, table.reach_start <= last
+        among(connection, table.axis, axes), table.reach_end >= first, table.reach_start <= last
     )
     found: dict[int, list[Seam]] = {axis: [] for axis in axes}
     for axis, *row in connection.execute(query.order_by(table.axis, table.open_until)):

@@ -50,9 +50,9 @@ _ROUNDING = 2e-6
 def add_rows(rows: Sequence[Floats], blank: Floats) -> Floats:
     if len(rows) == 1:
         return rows[0]
-    stack = np.array(rows)
-    extremes = np.where(blank > 0, stack.min(axis=0), stack.max(axis=0))
-    total: Floats = np.where(blank == 0, stack.sum(axis=0, where=blank == 0), extremes)
+    stack, is_sum = np.array(rows), blank == 0
+    extremes = np.where(blank > 0, np.minimum.reduce(stack), np.maximum.reduce(stack))
+    total: Floats = np.where(is_sum, np.add.reduce(stack, where=is_sum), extremes)
     return total
 
 

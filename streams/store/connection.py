@@ -7,7 +7,22 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
-from sqlalchemy import URL, Connection, Engine, Executable, StaticPool, Table, create_engine, event, exc, make_url
+from sqlalchemy import (
+    ARRAY,
+    URL,
+    ColumnElement,
+    Connection,
+    Engine,
+    Executable,
+    StaticPool,
+    Table,
+    any_,
+    create_engine,
+    event,
+    exc,
+    literal,
+    make_url,
+)
 from sqlalchemy.dialects import sqlite
 
 from axislife.models.errors import InputError, Outage
@@ -86,6 +101,13 @@ def open_store(location: str | Path, *, create: bool = True) -> Store:
         store.close()
         raise
     return store
+
+
+def among(connection: Connection, column: ColumnElement[Any], values: Sequence[Any]) -> ColumnElement[bool]:
+    """`column.in_(values)`. PostgreSQL takes them as one array, at a fraction of the cost of a parameter for each."""
+    if connection.dialect.name != "postgresql":
+        return column.in_(values)
+    return column == any_(literal(list(values), ARRAY(column.type)))
 
 
 def upsert(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
