@@ -75,6 +75,8 @@ _WORKSHOP_SPELLINGS = {
     "m/s2": "m/s^2",
     "mm/s2": "mm/s^2",
     "Arms": "A",
+    "amps": "A",
+    "Amps": "A",
 }
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d[\d,]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 # pint evaluates what it is given, so powers are held to one digit.

@@ -19,11 +19,9 @@ def percent(share: float | None) -> str:
         return UNKNOWN
     if 0 < share < 0.001:
         return "<0.1 %"
-    return (
-        f"{share * 100:.1f} %"
-        if 0 < share < 0.0995
-        else f"{min(share, 0.99) * 100 if share < 1 else share * 100:,.0f} %"
-    )
+    if 0 < share < 0.0995:
+        return f"{share * 100:.1f} %"
+    return f"{100 * (min(share, 0.99) if share < 1 else share):,.0f} %"
 
 
 def distance(km: float | None) -> str:
@@ -46,29 +44,18 @@ def days_away(day: date, today: date) -> str:
     days = abs((day - today).days)
     if not days:
         return "today"
-    span = (
-        "1 day"
-        if days == 1
-        else f"{days} days"
-        if days < 100
-        else f"{days / 30.44:.0f} months"
-        if days < 730
-        else f"{days / 365.25:.0f} years"
-    )
+    if days < 100:
+        span = "1 day" if days == 1 else f"{days} days"
+    else:
+        span = f"{days / 30.44:.0f} months" if days < 730 else f"{days / 365.25:.0f} years"
     return f"in {span}" if day > today else f"{span} ago"
 
 
 def next_step(part: ComponentStatus, today: date) -> str:
-    if not part.next_action or not part.next_due:
-        return (
-            "Check limits"
-            if part.attention == "check"
-            else "No data"
-            if part.attention == "unknown" and not part.travel_km
-            else "Nothing due"
-        )
     if part.attention == "check":
         return "Check limits"
+    if not part.next_action or not part.next_due:
+        return "No data" if part.attention == "unknown" and not part.travel_km else "Nothing due"
     action, days_late = ACTIONS[part.next_action], (today - part.next_due).days
     if part.attention == "overdue":
         return f"{action} now" + (f", {days_away(part.next_due, today).replace('ago', 'late')}" if days_late else "")

@@ -56,9 +56,9 @@ def ingest(
             {"counted": receipt.counted, "already_counted": receipt.repeated, "rejected": rejected, "axes": changed}
         )
     else:
-        axes = "1 axis" if len(changed) == 1 else f"{len(changed)} axes"
+        of_axes = {0: "", 1: " of 1 axis"}.get(len(changed), f" of {len(changed)} axes")
         say(
-            f"Counted {receipt.counted:,} new samples of {axes} into {opened.name}; "
+            f"Counted {receipt.counted:,} new samples{of_axes} into {opened.name}; "
             f"{receipt.repeated:,} were counted before, {rejected:,} rejected."
         )
 

@@ -39,7 +39,9 @@ class _Handler(logging.Handler):
         lines = (
             "".join(c if c.isprintable() else repr(c)[1:-1] for c in line) for line in self.format(record).split("\n")
         )
-        console(stderr=True).print(Text.assemble((label, style), "\n".join(lines)), soft_wrap=not sys.stderr.isatty())
+        # A plain notice may hold a path or an address, which must stay in one piece to be copied.
+        whole = not (label and sys.stderr.isatty())
+        console(stderr=True).print(Text.assemble((label, style), "\n".join(lines)), soft_wrap=whole)
 
 
 def show_log() -> None:

@@ -120,6 +120,9 @@ class _Builder:
             key, value = self._value(event, depth + 1), self._value(next(self._events), depth + 1)
             if not isinstance(key, str):
                 raise self._error(event, "a key must be a plain word")
+            if value is None and start.flow_style and section and key[:1].isdigit():
+                last, before = next(reversed(section.items()))
+                raise self._error(event, f"{last}: the comma in '{before},{key}' ends the value: use a decimal point")
             if key == "<<":
                 bases += value if isinstance(value, list) else [value]
                 if not all(isinstance(base, Section) for base in bases):

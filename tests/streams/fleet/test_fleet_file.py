@@ -53,6 +53,7 @@ def test_values_are_held_in_si_and_override_the_catalogue():
         ("mass: 700 kg", "mass: 700", 8, "axes[X].mass: 700 needs a unit of mass"),
         ("mass: 700 kg", "mass: 700 mm", 8, "'mm' is not a unit of mass"),
         ("mass: 700 kg", "mass: 7,5 kg", 8, "comma"),
+        ("{z: 200 mm}", "{x: 0,2 m, z: 0,2 m}", 9, "x: the comma in '0,2 m' ends the value: use a decimal point"),
         ("mass: 700 kg", "mass: -5 kg", 8, "greater than or equal to 0"),
         ("mass: 700 kg", "mass: 9**9**9 kg", 8, "not a unit of mass"),
         ("mass: 700 kg", "mas: 700 kg", 8, "mas: unknown key. Did you mean 'mass'?"),
