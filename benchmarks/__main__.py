@@ -1,4 +1,8 @@
-"""`python -m benchmarks [ingest] [accumulator] [scaling] [fleet_view]` measures the embedded mode; by default, all."""
+"""`python -m benchmarks [NAME…]`. Ends with status 1 if a target is missed.
+
+By default it measures the embedded mode: ingest, accumulator, scaling and fleet_view. These need servers, and
+run only when named: streaming, soak, storage and dashboards.
+"""
 
 import importlib
 import sys

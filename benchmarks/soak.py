@@ -5,10 +5,8 @@ import time
 from statistics import fmean
 
 import numpy as np
-from sqlalchemy import text
 
 from axislife.streams.frame import Frame
-from axislife.streams.store import open_store
 from benchmarks import plain
 from benchmarks.scaling import fleet_text
 from benchmarks.servers import streaming_plant, wait_until
@@ -16,7 +14,6 @@ from benchmarks.timing import report
 
 AXES = 1000
 """Each is a machine of its own, which makes the most messages."""
-BUCKETS_A_YEAR = 365.25 * 288
 
 
 def measure(folder):
@@ -65,8 +62,3 @@ def measure(folder):
         report("soak: peak memory, MB", max(memory), "", at_most=1000)
         report("soak: memory in the last fifth ÷ the second", max(memory[late]) / max(memory[early]), "", at_most=1.1)
         worker.stop()
-        with open_store(plant.store) as store, store.reading() as connection:
-            row = connection.scalar(text("SELECT avg(pg_column_size(buckets.*)) FROM buckets WHERE seam = 0"))
-        report(
-            "soak: MB of buckets per axis and year of motion", float(row) * BUCKETS_A_YEAR / 1e6, f"{row:.0f} B a row"
-        )

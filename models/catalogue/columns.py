@@ -76,7 +76,10 @@ def read_header(text: str) -> Column:
     elif name.startswith("preload"):
         raise ValueError("a preload column names a class, such as preload_z1, and holds a share of C.")
     else:
-        raise ValueError("unknown column." + (suggestion(name, _FORMS) or " See docs/catalogue.md."))
+        raise ValueError(
+            "unknown column."
+            + (suggestion(name, _FORMS) or " Free text goes under `note`; docs/catalogue.md lists the others.")
+        )
     if column.unit:
         _conversion(column.unit, column.form)
     return column
