@@ -1,5 +1,6 @@
 """The recent duty of an axis, which is taken to go on."""
 
+import math
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -25,11 +26,22 @@ class Duty:
 
     def __init__(self, history: History, as_of: datetime, hours_per_day: float, record: AxisSums) -> None:
         self._history, self._as_of, self._hours_per_day, self._record = history, as_of, hours_per_day, record
-        long_enough = record.max_time - record.min_time >= LEAST_RECORD
+        start = self._start_of_present_record()
         # The last sample of a recording of one week falls just short of its end.
-        age = as_of + timedelta(minutes=1) - instant(record.min_time) if long_enough else timedelta()
+        age = as_of + timedelta(minutes=1) - instant(start) if record.max_time - start >= LEAST_RECORD else timedelta()
         self.weeks = min(age // WEEK, RECENT_WEEKS)
         """The whole weeks over which use is observed. With none, it is planned."""
+
+    def _start_of_present_record(self) -> float:
+        """An old trial, or a controller whose clock was reset, must not make a first day look like four idle weeks."""
+        span, record = RECENT_WEEKS * WEEK, self._record
+        if record.min_time >= (self._as_of - span).timestamp():
+            return record.min_time
+        recent = axis_total(self._history.between(self._as_of - span, self._as_of))
+        if not recent.covered or recent.min_time < (self._as_of - span).timestamp() + LEAST_RECORD:
+            return record.min_time
+        earlier = axis_total(self._history.between(instant(recent.min_time) - span, self._as_of - span))
+        return record.min_time if earlier.covered else recent.min_time
 
     @cached_property
     def window(self) -> list[Usage]:
@@ -47,8 +59,7 @@ class Duty:
     def pace(self, measure: Measure) -> Pace:
         """Use per calendar day if it is observed, else use per covered hour times the planned hours."""
         if not self.weeks:
-            covered = axis_total(self.running).covered
-            return Pace(measure(self.running) / covered * self._hours_per_day * HOUR if covered else 0.0, "planned")
+            return Pace(measure(self.running) / self._planned_days if self._planned_days else 0.0, "planned")
         total, daily = measure(self.window), [measure(day) if day else 0.0 for day in self._days]
         # A screw's two flanks do not simply add up, so the days give the pattern and the window the amount.
         scale = total / sum(daily) if any(daily) else 0.0
@@ -57,9 +68,25 @@ class Duty:
     def long_run_pace(self, travel: float) -> float:
         """Metres per calendar day, if this is the travel of the whole record."""
         record = self._record
-        if self.weeks:
-            return travel / (self._as_of.timestamp() - record.min_time) * DAY
-        return travel / record.covered * self._hours_per_day * HOUR if record.covered else 0.0
+        if not self.weeks:
+            return self.pace(lambda usages: axis_total(usages).travel).per_day
+        # A record that has ended counts up to the end of its last week. Later silence tells nothing of the past.
+        whole_weeks = math.ceil((record.max_time - record.min_time) / (7 * DAY)) * 7 * DAY
+        return travel / min(self._as_of.timestamp() - record.min_time, whole_weeks) * DAY
+
+    @cached_property
+    def _planned_days(self) -> float:
+        """The covered time, in days of the planned hours.
+
+        Where more is covered than is planned, as when a machine reports through the night, hours without any travel
+        are left out: the planned hours allow for them already.
+        """
+        sums, day = axis_total(self.running), self._hours_per_day * HOUR
+        planned = max((sums.max_time - sums.min_time) / DAY, 1.0) * day
+        if sums.covered <= planned * (1 + 1e-9):
+            return sums.covered / day
+        hours = self._history.periods(timedelta(hours=1), instant(sums.min_time), self._as_of).values()
+        return max(sum(hour.covered for hour in map(axis_total, hours) if hour.travel), planned) / day
 
     @cached_property
     def _days(self) -> list[list[Usage]]:

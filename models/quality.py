@@ -9,12 +9,12 @@ from axislife.models.duty import RECENT_WEEKS, WEEK, instant
 from axislife.models.findings import Finding, figure, timespan
 from axislife.models.kinds.component import beyond
 from axislife.models.units import DAY, HOUR
-from axislife.models.usage import RAMP_STEPS, AxisSums
+from axislife.models.usage import AxisSums
 
 DATA_CODES = frozenset(
     {
         *("undersampled", "gaps", "position_jumps", "unknown_history", "implausible_position", "noisy_position"),
-        *("load_sign", "load_unavailable", "payload_unavailable", "no_data", "part_differs"),
+        *("load_sign", "load_unavailable", "payload_unavailable", "no_data", "part_differs", "late_reading"),
     }
 )
 """Codes that tell of weak data. All others tell of a limit that was passed."""
@@ -22,6 +22,7 @@ DATA_CODES = frozenset(
 # The thresholds are ours.
 NOTABLE_SHARE = 0.2
 GAP_SHARE = 0.01
+OPPOSED_SHARE = 0.35
 SMALLEST_RANGE, LARGEST_RANGE = 0.0025, 100.0
 
 
@@ -39,6 +40,13 @@ def axis_findings(
     if as_of - instant(whole.max_time) > RECENT_WEEKS * WEEK:
         yield Finding(
             "no_data", f"There are no readings since {instant(whole.max_time):%Y-%m-%d}; use since then is not counted."
+        )
+    if whole.min_outdated_time < math.inf:
+        yield Finding(
+            "late_reading",
+            "A load or payload arrived too late to correct what was counted after "
+            f"{instant(whole.min_outdated_time):%Y-%m-%d %H:%M} UTC. `forget` from before that reading, "
+            "and ingest it all again in order.",
         )
     yield from _position_findings(axis, recent)
     yield from _sampling_findings(axis, recent)
@@ -59,6 +67,12 @@ def _position_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
             f"The position moved {figure(sums.position_travel)} m, but the velocity adds up to "
             f"{figure(sums.velocity_travel)} m. {question} Is {velocity.name} really in {velocity.unit}?",
         )
+    elif velocity and sums.opposed_travel > max(OPPOSED_SHARE * sums.position_travel, 0.01):
+        yield Finding(
+            "implausible_position",
+            f"{velocity.name} has the wrong sign for {sums.opposed_travel / sums.position_travel:.0%} of the travel. "
+            f"It must be positive while {signal.name} rises, and negative while it falls: if it is not, leave it out.",
+        )
     if jumps := round(sums.jumps):
         effect = "Travel is taken from the velocity" if sums.velocity_travel else "They add no travel"
         yield Finding(
@@ -72,17 +86,20 @@ def _disagree(by_position: float, by_velocity: float) -> bool:
 
 
 def _sampling_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
-    if sums.slow_travel > NOTABLE_SHARE * sums.travel and sums.ramp_size < RAMP_STEPS * sums.ramp_coarseness:
+    is_slow = sums.slow_travel > NOTABLE_SHARE * sums.travel
+    is_noisy = sums.rough_travel > NOTABLE_SHARE * sums.travel / 2
+    # A load that is read many times a second hits even the shortest ramps as often as it should.
+    if sums.ramp_size < sums.ramp_coarseness and (is_slow or not (is_noisy or sums.measured_travel)):
         remedy = (
             "They were put back from `acceleration`, but short moves can still be missed."
             if sums.restored_travel
             else "Life is likely overstated: sample faster, or give the axis's `acceleration`."
         )
         yield Finding("undersampled", f"The data is too slow to show the ramps, which do much of the damage. {remedy}")
-    elif sums.rough_travel > NOTABLE_SHARE * sums.travel / 2:
+    elif is_noisy:
         yield Finding(
             "noisy_position",
-            "The acceleration changes its sign from sample to sample, which invents load and understates life. "
+            "The motion zigzags from sample to sample, which invents load and understates life. "
             "Check the time stamps, raise `deadband` to the position's resolution, or map the velocity.",
         )
 

@@ -11,11 +11,19 @@ from typing import NamedTuple, Protocol, TypeVar
 SLOW_STEP = 0.015
 """Seconds between samples above which a ramp can hide between them."""
 RAMP_STEPS = 6
-"""A ramp seen in fewer steps than this is not resolved."""
+"""A ramp seen in fewer slow steps than this is not resolved."""
+FAST_STEP, SHORT_RAMP = 0.003, 0.03
+"""Seconds. Steps between FAST_STEP and SLOW_STEP resolve all but a short ramp. In faster ones, speeds are too noisy
+to tell."""
 FAST_SPEED = 1.0
 """m/s. Above 60 m/min, SLM advises oil in place of grease."""
 FRICTION_BANDS = (0.02, 0.15, 0.6)
 """m/s at which the slow, medium and fast band of steady running begin."""
+
+
+def shortest_ramp(step: float) -> float:
+    """Seconds that a ramp must last to be resolved by steps of this length."""
+    return RAMP_STEPS * step if step > SLOW_STEP else SHORT_RAMP if step > FAST_STEP else 0.0
 
 
 class AxisSums(NamedTuple):
@@ -43,16 +51,18 @@ class AxisSums(NamedTuple):
     position_travel: float
     """Σ |Δ position| where travel is taken from velocity, to compare with `velocity_travel`."""
     velocity_travel: float
+    opposed_travel: float
+    """The part of `position_travel` that went against the velocity's sign."""
     slow_travel: float
     """Travel in steps longer than SLOW_STEP."""
     ramp_size: float
-    """Σ |Δ(v²)| over slow steps. Divided by `ramp_coarseness`, it is the number of steps in a ramp."""
+    """Σ |Δ(v²)| over steps that can hide a ramp."""
     ramp_coarseness: float
-    """Σ (Δv)² over slow steps."""
+    """Σ (Δv)² · shortest_ramp / step. It exceeds `ramp_size` if the ramps are too short to be resolved."""
     restored_travel: float
     """Travel in ramps that were put back from the axis's `acceleration`."""
     rough_travel: float
-    """Travel over which the acceleration changes its sign from step to step."""
+    """Travel over which the motion zigzags from step to step."""
     temperature_time: float
     temperature_integral: float
     effort_squared: float
@@ -80,6 +90,8 @@ class AxisSums(NamedTuple):
     """The first and last covered instant. A lone sample covers none, so a wild time stamp cannot move them."""
     max_time: float
     max_sample_time: float
+    min_outdated_time: float
+    """From when on samples were counted with a load or payload that a late reading has shown to be wrong."""
 
 
 class PartSums(NamedTuple):

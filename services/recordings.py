@@ -1,21 +1,25 @@
 """Recordings as frames for a fleet: what `analyze`, `ingest` and `publish` have in common."""
 
 import logging
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 
 from axislife.models.errors import InputError
 from axislife.services.cycles.reading import is_duty_cycle
+from axislife.services.openings import Opening
 from axislife.streams.fleet import Fleet
 from axislife.streams.frame import Frame, Reject
+from axislife.streams.ledger.buckets import SECOND, to_datetime
 from axislife.streams.sources.files import read_recording
 
 Progress = Callable[[str, int, int | None], None]
 """Takes a file's name, the bytes done and the bytes in all."""
 
 MAX_REJECTS_SHOWN = 8
+PAUSE_BETWEEN_RUNS = 60 * SECOND
 log = logging.getLogger("axislife")
 
 
@@ -42,38 +46,59 @@ class Recordings:
                     f"{path} is not a recording. A duty cycle is for `analyze`, `explain` and `size`, "
                     "and is never stored."
                 )
-        # A pipe can be read only once, and a single file's first frame is read before anything is stored anyway.
-        for path in paths[1:]:
-            if str(path) != "-" and (Path(path).is_file() or not Path(path).exists()):
-                with closing(self._read(path, None)) as frames:
-                    next(frames, None)
+        # A single file's first frame is read before anything is stored anyway.
+        openings = {path: self._opening(path, fallback_start) for path in paths} if len(paths) > 1 else {}
+        self._openings = {path: opening for path, opening in openings.items() if opening}
+        if self._openings and len(self._openings) == len(openings):
+            # Oldest first, so that a value which is seldom read is known when the next file needs it.
+            self._paths = sorted(paths, key=lambda path: self._openings[path].time)
         self._progress: Progress | None = None
-        self._first = self._read(paths[0], self._report)
-        self._opening = next(self._first, None)
+        self._first_file = self._read(self._paths[0], fallback_start)
+        self._first_frame = list(islice(self._first_file, 1))
 
     def frames(self, progress: Progress | None = None) -> Iterator[Frame]:
-        self._progress = progress
-        if self._opening is not None:
-            opening, self._opening = self._opening, None
-            yield opening
-            del opening
-        yield from self._first
-        for path in self._paths[1:]:
-            yield from self._read(path, self._report)
+        self._progress, latest = progress, 0
+        for index, path in enumerate(self._paths):
+            for frame in self._read(path, self._place(index, latest)) if index else self._resume_first_file():
+                latest = max(latest, frame.time.item(-1)) if len(frame) else latest
+                yield frame
 
-    def _read(self, path: str | Path, progress: Progress | None) -> Generator[Frame, None, None]:
-        return read_recording(
-            path,
-            self._feeds,
-            start=self._start,
-            fallback_start=self._fallback_start,
-            progress=progress and (lambda done, total: progress(str(path), done, total)),
-            notice=self._tell,
+    def _resume_first_file(self) -> Iterator[Frame]:
+        if self._first_frame:
+            yield self._first_frame.pop()
+        yield from self._first_file
+
+    def _opening(self, path: str | Path, fallback_start: datetime | None) -> Opening | None:
+        if str(path) == "-" or (Path(path).exists() and not Path(path).is_file()):
+            return None  # A pipe can be read only once.
+        with closing(read_recording(path, self._feeds, start=self._start, fallback_start=fallback_start)) as frames:
+            frame = next(frames, None)
+        return Opening.of(frame) if frame else None
+
+    def _place(self, index: int, latest: int) -> datetime | None:
+        """Where a file without dates begins. Runs that all begin at zero follow one another, if we are free to say."""
+        path, own = self._paths[index], self._openings.get(self._paths[index])
+        earlier = {other: self._openings[other] for other in self._paths[:index] if other in self._openings}
+        rival = next((other for other, opening in earlier.items() if own and own.competes_with(opening)), None)
+        if rival is None or own in earlier.values():
+            return self._fallback_start
+        later = to_datetime(latest + PAUSE_BETWEEN_RUNS)
+        if self._fallback_start and self._opening(path, later) != own:
+            return later
+        self._tell(
+            f"{path} begins at the same instant as {rival}, and counts only where that has no samples. "
+            "If they are different runs, give each a command and a --start of its own."
         )
+        return self._fallback_start
 
-    def _report(self, name: str, done: int, total: int | None) -> None:
-        if self._progress:
-            self._progress(name, done, total)
+    def _read(self, path: str | Path, fallback_start: datetime | None) -> Iterator[Frame]:
+        def report(done: int, total: int | None) -> None:
+            if self._progress:
+                self._progress(str(path), done, total)
+
+        return read_recording(
+            path, self._feeds, start=self._start, fallback_start=fallback_start, progress=report, notice=self._tell
+        )
 
     def _tell(self, notice: str) -> None:
         if notice not in self._told:

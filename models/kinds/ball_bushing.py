@@ -29,9 +29,12 @@ UNDERLOAD_TRAVEL_SHARE = 0.1
 
 
 def ball_bushing_load(law: Law, force: float, radial: float) -> float:
-    """P = √(Fy² + Fz²) / (fl · fm). An opening faces the shaft's support, so a lifting Fz loads it."""
-    direction_factor = law.opening_factor if radial > 0 else 1.0
-    return force / (direction_factor * misalignment_factor(law.tilt + law.tilt_per_load * force))
+    """P = √(Fy² + Fz²) / (fl · fm). An opening faces the shaft's support, so a lifting Fz loads it.
+
+    1 / fl is linear in the share of the force that lifts (ours), so that a side load knows no sudden change.
+    """
+    with_opening = force + max(radial, 0.0) * (1 / law.opening_factor - 1)
+    return with_opening / misalignment_factor(law.tilt + law.tilt_per_load * force)
 
 
 def shaft_tilt(length: float, diameter: float, bore: float, spread: float, ends: ShaftEnds) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from axislife.models.catalogue import Part
 from axislife.models.findings import Factor
 from axislife.models.kinds.component import Fitted, Limit, in_mm
 from axislife.models.kinds.law import SCREW
-from axislife.models.kinds.rolling import RollingComponent, with_preload_class
+from axislife.models.kinds.rolling import RollingComponent, TurningBasis, with_preload_class
 from axislife.models.lubrication import Schedule
 from axislife.models.mechanics import Block, Table
 from axislife.models.settings import Force, KeyProblem, Length
@@ -67,6 +67,7 @@ class BallScrew(RollingComponent):
     kind = "ball_screw"
     default_schedule = Schedule(100e3, YEAR)
 
+    rating_basis: TurningBasis = None
     lead: Length
     preload: Force = 0.0
     method: Method | None = None

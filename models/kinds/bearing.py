@@ -11,7 +11,7 @@ from axislife.models.kinds import bearing_factors
 from axislife.models.kinds.bearing_factors import BearingFactors
 from axislife.models.kinds.component import Fitted
 from axislife.models.kinds.law import BEARING, Law
-from axislife.models.kinds.rolling import RollingComponent
+from axislife.models.kinds.rolling import RollingComponent, TurningBasis
 from axislife.models.mechanics import Block, Table, preloaded
 from axislife.models.settings import Angle, Force, KeyProblem, Settings
 
@@ -34,6 +34,7 @@ class GivenFactors(Settings):
 class Bearing(RollingComponent):
     kind = "bearing"
 
+    rating_basis: TurningBasis = None
     type: Literal["deep_groove", "angular_contact", "self_aligning", "thrust"] = "deep_groove"
     contact_angle: Angle | None = None
     rows: Annotated[int, Field(ge=1, le=2)] = 1

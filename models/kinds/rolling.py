@@ -1,5 +1,6 @@
 """Parts that run on balls or rollers, and so end by fatigue."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
@@ -36,6 +37,15 @@ LoadFactor = Annotated[Positive | None, BeforeValidator(_read_load_factor)]
 Reliability = Annotated[float, Field(ge=90, le=99), BeforeValidator(_read_percent)]
 Share = Annotated[float, Field(gt=0, le=1)]
 Hardness = Annotated[float, Field(ge=20, le=70), BeforeValidator(lambda v: str(v).upper().replace("HRC", ""))]
+
+
+def _unless_a_million_turns(basis: object) -> object:
+    spelt_out = re.fullmatch(r"(1e\+?0?6|10\^6|10⁶|1000000) *(turns?|revs?|revolutions?)", str(basis).strip())
+    return None if spelt_out else basis
+
+
+TurningBasis = Annotated[Length | None, BeforeValidator(_unless_a_million_turns)]
+"""The rating basis of what turns: a travel, or the usual 10⁶ turns."""
 
 
 class RollingComponent(Component):

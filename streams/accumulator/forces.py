@@ -1,6 +1,5 @@
 """The forces on the table at each queued step, and what they tell of the axis itself."""
 
-import math
 from typing import Any
 
 from axislife.models.factors import auto_load_factor
@@ -16,36 +15,9 @@ from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.ledger.layout import AXIS
 
-CORNER = 0.5
-"""m/s² between two steps, from which a reading between them is at the corner of a ramp."""
-
-
-def measured_drive_force(
-    sensing: Sensing, table: Table, load: float, estimate: float, acceleration: float, direction: float
-) -> float:
-    """An unsigned load takes the sign of the estimate."""
-    load = load if sensing.load_is_signed else math.copysign(load, estimate)
-    return drive_force_from_torque(table, load, acceleration, direction) if sensing.load_is_torque else load
-
 
 @vectorised
-def find_forces(queue: Any, count: int, sensing: Sensing, table: Table) -> None:
-    """A load that is read at the corner of a ramp belongs to the side that explains it better.
-
-    Pairing it with the other side would invent a peak as large as the motor's own inertia torque.
-    """
-    for i in range(count):
-        load, payload, direction = queue.load[i], queue.payload[i], queue.direction[i]
-        before, after = queue.acceleration[i], queue.next_acceleration[i]
-        estimate_before = estimated_drive_force(table, payload, before, direction)
-        estimate_after = estimated_drive_force(table, payload, after, direction)
-        measured_before = measured_drive_force(sensing, table, load, estimate_before, before, direction)
-        measured_after = measured_drive_force(sensing, table, load, estimate_after, after, direction)
-        fits_after = abs(measured_after - estimate_after) < abs(measured_before - estimate_before)
-        is_after = (queue.has_load[i] > 0) & (abs(after - before) >= CORNER) & fits_after
-        measured = measured_after if is_after else measured_before
-        queue.drive[i] = measured if queue.has_load[i] > 0 else estimate_before
-        queue.acceleration[i] = after if is_after else before
+def find_forces(queue: Any, count: int, table: Table) -> None:
     for i in range(count):
         wrench = table_wrench(table, queue.payload[i], queue.acceleration[i], queue.direction[i], queue.drive[i])
         _, queue.fy[i], queue.fz[i], queue.roll[i], queue.pitch[i], queue.yaw[i] = wrench

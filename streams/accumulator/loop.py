@@ -7,6 +7,7 @@ from typing import Any
 
 from axislife.models.mechanics import Table
 from axislife.streams.accumulator.compiling import Fields, compiled
+from axislife.streams.accumulator.drive import find_drive_force
 from axislife.streams.accumulator.forces import find_forces, observe_forces
 from axislife.streams.accumulator.observing import observe_motion
 from axislife.streams.accumulator.parts import load_parts
@@ -58,10 +59,11 @@ def accumulate(
             )
             count = row - first
             hold_readings(time, values, first, count, queue, sensing, state, sums)
-            observe_motion(queue, count, sums)
+            observe_motion(queue, count, sensing, sums)
+            find_drive_force(queue, count, sensing, table, state)
             if sensing.usual_acceleration:
-                count = restore_ramps(queue, count, sensing, table, state, sums)
-            find_forces(queue, count, sensing, table)
+                count = restore_ramps(queue, count, sensing.usual_acceleration, table, sums)
+            find_forces(queue, count, table)
             observe_forces(queue, count, sensing, table, sums)
             load_parts(queue, count, laws, blocks, sums, work)
             spread_wear(queue, count, bucket, work)

@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 from axislife.streams.accumulator.compiling import Fields, compiled
+from axislife.streams.accumulator.drive import MEMORY
 from axislife.streams.accumulator.motion import HOPS_AHEAD, HOPS_BEHIND
 from axislife.streams.accumulator.rig import Sensing
-from axislife.streams.accumulator.samples import LOAD, PAYLOAD, TEMPERATURE, VELOCITY
+from axislife.streams.accumulator.samples import HELD, LOAD, VELOCITY
 
 MAX_MARGIN = 1024
 """Rows on either side."""
@@ -55,11 +56,13 @@ def _margin_after(values: Any, points: Any, sensing: Sensing, row: int) -> int:
     free = _hop(points, point, HOPS_BEHIND)
     margin = points[free].row + 1 if free >= 0 else ceiling
     # Until a held signal is read again, its value may be one that is still on its way.
-    for channel in (LOAD, TEMPERATURE, PAYLOAD):
+    for channel in HELD:
         read = row
         while sensing.mapped[channel] and read < ceiling and math.isnan(values[channel, read]):
             read += 1
         margin = max(margin, read + 1)
+    if sensing.mapped[LOAD]:
+        margin += 2 * MEMORY
     # The first stroke that is surely seen whole ends at the second reversal.
     reversals, heading, point = 0, 0.0, _first_point_from(points, margin) - 1
     while sensing.depends_on_strokes and reversals < 2 and margin < ceiling:

@@ -117,6 +117,7 @@ def _acceleration(points: Any, k: int, sensing: Sensing) -> float:
     left, right = point.slope, _slope(points, ahead, point.run)
     if math.isnan(left) or math.isnan(right):
         return right if math.isnan(left) else float(left)
+    point.doubt = abs(left - right)
     far_left, far_right = (_slope(points, point.behind, point.run), _slope(points, at(points, ahead).ahead, point.run))
     if math.isnan(far_left + far_right):
         return float(min(left, right) if left + right > 0 else max(left, right))
@@ -145,6 +146,12 @@ def neighbour_speeds(points: Any, k: int, count: int, sensing: Sensing) -> tuple
     return before, after
 
 
+def speed_change(point: Any, other_speed: float, deadband: float) -> float:
+    """Per second, from a point's step to a neighbour's. Zero if rounding the position can explain it."""
+    gain = other_speed - point.speed
+    return float(gain / point.duration) if abs(gain) * point.duration > deadband else 0.0
+
+
 @compiled
 def trace(time: Any, values: Any, sensing_fields: Fields, earlier: Any, points: Any) -> int:
     """Fills `points` with the earlier ones and those of these rows. Returns how many there are."""
@@ -155,7 +162,7 @@ def trace(time: Any, values: Any, sensing_fields: Fields, earlier: Any, points: 
     for k in range(count):
         point = at(points, k)
         point.step, point.jumped, point.after_pause, point.ahead = BREAK, False, False, -1
-        point.distance = point.duration = point.speed = 0.0
+        point.distance = point.duration = point.speed = point.doubt = 0.0
         point.chord = point.slope = math.nan
         while behind + 1 < k and (point.time - at(points, behind + 1).time >= stencil or k - behind > MAX_HOP):
             behind += 1

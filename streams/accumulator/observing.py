@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from axislife.models.usage import FAST_SPEED, FRICTION_BANDS, SLOW_STEP
+from axislife.models.usage import FAST_SPEED, FRICTION_BANDS, SLOW_STEP, shortest_ramp
 from axislife.streams.accumulator.compiling import larger, vectorised
+from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.steps import raise_to
 from axislife.streams.ledger.layout import AXIS
 
@@ -22,8 +23,17 @@ def _friction_band(queue: Any, i: int) -> float:
     return float((band + (2.0 if queue.direction[i] < 0 else 1.0)) * queue.has_load[i]) if steady else 0.0
 
 
+def _is_rough(queue: Any, i: int, sensing: Sensing) -> bool:
+    """Whether the motion zigzags by enough to invent load: in its acceleration, or in its speed from step to step."""
+    gain, loss = queue.speed[i] - queue.speed_before[i], queue.speed[i] - queue.speed_after[i]
+    zigzag = min(abs(gain), abs(loss)) * queue.duration[i] if gain * loss > 0 else 0.0
+    harmless = max(2 * sensing.deadband, ROUGH_ACCELERATION / 2 * max(queue.duration[i], sensing.stencil) ** 2)
+    flips = queue.acceleration[i] * queue.last_acceleration[i] < -(ROUGH_ACCELERATION**2)
+    return bool(flips | (zigzag > harmless))
+
+
 @vectorised
-def observe_motion(queue: Any, count: int, sums: Any) -> None:
+def observe_motion(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
     total = greased = fast = measured = unweighed = rough = 0.0
     for i in range(count):
         travel = queue.travel[i]
@@ -32,7 +42,7 @@ def observe_motion(queue: Any, count: int, sums: Any) -> None:
         fast += travel if queue.speed[i] > FAST_SPEED * (1 + 1e-3) else 0.0
         measured += travel * queue.has_load[i]
         unweighed += travel * queue.lacks_payload[i]
-        rough += travel if queue.acceleration[i] * queue.last_acceleration[i] < -(ROUGH_ACCELERATION**2) else 0.0
+        rough += travel if _is_rough(queue, i, sensing) else 0.0
     sums[AXIS.travel] += total
     sums[AXIS.grease_travel] += greased
     sums[AXIS.fast_travel] += fast
@@ -45,8 +55,11 @@ def observe_motion(queue: Any, count: int, sums: Any) -> None:
         speed, before, after = queue.speed[i], queue.speed_before[i], queue.speed_after[i]
         is_slow = 1.0 if queue.duration[i] > SLOW_STEP else 0.0
         slow += is_slow * queue.travel[i]
-        size += is_slow * (abs(speed * speed - before * before) + abs(speed * speed - after * after))
-        coarseness += is_slow * ((speed - before) * (speed - before) + (speed - after) * (speed - after))
+        change = (speed - before) * (speed - before) + (speed - after) * (speed - after)
+        duration = queue.duration[i]
+        steps = shortest_ramp(duration) / max(duration, 1e-9) if change * duration**2 > sensing.deadband**2 else 0.0
+        size += abs(speed * speed - before * before) + abs(speed * speed - after * after) if steps else 0.0
+        coarseness += change * steps
         # In fast data, a speed that no neighbour confirms is more likely a late time stamp.
         top_speed = larger(top_speed, min(speed, max(abs(before), abs(after), is_slow * speed)))
         top_acceleration = larger(top_acceleration, abs(queue.acceleration[i]))

@@ -1,65 +1,53 @@
 """Puts back the ramps that slow samples hide, from the axis's usual acceleration."""
 
-import math
 from typing import Any
 
 from axislife.models.mechanics import Table, estimated_drive_force
-from axislife.models.usage import RAMP_STEPS, SLOW_STEP
-from axislife.streams.accumulator.forces import measured_drive_force
-from axislife.streams.accumulator.rig import Sensing
+from axislife.models.usage import SLOW_STEP, shortest_ramp
 from axislife.streams.ledger.layout import AXIS
 
 
 def _hides_ramps(queue: Any, i: int, usual: float) -> bool:
-    fastest = max(queue.speed[i], abs(queue.speed_before[i]), abs(queue.speed_after[i]))
-    return bool(queue.duration[i] > SLOW_STEP and fastest < RAMP_STEPS * usual * queue.duration[i])
+    speed, before, after, duration = queue.speed[i], queue.speed_before[i], queue.speed_after[i], queue.duration[i]
+    # Between fast samples, a small change of speed is noise or a gentle ramp.
+    is_abrupt = duration > SLOW_STEP or max(abs(speed - before), abs(speed - after)) > 0.45 * usual * duration
+    return bool(is_abrupt and speed < usual * shortest_ramp(duration))
 
 
 def _ramp_shares(queue: Any, i: int, usual: float) -> tuple[float, float]:
     """The shares of a step's travel that were spent speeding up and slowing down.
 
-    Going from speed u to v takes (v² − u²) / 2a. That distance is given to the faster of the two steps.
+    Going from speed u to v takes (v² − u²) / 2a = (v + u)(v − u) / 2a, which the two steps share by their speeds.
     """
-    up = max(queue.speed[i] ** 2 - max(queue.speed_before[i], 0.0) ** 2, 0.0) / (2 * usual)
-    down = max(queue.speed[i] ** 2 - max(queue.speed_after[i], 0.0) ** 2, 0.0) / (2 * usual)
+    speed, before, after = queue.speed[i], max(queue.speed_before[i], 0.0), max(queue.speed_after[i], 0.0)
+    up = speed * (max(speed - before, 0.0) + max(after - speed, 0.0)) / (2 * usual)
+    down = speed * (max(before - speed, 0.0) + max(speed - after, 0.0)) / (2 * usual)
     whole = max(queue.distance[i], up + down)
     return up / whole, down / whole
 
 
-def _queue_ramp(
-    queue: Any, i: int, ramp: int, share: float, acceleration: float, sensing: Sensing, table: Table
-) -> None:
-    load, direction = queue.load[i], queue.direction[i]
-    estimate = estimated_drive_force(table, queue.payload[i], acceleration, direction)
-    measured = measured_drive_force(sensing, table, load, estimate, acceleration, direction)
-    # The reading may have missed the ramp, so the larger of it and the estimate counts.
-    queue.load[ramp], queue.has_load[ramp] = load, queue.has_load[i] * (abs(measured) > abs(estimate))
-    queue.travel[ramp], queue.effort_time[ramp] = share * queue.travel[i], share * queue.effort_time[i]
-    queue.acceleration[ramp] = queue.next_acceleration[ramp] = acceleration
-    queue.speed[ramp], queue.direction[ramp], queue.steady[ramp] = queue.speed[i], direction, 0.0
-    queue.payload[ramp], queue.ft[ramp] = queue.payload[i], queue.ft[i]
-    queue.origin[ramp], queue.target[ramp] = queue.origin[i], queue.target[i]
+def _queue_phase(queue: Any, i: int, phase: int, share: float, acceleration: float, table: Table) -> None:
+    """A share of step i. What its load had beyond the estimate holds for all of it."""
+    direction, payload = queue.direction[i], queue.payload[i]
+    queue.drive[phase] = estimated_drive_force(table, payload, acceleration, direction) + queue.surplus[i]
+    queue.travel[phase], queue.effort_time[phase] = share * queue.travel[i], share * queue.effort_time[i]
+    queue.acceleration[phase], queue.speed[phase], queue.direction[phase] = acceleration, queue.speed[i], direction
+    queue.payload[phase], queue.ft[phase] = payload, queue.ft[i]
+    queue.origin[phase], queue.target[phase] = queue.origin[i], queue.target[i]
 
 
-def restore_ramps(queue: Any, count: int, sensing: Sensing, table: Table, state: Any, sums: Any) -> int:
+def restore_ramps(queue: Any, count: int, usual: float, table: Table, sums: Any) -> int:
     """Turns each slow step into a steady phase and up to two ramps. Returns the new length of the queue."""
-    usual, length = sensing.usual_acceleration, count
+    length = count
     for i in range(count):
-        if not queue.travel[i]:
-            continue
-        earlier_load, state.step_load = state.step_load, queue.load[i] if queue.has_load[i] else math.nan
-        if not _hides_ramps(queue, i, usual):
+        if not (queue.travel[i] and _hides_ramps(queue, i, usual)):
             continue
         up, down = _ramp_shares(queue, i, usual)
         sums[AXIS.restored_travel] += (up + down) * queue.travel[i]
         for share, sign in ((up, 1.0), (down, -1.0)):
             if share > 1e-9:
-                _queue_ramp(queue, i, length, share, usual * queue.direction[i] * sign, sensing, table)
+                _queue_phase(queue, i, length, share, usual * queue.direction[i] * sign, table)
+                queue.has_load[length] = queue.steady[length] = 0.0
                 length += 1
-        queue.travel[i] *= max(1 - up - down, 0.0)
-        queue.effort_time[i] *= max(1 - up - down, 0.0)
-        queue.acceleration[i] = queue.next_acceleration[i] = 0.0
-        # A reading that fell on a ramp must not also stand for the steady rest of the step.
-        if up + down > 0.05 and abs(earlier_load) < abs(queue.load[i]):
-            queue.load[i] = earlier_load
+        _queue_phase(queue, i, i, max(1 - up - down, 0.0), 0.0, table)
     return length

@@ -11,6 +11,8 @@ from axislife.streams.frame import NO_READING, Floats, Times
 POSITION, VELOCITY, LOAD, TEMPERATURE, PAYLOAD, REPEATS = range(6)
 """The rows of `Samples.values`. REPEATS counts further readings that claimed the same instant."""
 CHANNELS = REPEATS + 1
+HELD = LOAD, TEMPERATURE, PAYLOAD
+"""The signals whose latest reading stands until the next."""
 
 
 class Samples(NamedTuple):
@@ -24,6 +26,19 @@ class Samples(NamedTuple):
 
     def rows(self, start: int, stop: int | None = None) -> "Samples":
         return Samples(self.time[start:stop], self.values[:, start:stop])
+
+    def latest(self, channel: int) -> float:
+        """The last reading of a signal, if there is any."""
+        read = np.flatnonzero(~np.isnan(self.values[channel]))
+        return float(self.values[channel, read[-1]]) if len(read) else NO_READING
+
+    def last_rows(self, count: int) -> "Samples":
+        """The first of them also gets the held values that stood by then."""
+        if self.size <= count:
+            return self
+        until_first, values = self.rows(0, self.size - count + 1), self.values[:, -count:].copy()
+        values[HELD, 0] = [until_first.latest(channel) for channel in HELD]
+        return Samples(self.time[-count:], values)
 
     def within(self, after: int, until: int) -> "Samples":
         """The rows later than `after`, up to and including `until`."""

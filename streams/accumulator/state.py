@@ -21,14 +21,16 @@ POINT = np.dtype(
         ("behind", "i4"),
         ("ahead", "i4"),
         ("run", "i4"),
-        ("step", "i4"),
+        ("doubt", "f4"),
+        ("step", "i1"),
         ("jumped", "?"),
         ("after_pause", "?"),
     ],
     align=True,
 )
 """`speed` is signed. `behind` and `ahead` are the points one hop away, or −1. Points of one `run`, which is the
-index of its first point, are joined by smooth motion. `slope` is the acceleration as seen looking back."""
+index of its first point, are joined by smooth motion. `slope` is the acceleration as seen looking back, and
+`doubt` is how far that seen looking ahead differs from it."""
 
 
 def at(array: Any, index: Any) -> Any:
@@ -53,7 +55,13 @@ FRESH_STATE: dict[str, int | float] = {
     "still_position": math.nan,
     # The latest step
     "acceleration": 0.0,
-    "step_load": math.nan,
+    # The latest force that the motion did not explain, and its row, counted from the next one
+    "backward_surplus": 0.0,
+    "backward_row": 0,
+    "resting_surplus": 0.0,
+    "resting_row": 0,
+    "forward_surplus": 0.0,
+    "forward_row": 0,
     # Held readings
     "load": math.nan,
     "temperature": math.nan,

@@ -12,10 +12,10 @@ QUEUE_LENGTH = 3 * ROWS_AT_ONCE + 8
 
 _MOTION = (
     *("covered", "duration", "distance", "travel", "speed", "speed_before", "speed_after", "direction"),
-    *("acceleration", "next_acceleration", "last_acceleration", "origin", "target"),
+    *("acceleration", "next_acceleration", "last_acceleration", "speed_change", "doubt", "origin", "target"),
 )
 _READINGS = ("load", "has_load", "payload", "lacks_payload", "ft", "grease_ageing")
-_WORKED_OUT = (*Wrench._fields, "effort_time", "steady", "fw", "force", "equivalent", "per_load")
+_WORKED_OUT = (*Wrench._fields, "surplus", "in_doubt", "effort_time", "steady", "fw", "force", "equivalent", "per_load")
 QUEUE = np.dtype([(name, "f8", (QUEUE_LENGTH,)) for name in _MOTION + _READINGS + _WORKED_OUT])
 """No cell is ever NaN. A standstill is a step without travel, since its load counts for the peaks.
 

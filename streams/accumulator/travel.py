@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from axislife.streams.accumulator.motion import BREAK, BY_POSITION, BY_VELOCITY, neighbour_speeds
+from axislife.streams.accumulator.motion import BREAK, BY_POSITION, BY_VELOCITY, neighbour_speeds, speed_change
 from axislife.streams.accumulator.parts import turn_stroke
 from axislife.streams.accumulator.placing import note_covered
 from axislife.streams.accumulator.rig import Sensing
@@ -39,6 +39,7 @@ def _is_noise(point: Any, deadband: float, state: Any, sums: Any) -> bool:
         return bool(abs(point.speed) < CREEP_SPEED and point.time - state.still_since > CREEP_TIME)
     if moved > deadband and not point.jumped:
         sums[AXIS.position_travel] += moved
+        sums[AXIS.opposed_travel] += moved if (point.position - state.still_position) * point.speed < 0 else 0.0
     state.still_position, state.still_since = point.position, point.time
     return False
 
@@ -58,9 +59,10 @@ def _note_interruption(points: Any, k: int, state: Any, sums: Any) -> None:
     state.still_position, state.still_since = point.position, point.time
 
 
-def _queue_move(queue: Any, i: int, points: Any, k: int, travel: float, sensing: Sensing, state: Any) -> None:
-    point = at(points, k)
-    before, after = neighbour_speeds(points, k, len(points), sensing)
+def _queue_move(
+    queue: Any, i: int, points: Any, k: int, travel: float, speeds: tuple[float, float], sensing: Sensing, state: Any
+) -> None:
+    point, (before, after) = at(points, k), speeds
     sign = math.copysign(1.0, point.speed)
     queue.travel[i], queue.distance[i], queue.direction[i] = travel, abs(point.distance), state.heading
     queue.speed[i], queue.speed_before[i], queue.speed_after[i] = (abs(point.speed), before * sign, after * sign)
@@ -74,6 +76,19 @@ def _queue_standstill(queue: Any, i: int, direction: float, acceleration: float)
     queue.travel[i] = queue.distance[i] = queue.speed[i] = queue.speed_before[i] = queue.speed_after[i] = 0.0
     queue.origin[i] = queue.target[i] = 0.0
     queue.direction[i], queue.acceleration[i], queue.last_acceleration[i] = direction, acceleration, 0.0
+
+
+def _queue_between_points(queue: Any, i: int, points: Any, k: int, now: int, sensing: Sensing, state: Any) -> None:
+    """A row before point k shares the motion of the step before, and what is in doubt about it."""
+    moving = now <= state.moving_until
+    _queue_standstill(queue, i, state.heading if moving else 0.0, state.acceleration if moving else 0.0)
+    queue.duration[i] = queue.doubt[i] = queue.speed_change[i] = 0.0
+    queue.next_acceleration[i] = queue.acceleration[i]
+    if 0 < k < len(points) and at(points, k).step >= BY_POSITION:
+        point = at(points, k)
+        speed_before, _ = neighbour_speeds(points, k, len(points), sensing)
+        queue.next_acceleration[i], queue.doubt[i] = point.acceleration, point.doubt
+        queue.speed_change[i] = -speed_change(point, speed_before, sensing.deadband)
 
 
 def follow(
@@ -112,10 +127,7 @@ def follow(
         state.time, row = now, row + 1
 
         if not is_point:
-            # A row between two positions of a move shares that move's motion.
-            moving = now <= state.moving_until
-            _queue_standstill(queue, i, state.heading if moving else 0.0, state.acceleration if moving else 0.0)
-            queue.duration[i], queue.next_acceleration[i] = 0.0, queue.acceleration[i]
+            _queue_between_points(queue, i, points, k, now, sensing, state)
             continue
 
         point = at(points, k)
@@ -129,6 +141,9 @@ def follow(
             state.slack += point.distance
         joined = k + 1 < len(points) and at(points, k + 1).run == point.run
         following = at(points, k + 1).acceleration if joined else point.acceleration
+        speeds = neighbour_speeds(points, k, len(points), sensing) if moves else (0.0, 0.0)
+        queue.doubt[i] = point.doubt
+        queue.speed_change[i] = speed_change(point, speeds[1], sensing.deadband) if moves else 0.0
         if travel:
             if turns:
                 turn_stroke(laws, state.stroke if state.stroke_is_whole else math.nan, sums, work)
@@ -136,7 +151,7 @@ def follow(
             if point.step == BY_VELOCITY:
                 sums[AXIS.velocity_travel] += travel
             state.heading, state.slack, state.stroke = (math.copysign(1.0, state.slack), 0.0, state.stroke + travel)
-            _queue_move(queue, i, points, k, travel, sensing, state)
+            _queue_move(queue, i, points, k, travel, speeds, sensing, state)
         else:
             _queue_standstill(queue, i, 0.0, 0.0)
             state.acceleration, state.moving_until = 0.0, NEVER

@@ -10,6 +10,7 @@ from axislife.streams.accumulator.rig import Rig
 from axislife.streams.accumulator.run import Run
 from axislife.streams.accumulator.samples import NO_SAMPLES, Samples, chain, merge
 from axislife.streams.ledger.buckets import BEGINNING, END
+from axislife.streams.ledger.outdating import outdated_mark, outdates_what_follows
 from axislife.streams.ledger.seam import Seam, new_seam_id
 from axislife.streams.ledger.silences import open_ranges
 from axislife.streams.ledger.tally import Tally
@@ -37,6 +38,8 @@ def absorb(rig: Rig, seams: Sequence[Seam], samples: Samples) -> Change:
         rows = chain(merged[group.start : group.stop])
         change.new_rows += rows.size - sum(seam.rows.size for seam in old)
         _rework(rig, old, rows, samples, change)
+        if outdates_what_follows(rig, old, rows):
+            change.settled.append(outdated_mark(rig, old[-1].end))
     return change
 
 
@@ -81,7 +84,7 @@ def _rework(rig: Rig, old: Sequence[Seam], rows: Samples, offered: Samples, chan
         change.withdrawn.append(head)
         # Beside a forgotten span nothing is known of the neighbours, unless the frame brings them again.
         if head.edge.is_blank and start != BEGINNING:
-            lead_in = offered.within(BEGINNING, start).rows(-MAX_MARGIN)
+            lead_in = offered.within(BEGINNING, start).last_rows(MAX_MARGIN)
         if not ahead.size and end != END:
             ahead = offered.within(end, END).rows(0, MAX_MARGIN)
 

@@ -80,10 +80,11 @@ def _settled_rows(connection: Connection, changes: Mapping[int, Change]) -> list
         for tally in change.settled:
             parts[axis, tally.start, tally.layout.id].append(tally)
         if change.settled:
-            axes_by_range[change.settled[0].start, change.settled[-1].start].append(axis)
-    for starts, axes in axes_by_range.items():
+            starts = [tally.start for tally in change.settled]
+            axes_by_range[min(starts), max(starts)].append(axis)
+    for span, axes in axes_by_range.items():
         query = select(_buckets.axis, _buckets.start, _buckets.layout, _buckets.sums, _buckets.wear).where(
-            among(connection, _buckets.axis, axes), _buckets.start.between(*starts), _buckets.seam == SETTLED
+            among(connection, _buckets.axis, axes), _buckets.start.between(*span), _buckets.seam == SETTLED
         )
         for axis, start, layout, sums, wear in connection.execute(query).all():
             if (axis, start, layout) in parts:

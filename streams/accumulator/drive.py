@@ -1,0 +1,132 @@
+"""The drive force at each queued step: estimated, or from a measured load.
+
+A motor's own inertia is often several times its table's, so a torque tells the force only together with the
+acceleration at the very instant of the reading. Near the corner of a ramp, and between slow samples, the positions
+give no more than a range for that. The *surplus*, which is the force that the motion does not explain, is then taken
+to have changed as little as that range allows, since the axis last went the same way.
+"""
+
+import math
+from typing import Any
+
+from axislife.models.mechanics import Table, drive_force_from_torque, estimated_drive_force, torque_from_drive_force
+from axislife.models.usage import RAMP_STEPS, SLOW_STEP
+from axislife.streams.accumulator.compiling import vectorised
+from axislife.streams.accumulator.rig import Sensing
+from axislife.streams.accumulator.samples import LOAD
+
+CORNER = 0.5
+"""m/s². A narrower range of acceleration is taken for noise."""
+LEAST_RAMP_SHARE = 0.05
+"""A reading is not taken to have hit a ramp that fills less of a step than this."""
+MEMORY = 48
+"""Rows for which a surplus is remembered. Late data can correct only the rows near it, so nothing may reach far."""
+
+
+def _load_for(sensing: Sensing, table: Table, force: float, acceleration: float, direction: float) -> float:
+    return torque_from_drive_force(table, force, acceleration, direction) if sensing.load_is_torque else force
+
+
+def _force_of(
+    sensing: Sensing, table: Table, load: float, expected: float, acceleration: float, direction: float
+) -> float:
+    """An unsigned load takes the sign of the one that is expected."""
+    load = load if sensing.load_is_signed else math.copysign(load, expected)
+    return drive_force_from_torque(table, load, acceleration, direction) if sensing.load_is_torque else load
+
+
+def _range_at_reading(queue: Any, i: int, usual: float) -> tuple[float, float]:
+    """What the acceleration can have been at the end of a step."""
+    before, after, change = queue.acceleration[i], queue.next_acceleration[i], queue.speed_change[i]
+    low, high = min(before, after) - queue.doubt[i], max(before, after) + queue.doubt[i]
+    steepest = max(abs(change), 1.1 * usual) if usual else abs(change) / LEAST_RAMP_SHARE
+    least, most = -steepest if change < 0 else 0.0, steepest if change > 0 else 0.0
+    if RAMP_STEPS * abs(change) * queue.duration[i] >= queue.speed[i]:
+        low, high = min(low, least), max(high, most)
+    # Slow samples smear a ramp over steps that it is not in. Only a change of speed at this very instant can be one.
+    if queue.duration[i] > SLOW_STEP:
+        low, high = min(max(low, least), most), min(max(high, least), most)
+    return low, high
+
+
+@vectorised
+def _take_at_face_value(queue: Any, count: int, sensing: Sensing, table: Table) -> float:
+    """Returns how many readings are in doubt."""
+    doubts = 0.0
+    for i in range(count):
+        acceleration, direction = queue.acceleration[i], queue.direction[i]
+        estimate = estimated_drive_force(table, queue.payload[i], acceleration, direction)
+        expected = _load_for(sensing, table, estimate, acceleration, direction)
+        measured = _force_of(sensing, table, queue.load[i], expected, acceleration, direction)
+        queue.drive[i] = measured if queue.has_load[i] > 0 else estimate
+        queue.surplus[i] = queue.drive[i] - estimate
+        low, high = _range_at_reading(queue, i, sensing.usual_acceleration)
+        width = max(high, acceleration) - min(low, acceleration)
+        queue.in_doubt[i] = queue.has_load[i] if width >= CORNER else 0.0
+        doubts += queue.in_doubt[i]
+    return doubts
+
+
+def _best_fit(
+    queue: Any, i: int, surplus: float, direction: float, sensing: Sensing, table: Table
+) -> tuple[float, float, float]:
+    """The acceleration, the drive force and the surplus that explain a reading with the least change of surplus."""
+    low, high = _range_at_reading(queue, i, sensing.usual_acceleration) if direction else (0.0, 0.0)
+    payload = queue.payload[i]
+    force_low = estimated_drive_force(table, payload, low, direction) + surplus
+    force_high = estimated_drive_force(table, payload, high, direction) + surplus
+    least = _load_for(sensing, table, force_low, low, direction)
+    most = _load_for(sensing, table, force_high, high, direction)
+    load = queue.load[i] if sensing.load_is_signed else math.copysign(queue.load[i], least + most)
+    if force_low < 0 < force_high:
+        # The load is linear in the acceleration only on either side of where the motor goes from braking to driving.
+        turn = low + (high - low) * force_low / (force_low - force_high)
+        idle = _load_for(sensing, table, 0.0, turn, direction)
+        low, least, high, most = (low, least, turn, idle) if load < idle else (turn, idle, high, most)
+    share = min(max((load - least) / (most - least), 0.0), 1.0) if most > least else 0.5
+    acceleration = low + share * (high - low)
+    force = _force_of(sensing, table, load, load, acceleration, direction)
+    return acceleration, force, force - estimated_drive_force(table, payload, acceleration, direction)
+
+
+def _settle_doubt(queue: Any, i: int, surpluses: tuple[float, float, float], sensing: Sensing, table: Table) -> None:
+    """`surpluses` are the latest going backward, at rest and going forward.
+
+    The axis may have stopped, started or turned by the reading, which changes how drag and efficiency act. That is
+    believed only if it explains the reading twice as well.
+    """
+    own, stands = queue.direction[i], not queue.travel[i]
+    onward = math.copysign(1.0, queue.speed_change[i] + queue.next_acceleration[i])
+    may_stop, may_set_out = stands or queue.speed_after[i] < queue.speed[i] / 2, stands or queue.speed_after[i] < 0
+    least, best = math.inf, (0.0, 0.0, 0.0)
+    for direction in (own, 0.0 if may_stop else own, onward if may_set_out else own):
+        if direction != own or least == math.inf:
+            surplus = surpluses[int(direction) + 1]
+            fit = _best_fit(queue, i, surplus, direction, sensing, table)
+            if abs(fit[2] - surplus) < least / 2:
+                least, best = abs(fit[2] - surplus), fit
+    queue.acceleration[i], queue.drive[i], queue.surplus[i] = best
+
+
+def _recalled(surplus: float, row: int, now: int) -> float:
+    return surplus if now - row <= MEMORY else 0.0
+
+
+def find_drive_force(queue: Any, count: int, sensing: Sensing, table: Table, state: Any) -> None:
+    doubts = _take_at_face_value(queue, count, sensing, table)
+    for i in range(0 if doubts else max(count - MEMORY, 0), count if sensing.mapped[LOAD] else 0):
+        if queue.in_doubt[i]:
+            surpluses = (
+                _recalled(state.backward_surplus, state.backward_row, i),
+                _recalled(state.resting_surplus, state.resting_row, i),
+                _recalled(state.forward_surplus, state.forward_row, i),
+            )
+            _settle_doubt(queue, i, surpluses, sensing, table)
+        if queue.direction[i] < 0:
+            state.backward_surplus, state.backward_row = queue.surplus[i], i
+        elif queue.direction[i] > 0:
+            state.forward_surplus, state.forward_row = queue.surplus[i], i
+        else:
+            state.resting_surplus, state.resting_row = queue.surplus[i], i
+    state.backward_row, state.resting_row = state.backward_row - count, state.resting_row - count
+    state.forward_row -= count

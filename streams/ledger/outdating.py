@@ -1,0 +1,34 @@
+"""Notices a late reading whose effect reaches into samples that are settled, and gone."""
+
+import math
+from collections.abc import Sequence
+
+from axislife.streams.accumulator.margins import MAX_MARGIN
+from axislife.streams.accumulator.rig import Rig
+from axislife.streams.accumulator.samples import LOAD, PAYLOAD, Samples, chain
+from axislife.streams.ledger.buckets import END, SECOND, bucket_of
+from axislife.streams.ledger.layout import AXIS
+from axislife.streams.ledger.seam import Seam
+from axislife.streams.ledger.tally import Tally
+
+
+def outdates_what_follows(rig: Rig, old: Sequence[Seam], rows: Samples) -> bool:
+    """Whether some seams gave up waiting for a held signal, which their new `rows` leave at another value."""
+    if old[-1].end == END or sum(seam.rows.size for seam in old) < MAX_MARGIN:
+        return False
+    known = chain([seam.rows for seam in old])
+    held = {PAYLOAD: "payload"} | ({LOAD: "load"} if rig.sensing.on_change else {})
+    for channel, name in held.items():
+        assumed, true = known.latest(channel), rows.latest(channel)
+        if math.isnan(assumed):
+            assumed = old[0].edge.state[name].item()
+        if math.isfinite(true) and not math.isclose(true, assumed, rel_tol=0.01):
+            return True
+    return False
+
+
+def outdated_mark(rig: Rig, after: int) -> Tally:
+    """It lies with the first of the sums that are wrong, so that forgetting them clears it."""
+    sums = rig.layout.blank.copy()
+    sums[int(AXIS.min_outdated_time)] = after / SECOND
+    return Tally(bucket_of(after + 1), rig.layout, sums, None)
