@@ -88,8 +88,7 @@ def _disagree(by_position: float, by_velocity: float) -> bool:
 def _sampling_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
     is_slow = sums.slow_travel > NOTABLE_SHARE * sums.travel
     is_noisy = sums.rough_travel > NOTABLE_SHARE * sums.travel / 2
-    # A load that is read many times a second hits even the shortest ramps as often as it should.
-    if sums.ramp_size < sums.ramp_coarseness and (is_slow or not (is_noisy or sums.measured_travel)):
+    if sums.ramp_size < sums.ramp_coarseness and (is_slow or not (is_noisy or axis.signals.load)):
         remedy = (
             "They were put back from `acceleration`, but short moves can still be missed."
             if sums.restored_travel

@@ -23,7 +23,9 @@ FRICTION_BANDS = (0.02, 0.15, 0.6)
 
 def shortest_ramp(step: float) -> float:
     """Seconds that a ramp must last to be resolved by steps of this length."""
-    return RAMP_STEPS * step if step > SLOW_STEP else SHORT_RAMP if step > FAST_STEP else 0.0
+    if step > SLOW_STEP:
+        return RAMP_STEPS * step
+    return max(SHORT_RAMP, RAMP_STEPS / 2 * step) if step > FAST_STEP else 0.0
 
 
 class AxisSums(NamedTuple):

@@ -12,6 +12,7 @@ from typing import Any
 from axislife.models.mechanics import Table, drive_force_from_torque, estimated_drive_force, torque_from_drive_force
 from axislife.models.usage import RAMP_STEPS, SLOW_STEP
 from axislife.streams.accumulator.compiling import vectorised
+from axislife.streams.accumulator.motion import ANY_RAMP
 from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import LOAD
 
@@ -41,10 +42,12 @@ def _range_at_reading(queue: Any, i: int, usual: float) -> tuple[float, float]:
     low, high = min(before, after) - queue.doubt[i], max(before, after) + queue.doubt[i]
     steepest = max(abs(change), 1.1 * usual) if usual else abs(change) / LEAST_RAMP_SHARE
     least, most = -steepest if change < 0 else 0.0, steepest if change > 0 else 0.0
-    if RAMP_STEPS * abs(change) * queue.duration[i] >= queue.speed[i]:
+    is_slow = queue.duration[i] > SLOW_STEP
+    is_abrupt = RAMP_STEPS * abs(change) * queue.duration[i] >= queue.speed[i]
+    if is_abrupt & (is_slow | (high - low + abs(change - before) > abs(change) / 4)):
         low, high = min(low, least), max(high, most)
     # Slow samples smear a ramp over steps that it is not in. Only a change of speed at this very instant can be one.
-    if queue.duration[i] > SLOW_STEP:
+    if is_slow & (queue.doubt[i] < ANY_RAMP):
         low, high = min(max(low, least), most), min(max(high, least), most)
     return low, high
 

@@ -21,6 +21,8 @@ MAX_HOP = 32
 """A hop spans `Sensing.stencil` in time, but no more points than this."""
 HOPS_AHEAD, HOPS_BEHIND = 4, 5
 """How far a step looks."""
+ANY_RAMP = 100.0
+"""m/s². The doubt at a slow point after which nothing is known."""
 
 
 def _collect(time: Any, values: Any, on_change: bool, earlier: Any, points: Any) -> int:
@@ -187,4 +189,6 @@ def trace(time: Any, values: Any, sensing_fields: Fields, earlier: Any, points: 
                 across = (speed_after - speed_before) / (2 * max(point.duration, sensing.stencil))
             if not abs(point.acceleration) >= abs(across):
                 point.acceleration = across
+        if point.duration > SLOW_STEP and (k + 1 == count or at(points, k + 1).step < BY_POSITION):
+            point.doubt = 0.0 if sensing.on_change else ANY_RAMP
     return count

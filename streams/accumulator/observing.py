@@ -5,6 +5,7 @@ from typing import Any
 from axislife.models.usage import FAST_SPEED, FRICTION_BANDS, SLOW_STEP, shortest_ramp
 from axislife.streams.accumulator.compiling import larger, vectorised
 from axislife.streams.accumulator.rig import Sensing
+from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.accumulator.steps import raise_to
 from axislife.streams.ledger.layout import AXIS
 
@@ -32,6 +33,20 @@ def _is_rough(queue: Any, i: int, sensing: Sensing) -> bool:
     return bool(flips | (zigzag > harmless))
 
 
+def _observe_ramps(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
+    """A load that is read many times a second hits even the shortest ramps as often as it should."""
+    size = coarseness = 0.0
+    for i in range(count):
+        speed, before, after, duration = queue.speed[i], queue.speed_before[i], queue.speed_after[i], queue.duration[i]
+        change = (speed - before) * (speed - before) + (speed - after) * (speed - after)
+        can_hide = (change * duration**2 > sensing.deadband**2) & ((duration > SLOW_STEP) | (not sensing.mapped[LOAD]))
+        steps = shortest_ramp(duration) / max(duration, 1e-9) if can_hide else 0.0
+        size += abs(speed * speed - before * before) + abs(speed * speed - after * after) if steps else 0.0
+        coarseness += change * steps
+    sums[AXIS.ramp_size] += size
+    sums[AXIS.ramp_coarseness] += coarseness
+
+
 @vectorised
 def observe_motion(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
     total = greased = fast = measured = unweighed = rough = 0.0
@@ -50,22 +65,17 @@ def observe_motion(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
     sums[AXIS.travel_without_payload] += unweighed
     sums[AXIS.rough_travel] += rough
 
-    slow = size = coarseness = top_speed = top_acceleration = 0.0
+    slow = top_speed = top_acceleration = 0.0
     for i in range(count):
         speed, before, after = queue.speed[i], queue.speed_before[i], queue.speed_after[i]
         is_slow = 1.0 if queue.duration[i] > SLOW_STEP else 0.0
         slow += is_slow * queue.travel[i]
-        change = (speed - before) * (speed - before) + (speed - after) * (speed - after)
-        duration = queue.duration[i]
-        steps = shortest_ramp(duration) / max(duration, 1e-9) if change * duration**2 > sensing.deadband**2 else 0.0
-        size += abs(speed * speed - before * before) + abs(speed * speed - after * after) if steps else 0.0
-        coarseness += change * steps
         # In fast data, a speed that no neighbour confirms is more likely a late time stamp.
         top_speed = larger(top_speed, min(speed, max(abs(before), abs(after), is_slow * speed)))
         top_acceleration = larger(top_acceleration, abs(queue.acceleration[i]))
     sums[AXIS.slow_travel] += slow
-    sums[AXIS.ramp_size] += size
-    sums[AXIS.ramp_coarseness] += coarseness
+    if slow or not sensing.mapped[LOAD]:
+        _observe_ramps(queue, count, sensing, sums)
     raise_to(sums, AXIS.max_speed, top_speed)
     raise_to(sums, AXIS.max_acceleration, top_acceleration)
 

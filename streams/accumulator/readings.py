@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from axislife.models.factors import grease_ageing, temperature_factor
+from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import LOAD, PAYLOAD, POSITION, REPEATS, TEMPERATURE, VELOCITY
 from axislife.streams.accumulator.steps import lower_to, raise_to
@@ -32,6 +33,36 @@ def _count_samples(values: Any, first: int, count: int, sums: Any) -> None:
             rejected += int(repeats[i])
     sums[AXIS.samples] += samples
     sums[AXIS.rejected] += rejected
+
+
+def _fill(first: Any, second: Any, count: int, first_value: float, second_value: float) -> None:
+    for i in range(count):
+        first[i], second[i] = first_value, second_value
+
+
+def _are_all_numbers(readings: Any, count: int) -> bool:
+    numbers = 0
+    for i in range(count):
+        numbers += abs(readings[i]) < UNREADABLE
+    return numbers == count
+
+
+@vectorised
+def _sum_effort(loads: Any, queue: Any, count: int) -> float:
+    """Each reading holds for the step after it."""
+    effort = 0.0
+    for i in range(1, count):
+        effort += loads[i - 1] * loads[i - 1] * queue.covered[i]
+    return effort
+
+
+def _copy_load(time: Any, readings: Any, queue: Any, count: int, state: Any, sums: Any) -> None:
+    """The usual case, in which each row has its own."""
+    for i in range(count):
+        queue.load[i], queue.has_load[i] = readings[i], 1.0
+    carried = 0.0 if math.isnan(state.load) else state.load**2 * queue.covered[0]
+    sums[AXIS.effort_squared] += carried + _sum_effort(readings, queue, count)
+    state.load, state.load_time = readings[count - 1], time[count - 1]
 
 
 def _hold_load(time: Any, readings: Any, queue: Any, count: int, sensing: Sensing, state: Any, sums: Any) -> None:
@@ -71,16 +102,19 @@ def hold_readings(
 ) -> None:
     _count_samples(values, first, count, sums)
     sums[AXIS.max_sample_time] = time[first + count - 1] * 1e-9
-    for i in range(count):
-        queue.load[i] = queue.has_load[i] = queue.lacks_payload[i] = 0.0
-        queue.payload[i], queue.ft[i], queue.grease_ageing[i] = sensing.usual_payload, 1.0, 1.0
-    if sensing.mapped[LOAD]:
-        _hold_load(time[first:], values[LOAD][first:], queue, count, sensing, state, sums)
-    else:
+    if not sensing.mapped[LOAD]:
         state.load = math.nan
+        _fill(queue.load, queue.has_load, count, 0.0, 0.0)
+    elif _are_all_numbers(values[LOAD][first:], count):
+        _copy_load(time[first:], values[LOAD][first:], queue, count, state, sums)
+    else:
+        _hold_load(time[first:], values[LOAD][first:], queue, count, sensing, state, sums)
     if sensing.mapped[TEMPERATURE]:
         _hold_temperature(values[TEMPERATURE][first:], queue, count, state, sums)
     else:
         state.temperature = math.nan
+        _fill(queue.ft, queue.grease_ageing, count, 1.0, 1.0)
     if sensing.mapped[PAYLOAD]:
         _hold_payload(values[PAYLOAD][first:], queue, count, sensing.usual_payload, state)
+    else:
+        _fill(queue.payload, queue.lacks_payload, count, sensing.usual_payload, 0.0)

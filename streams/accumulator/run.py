@@ -2,6 +2,7 @@
 
 import threading
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -17,11 +18,17 @@ from axislife.streams.ledger.tally import Tally
 from axislife.streams.ledger.wear import WearMap
 
 
+def _aligned(count: int, dtype: np.dtype[Any]) -> Records:
+    """An empty array that begins with a line of the processor's cache, as SIMD is fastest on."""
+    memory = np.empty(count * dtype.itemsize + 64, np.uint8)
+    return np.frombuffer(memory, dtype, count, offset=-memory.ctypes.data % 64)
+
+
 class _Scratch(threading.local):
     """Asking the system for this much memory anew would take longer than a thousand samples do."""
 
     def __init__(self) -> None:
-        self.arrays = cache(lambda parts: (np.empty(1, QUEUE), np.empty((parts, QUEUE_LENGTH))))
+        self.arrays = cache(lambda parts: (_aligned(1, QUEUE), _aligned(parts, np.dtype(("f8", QUEUE_LENGTH)))))
 
 
 _scratch = _Scratch()
@@ -36,7 +43,7 @@ class Run:
     def __init__(self, rig: Rig, samples: Samples, edge: Edge = NO_PAST) -> None:
         self.rig = rig
         self.time, self._values = plain(samples.time), plain(samples.values)
-        points = np.empty(len(edge.points) + samples.size, POINT)
+        points = np.frombuffer(np.empty((len(edge.points) + samples.size) * POINT.itemsize, np.uint8), POINT)
         self.points = points[: trace(self.time, self._values, tuple(rig.sensing), edge.points, points)]
         self._row, self._point, self._look_back = 0, len(edge.points), 0
         self.look_ahead = 0
@@ -83,9 +90,11 @@ class Run:
     def _room_for(self, stop: int) -> int:
         """No fewer buckets than these rows can touch."""
         first, last = self.time.item(self._row), self.time.item(stop - 1)
-        bridged = int(self.rig.sensing.longest_step * 1e9) if self.rig.sensing.on_change else 0
-        since: int = min(max(self._state["time"].item(), first - bridged), first)
+        since, bridged = first, 0
+        if self.rig.sensing.on_change:
+            bridged = int(self.rig.sensing.longest_step * 1e9)
+            since = min(max(self._state["time"].item(), first - bridged), first)
         if last - since < 1024 * BUCKET:
-            return int(bucket_of(last) - bucket_of(since)) // BUCKET + 1
+            return int(last - since) // BUCKET + 2
         advances = np.diff(bucket_of(self.time[self._row : stop]), prepend=bucket_of(since)) // BUCKET
         return int(np.minimum(advances, bridged // BUCKET + 1).sum()) + 1

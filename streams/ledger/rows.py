@@ -49,7 +49,8 @@ def tally_row(axis: int, tally: Tally, **place: int) -> dict[str, Any]:
 def read_tallies(connection: Connection, axis: int, width: int, start: int, stop: int, wear: bool) -> list[Tally]:
     """The rows of one width that start from `start` on and before `stop`, in order."""
     rows = connection.execute(_tallies(width, wear), {"axis": axis, "first": start, "stop": stop}).all()
-    return [tally_from_row(connection, *row) for row in rows]
+    # In one order whatever the seams' ids, so that even the rounding of their total is the same each time.
+    return [tally_from_row(connection, *row) for row in sorted(rows, key=lambda row: (row.start, row.sums))]
 
 
 @cache
@@ -58,7 +59,7 @@ def _tallies(width: int, wear: bool) -> Select[Any]:
     query = select(table.start, table.layout, table.sums, table.wear if wear else null()).where(
         table.axis == bindparam("axis"), table.start >= bindparam("first"), table.start < bindparam("stop")
     )
-    return (query if width == BUCKET else query.where(table.width == width)).order_by(table.start)
+    return query if width == BUCKET else query.where(table.width == width)
 
 
 def seam_row(axis: int, seam: Seam) -> dict[str, Any]:

@@ -43,6 +43,9 @@ def test_an_open_bushing_is_weaker_only_toward_its_opening(rows, share):
     keys = {"kind": "ball_bushing", "dynamic_rating": "1 kN", "open": True, "ball_rows": rows, "load_factor": 1}
     assert rate(keys, **LOAD).rated_life_km == approx(50 * 10**3)
     assert rate(keys, mounting="inverted", **LOAD).rated_life_km == approx(50 * (10 * share) ** 3)
+    # A side load that barely lifts two of the bushings is still a side load.
+    sideways = rate(keys | LAYOUT, mounting="wall", center_of_mass={"z": "0.01 mm"}, **LOAD)
+    assert sideways.rated_life_km == approx(50 * 10**3, rel=1e-3)
 
 
 @pytest.mark.parametrize(

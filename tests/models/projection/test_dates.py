@@ -144,3 +144,31 @@ def test_dates_forecast_30_days_ahead_hold_on_200_simulated_axes(uneven):
     score = backtest(200, seed=20, uneven=uneven)["relubrication"]
     assert score.median_error <= 3
     assert 0.7 <= score.held <= 0.9
+
+
+@pytest.mark.parametrize("sampling", ["periodic", "on_change"])
+def test_a_machine_that_reports_through_the_night_is_not_planned_to_idle_twice(store, sampling):
+    machine = {"max_gap": "2 min", "hours_per_day": 10, "sampling": sampling}
+    fleet = make_fleet(SCREW, machine=machine, signals={"load": {"name": "f", "unit": "N"}})
+    nights = [frame((n * 1440 + np.arange(961, 1800)) * 60, MONDAY, x=0, f=0) for n in range(2)]
+    screw = screw_after(store, fleet, shifts(3) + nights * (sampling == "periodic"), day(2, 16))
+    assert (screw.lubrication.due, screw.lubrication.basis) == (day(2 + 82 / 6, 16).date(), "planned")
+
+
+def test_a_trial_long_ago_does_not_make_a_first_day_look_like_four_idle_weeks(store):
+    trial = frame([0, 60], day(-300), x=0, f=0)
+    screw = screw_after(
+        store, fleet_of(lubrication={"last": "2026-01-05", "interval": "9 years"}), [trial, *shifts(1)], day(0, 16)
+    )
+    assert (screw.lubrication.due, screw.lubrication.basis) == (day(94 / 6, 16).date(), "planned")
+
+
+@pytest.mark.parametrize("as_of", [day(14, 6), day(30), day(200)])
+def test_extrapolated_use_does_not_shrink_once_the_record_has_ended(store, as_of):
+    fleet = fleet_of(installed=f"{day(-70, 6):%Y-%m-%dT%H:%M}", prior="extrapolate")
+    assert screw_after(store, fleet, shifts(14, workdays=5), as_of).prior_km == pytest.approx(10 * 30)
+
+
+def test_a_screws_rating_basis_may_be_spelt_out_in_turns(store):
+    screw = screw_after(store, fleet_of(rating_basis="1e6 turns"), shifts(1), day(1))
+    assert screw.rated_life_km == pytest.approx(LIFE_KM)

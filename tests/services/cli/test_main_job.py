@@ -138,3 +138,23 @@ def test_light_commands_import_nothing_heavy(arguments, unwanted):
     )
     assert done.returncode == 0
     assert not unwanted & {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+
+
+def test_runs_without_dates_follow_one_another_but_a_repeat_or_a_shorter_export_adds_nothing():
+    write_csv("half.csv", t=MOTION.t, x=MOTION.x / 2)
+    write_csv("start.csv", t=MOTION.t[:50], x=MOTION.x[:50])
+    status = axislife_json("analyze", "run.csv", "start.csv", "half.csv", "run.csv")
+    assert status["axes"][0]["travel_km"] == pytest.approx(0.015, rel=1e-3)
+    warning = axislife("ingest", "run.csv", "half.csv", "--start", "2026-01-05").stderr
+    assert "half.csv begins at the same instant as run.csv" in warning
+
+
+def test_files_are_read_oldest_first_so_that_a_held_payload_is_known(folder):
+    (folder / "fleet.yaml").write_text(
+        fleet_text(mounting="vertical", signals={"payload": {"name": "m", "unit": "kg"}})
+    )
+    for name, first in ("early.csv", 0), ("late.csv", 5000):
+        rows = (f"{row / 100},{row / 10_000},{'' if row else 50}\n" for row in range(first, first + 5000))
+        (folder / name).write_text("t,x,m\n" + "".join(rows))
+    screw = by_id(axislife_json("analyze", "late.csv", "early.csv")["components"])["m/X/screw"]
+    assert screw["equivalent_load_n"] == pytest.approx(150 * 9.80665, rel=1e-3)

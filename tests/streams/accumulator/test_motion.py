@@ -162,3 +162,28 @@ def test_a_position_in_the_wrong_unit_draws_a_warning(scale, warns):
 def test_a_velocity_in_the_wrong_unit_draws_a_warning():
     motion = shuttle(speed=0.05, dt=0.01, cycles=2)
     assert "implausible_position" in codes(axis_of(make_fleet(signals=VELOCITY), motion.t, x=motion.x, v=motion.v * 60))
+
+
+@pytest.mark.parametrize(("velocity", "warns"), [(np.positive, False), (np.negative, True), (np.abs, True)])
+def test_a_velocity_with_the_wrong_sign_or_none_draws_a_warning(velocity, warns):
+    motion = shuttle(dt=0.01, cycles=2)
+    axis = axis_of(make_fleet(signals=VELOCITY), motion.t, x=motion.x, v=velocity(motion.v))
+    assert ("implausible_position" in codes(axis)) == warns
+
+
+@pytest.mark.parametrize("dt", [0.001, 0.01])
+@pytest.mark.parametrize(("decimals", "deadband", "warns"), [(6, 0.005, False), (4, 0.005, True), (4, 0.1, False)])
+def test_a_position_that_is_coarser_than_the_deadband_warns_of_invented_load(dt, decimals, deadband, warns):
+    motion = shuttle(speed=0.3137, up=0.3137, dt=dt, cycles=3)
+    axis = axis_of(make_fleet(deadband=f"{deadband} mm"), motion.t, x=motion.x.round(decimals))
+    assert ("noisy_position" in codes(axis)) == warns
+
+
+@pytest.mark.parametrize("dt", [0.004, 0.01, 0.014])
+@pytest.mark.parametrize(("ramp", "warns"), [(0.02, True), (0.06, False)])
+def test_a_ramp_of_under_30_ms_warns_and_is_put_back_between_fast_samples_too(dt, ramp, warns):
+    motion = shuttle(0.6, 10 * ramp, ramp, dwell=0.3137, dt=dt, cycles=30)
+    assert ("undersampled" in codes(axis_of(make_fleet(), motion.t, x=motion.x))) == warns
+    fleet = make_fleet(SCREW, acceleration="10 m/s^2", friction={"coefficient": 0})
+    (screw,) = analyze(fleet, motion.t, x=motion.x).components
+    assert screw.equivalent_load_n**3 == pytest.approx(1000**3 * 10 * ramp**2 / 0.6, rel=0.1)

@@ -15,7 +15,7 @@ from axislife.streams.ledger.recording import Recorder
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema
 from support.ledger import KINDS, LATER, cut, projection_of, rough_case, same_as, totals, totals_after
-from support.motion import SCREW, START, frame, make_fleet, shuttle
+from support.motion import SCREW, START, codes, frame, make_fleet, shuttle
 
 FORCE = {"load": {"name": "f", "unit": "N"}}
 ON_CHANGE = {"sampling": "on_change"}
@@ -201,3 +201,23 @@ def test_the_wear_map_shows_where_the_damage_was_done(store, dt):
     assert damage[starts < 128].sum() / damage.sum() == pytest.approx(8 / (8 + 2), rel=1e-3)
     assert damage[(starts > 128) & (starts < 496)].sum() == 0
     assert damage[starts == 544] == pytest.approx(damage[starts == 704], rel=1e-3)
+
+
+def seldom_read():
+    """An hour at 10 Hz with a load that is read three times: 1 kN, 4 kN from 1,000 s, and 1 kN from 3,000 s."""
+    load = np.full(36_001, np.nan)
+    load[[0, 10_000, 30_000]] = 1000, 4000, 1000
+    return make_fleet(SCREW, machine=ON_CHANGE, signals=FORCE), steady(3600, 0.1, f=load)
+
+
+@pytest.mark.parametrize(("order", "warns"), [((0, 1, 2, 3), False), ((0, 2, 3, 1), True)])
+def test_a_held_reading_too_late_to_be_corrected_warns_until_it_is_ingested_again(store, order, warns):
+    fleet, whole = seldom_read()
+    for index in order:
+        Recorder(store, fleet).record([cut(whole, [9000, 18_000, 27_000])[index]])
+    assert ("late_reading" in codes(project(store, fleet, at(3600)).axes[0])) == warns
+    forget(store, "m/X", at(900), at(3600))
+    Recorder(store, fleet).record([whole])
+    status = project(store, fleet, at(3600))
+    assert "late_reading" not in codes(status.axes[0])
+    assert status.components[0].equivalent_load_n ** 3 == pytest.approx((16e9 + 20 * 64e9) / 36, rel=1e-3)
