@@ -33,20 +33,22 @@ _connection_log.addHandler(logging.NullHandler())
 _connection_log.propagate = False
 
 
-class _FirstCause(logging.Handler):
+class _Cause(logging.Handler):
     """kafka-python tells only its log why it cannot connect, and then raises a bare time-out."""
 
     cause: Exception | None = None
 
     def emit(self, record: logging.LogRecord) -> None:
         for each in record.args or ():
-            if isinstance(each, Exception) and not isinstance(each, errors.KafkaTimeoutError):
-                self.cause = self.cause or each
+            # A broker hangs up as it refuses a password, and about half of the attempts see only that.
+            is_news = self.cause is None or isinstance(self.cause, errors.KafkaConnectionError)
+            if is_news and isinstance(each, Exception) and not isinstance(each, errors.KafkaTimeoutError):
+                self.cause = each
 
 
 @contextmanager
 def _raising_the_cause() -> Iterator[None]:
-    _connection_log.addHandler(handler := _FirstCause())
+    _connection_log.addHandler(handler := _Cause())
     try:
         yield
     except errors.KafkaTimeoutError as timeout:
@@ -104,6 +106,7 @@ class Cluster:
         settings = {
             "bootstrap_servers": self.servers,
             "bootstrap_timeout_ms": PATIENCE_MS,
+            "reconnect_backoff_max_ms": 500,
             "client_id": "axislife",
             "security_protocol": ("SASL_" if sasl else "") + ("SSL" if tls else "PLAINTEXT"),
             "ssl_context": tls,
