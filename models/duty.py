@@ -37,15 +37,21 @@ class Duty:
         span, record = RECENT_WEEKS * WEEK, self._record
         if record.min_time >= (self._as_of - span).timestamp():
             return record.min_time
-        recent = axis_total(self._history.between(self._as_of - span, self._as_of))
+        recent = axis_total(self._recent_weeks)
         if not recent.covered or recent.min_time < (self._as_of - span).timestamp() + LEAST_RECORD:
             return record.min_time
         earlier = axis_total(self._history.between(instant(recent.min_time) - span, self._as_of - span))
         return record.min_time if earlier.covered else recent.min_time
 
     @cached_property
+    def _recent_weeks(self) -> list[Usage]:
+        return self._history.between(self._as_of - RECENT_WEEKS * WEEK, self._as_of)
+
+    @cached_property
     def window(self) -> list[Usage]:
-        return self._history.between(self._as_of - (self.weeks or RECENT_WEEKS) * WEEK, self._as_of)
+        if self.weeks in (0, RECENT_WEEKS):
+            return self._recent_weeks
+        return self._history.between(self._as_of - self.weeks * WEEK, self._as_of)
 
     @cached_property
     def running(self) -> list[Usage]:

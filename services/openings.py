@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from axislife.streams.frame import Frame
 
 COMPARED_ROWS = 1000
@@ -16,8 +18,7 @@ class Opening(NamedTuple):
 
     @classmethod
     def of(cls, frame: Frame) -> "Opening":
-        rows = zip(*(values[:COMPARED_ROWS] for values in frame.signals.values()), strict=True)
-        readings = b"".join(cell.tobytes() for row in rows for cell in row)
+        readings = np.array([values[:COMPARED_ROWS] for values in frame.signals.values()]).T.tobytes()
         return cls(frame.time.item(0), frame.machine, tuple(frame.signals), readings)
 
     def competes_with(self, other: "Opening") -> bool:

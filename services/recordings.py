@@ -1,6 +1,7 @@
 """Recordings as frames for a fleet: what `analyze`, `ingest` and `publish` have in common."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import datetime
@@ -58,8 +59,13 @@ class Recordings:
 
     def frames(self, progress: Progress | None = None) -> Iterator[Frame]:
         self._progress, latest = progress, 0
+        begun_at: dict[int, dict[str | Path, Opening]] = defaultdict(dict)
         for index, path in enumerate(self._paths):
-            for frame in self._read(path, self._place(index, latest)) if index else self._resume_first_file():
+            start = self._fallback_start
+            if opening := self._openings.get(path):
+                start = self._place(path, opening, begun_at[opening.time], latest)
+                begun_at[opening.time][path] = opening
+            for frame in self._read(path, start) if index else self._resume_first_file():
                 latest = max(latest, frame.time.item(-1)) if len(frame) else latest
                 yield frame
 
@@ -75,11 +81,11 @@ class Recordings:
             frame = next(frames, None)
         return Opening.of(frame) if frame else None
 
-    def _place(self, index: int, latest: int) -> datetime | None:
+    def _place(
+        self, path: str | Path, own: Opening, earlier: dict[str | Path, Opening], latest: int
+    ) -> datetime | None:
         """Where a file without dates begins. Runs that all begin at zero follow one another, if we are free to say."""
-        path, own = self._paths[index], self._openings.get(self._paths[index])
-        earlier = {other: self._openings[other] for other in self._paths[:index] if other in self._openings}
-        rival = next((other for other, opening in earlier.items() if own and own.competes_with(opening)), None)
+        rival = next((other for other, opening in earlier.items() if own.competes_with(opening)), None)
         if rival is None or own in earlier.values():
             return self._fallback_start
         later = to_datetime(latest + PAUSE_BETWEEN_RUNS)

@@ -28,12 +28,13 @@ def _load_for(sensing: Sensing, table: Table, force: float, acceleration: float,
     return torque_from_drive_force(table, force, acceleration, direction) if sensing.load_is_torque else force
 
 
-def _force_of(
-    sensing: Sensing, table: Table, load: float, expected: float, acceleration: float, direction: float
-) -> float:
-    """An unsigned load takes the sign of the one that is expected."""
-    load = load if sensing.load_is_signed else math.copysign(load, expected)
+def _force_of(sensing: Sensing, table: Table, load: float, acceleration: float, direction: float) -> float:
     return drive_force_from_torque(table, load, acceleration, direction) if sensing.load_is_torque else load
+
+
+def _signed(sensing: Sensing, load: float, expected: float) -> float:
+    """An unsigned load takes the sign of the one that is expected."""
+    return load if sensing.load_is_signed else math.copysign(load, expected)
 
 
 def _range_at_reading(queue: Any, i: int, usual: float) -> tuple[float, float]:
@@ -60,7 +61,7 @@ def _take_at_face_value(queue: Any, count: int, sensing: Sensing, table: Table) 
         acceleration, direction = queue.acceleration[i], queue.direction[i]
         estimate = estimated_drive_force(table, queue.payload[i], acceleration, direction)
         expected = _load_for(sensing, table, estimate, acceleration, direction)
-        measured = _force_of(sensing, table, queue.load[i], expected, acceleration, direction)
+        measured = _force_of(sensing, table, _signed(sensing, queue.load[i], expected), acceleration, direction)
         queue.drive[i] = measured if queue.has_load[i] > 0 else estimate
         queue.surplus[i] = queue.drive[i] - estimate
         low, high = _range_at_reading(queue, i, sensing.usual_acceleration)
@@ -80,7 +81,7 @@ def _best_fit(
     force_high = estimated_drive_force(table, payload, high, direction) + surplus
     least = _load_for(sensing, table, force_low, low, direction)
     most = _load_for(sensing, table, force_high, high, direction)
-    load = queue.load[i] if sensing.load_is_signed else math.copysign(queue.load[i], least + most)
+    load = _signed(sensing, queue.load[i], least + most)
     if force_low < 0 < force_high:
         # The load is linear in the acceleration only on either side of where the motor goes from braking to driving.
         turn = low + (high - low) * force_low / (force_low - force_high)
@@ -88,7 +89,7 @@ def _best_fit(
         low, least, high, most = (low, least, turn, idle) if load < idle else (turn, idle, high, most)
     share = min(max((load - least) / (most - least), 0.0), 1.0) if most > least else 0.5
     acceleration = low + share * (high - low)
-    force = _force_of(sensing, table, load, load, acceleration, direction)
+    force = _force_of(sensing, table, load, acceleration, direction)
     return acceleration, force, force - estimated_drive_force(table, payload, acceleration, direction)
 
 

@@ -18,7 +18,8 @@ def bucket_at(work: Work, used: int, time: int) -> int:
     """Makes the bucket of this instant the latest one. Returns how many are in use."""
     if used and time <= work.places[used - 1, START] + BUCKET:
         return used
-    work.places[used, START], work.places[used, BIN_WIDTH] = bucket_of(time), 0
+    work.places[used, START] = bucket_of(time)
+    work.places[used, BIN_WIDTH] = work.places[used, FIRST_BIN] = 0
     work.wear[used] = 0.0
     for column in range(len(work.blank)):
         work.sums[used, column] = work.blank[column]

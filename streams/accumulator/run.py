@@ -43,6 +43,7 @@ class Run:
     def __init__(self, rig: Rig, samples: Samples, edge: Edge = NO_PAST) -> None:
         self.rig = rig
         self.time, self._values = plain(samples.time), plain(samples.values)
+        # np.empty is slower with a dtype of many fields.
         points = np.frombuffer(np.empty((len(edge.points) + samples.size) * POINT.itemsize, np.uint8), POINT)
         self.points = points[: trace(self.time, self._values, tuple(rig.sensing), edge.points, points)]
         self._row, self._point, self._look_back = 0, len(edge.points), 0

@@ -46,11 +46,10 @@ class _Cause(logging.Handler):
                 self.cause = each
 
 
-@contextmanager
-def _raising_the_cause() -> Iterator[None]:
+def _admin_client(settings: dict[str, Any]) -> Any:
     _connection_log.addHandler(handler := _Cause())
     try:
-        yield
+        return KafkaAdminClient(**settings)
     except errors.KafkaTimeoutError as timeout:
         raise handler.cause or timeout from None
     finally:
@@ -127,13 +126,9 @@ class Cluster:
                 raise InputError(f"Kafka at {self.address} is not trusted: {error}. {advice}") from error
             raise Outage(f"Kafka at {self.address} is out of reach: {error}") from error
 
-    def _admin(self) -> Any:
-        with _raising_the_cause():
-            return KafkaAdminClient(**self.client_settings())
-
     def create_topics(self, *, dead_letters: bool = True) -> None:
         """Those that are missing, on up to three brokers. Topics that exist are left as they are."""
-        with self.reaching(), closing(self._admin()) as admin:
+        with self.reaching(), closing(_admin_client(self.client_settings())) as admin:
             dead_letter_limits = {"max.message.bytes": str(MAX_DEAD_LETTER_BYTES + 100_000)}
             wanted = {
                 self.topic: (PARTITIONS, RETENTION_DAYS, {}),
