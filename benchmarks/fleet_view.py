@@ -17,11 +17,11 @@ from axislife.services.web.app import create_app
 from axislife.services.web.backend import Backend
 from axislife.streams.fleet import load_fleet
 from axislife.streams.frame import Frame
-from axislife.streams.ledger.buckets import ROLLUP_WIDTHS
 from axislife.streams.ledger.recording import Recorder
 from axislife.streams.status.projecting import select_axes
 from axislife.streams.status.tables import outdated, refresh
 from axislife.streams.store import open_store, schema
+from axislife.streams.sums.buckets import ROLLUP_WIDTHS
 from benchmarks import plain
 from benchmarks.timing import AXISLIFE, fastest, report, run_process
 

@@ -5,11 +5,12 @@ from sqlalchemy import text
 
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.frame import Frame
-from axislife.streams.ledger.buckets import DAY, SECOND, to_datetime
+from axislife.streams.instants import SECOND, to_datetime
 from axislife.streams.ledger.recording import Recorder
 from axislife.streams.status.projecting import select_axes
 from axislife.streams.status.tables import refresh
 from axislife.streams.store import open_store
+from axislife.streams.sums.buckets import DAY
 from benchmarks import plain
 from benchmarks.scaling import NOW_NS, fleet_text
 from benchmarks.servers import database

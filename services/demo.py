@@ -14,7 +14,7 @@ from axislife.services.recordings import Progress
 from axislife.services.simulator import Plant
 from axislife.streams.fleet import Fleet, load_fleet
 from axislife.streams.frame import Frame
-from axislife.streams.ledger.buckets import to_datetime
+from axislife.streams.instants import to_datetime
 from axislife.streams.store import Store, open_store, schema
 
 HISTORY = timedelta(days=22)

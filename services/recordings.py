@@ -13,7 +13,7 @@ from axislife.services.cycles.reading import is_duty_cycle
 from axislife.services.openings import Opening
 from axislife.streams.fleet import Fleet
 from axislife.streams.frame import Frame, Reject
-from axislife.streams.ledger.buckets import SECOND, to_datetime
+from axislife.streams.instants import SECOND, to_datetime
 from axislife.streams.sources.files import read_recording
 
 Progress = Callable[[str, int, int | None], None]

@@ -16,7 +16,7 @@ from axislife.streams.fleet import Fleet, Machine
 from axislife.streams.fleet.document import parse_document
 from axislife.streams.fleet.problems import located, validate
 from axislife.streams.frame import Frame
-from axislife.streams.sources.text import read_text
+from axislife.streams.text import read_text
 
 _HEAD = 65536
 _MOVES = re.compile(

@@ -16,7 +16,7 @@ from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 
 from axislife.models import factors, kinds, mechanics, usage
-from axislife.streams.ledger import buckets
+from axislife.streams.sums import buckets
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Fields = tuple[Any, ...]

@@ -17,7 +17,7 @@ from axislife.streams.accumulator.readings import hold_readings
 from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.steps import ROWS_AT_ONCE, START, Work
 from axislife.streams.accumulator.travel import follow, holds
-from axislife.streams.ledger.buckets import BUCKET
+from axislife.streams.sums.buckets import BUCKET
 
 
 def _rows_of_one_round(time: Any, first: int, stop: int, end: int) -> tuple[int, int]:

@@ -7,7 +7,7 @@ from axislife.streams.accumulator.compiling import larger, vectorised
 from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.accumulator.steps import raise_to
-from axislife.streams.ledger.layout import AXIS
+from axislife.streams.sums.layout import AXIS
 
 STEADY_ACCELERATION = 0.2
 ROUGH_ACCELERATION = 1.0

@@ -12,7 +12,7 @@ from axislife.models.mechanics import block_forces, preloaded
 from axislife.models.usage import FAST_SPEED
 from axislife.streams.accumulator.compiling import larger, vectorised
 from axislife.streams.accumulator.steps import Work, raise_to, wrench_of
-from axislife.streams.ledger.layout import AXIS, AXIS_WIDTH, BLOCK, BLOCK_WIDTH, PART, PART_WIDTH
+from axislife.streams.sums.layout import AXIS, AXIS_WIDTH, BLOCK, BLOCK_WIDTH, PART, PART_WIDTH
 
 
 def _find_loads(law: Any, block: Any, queue: Any, count: int) -> None:

@@ -10,8 +10,8 @@ from axislife.streams.accumulator.motion import BY_POSITION
 from axislife.streams.accumulator.readings import weigh_temperature
 from axislife.streams.accumulator.state import at
 from axislife.streams.accumulator.steps import BIN_WIDTH, FIRST_BIN, START, Work, lower_to
-from axislife.streams.ledger.buckets import BUCKET, WEAR_BINS, bucket_of, wear_grid
-from axislife.streams.ledger.layout import AXIS
+from axislife.streams.sums.buckets import BUCKET, WEAR_BINS, bucket_of, wear_grid
+from axislife.streams.sums.layout import AXIS
 
 
 def bucket_at(work: Work, used: int, time: int) -> int:

@@ -4,7 +4,7 @@ from typing import Any
 
 from axislife.models.mechanics import Table, estimated_drive_force
 from axislife.models.usage import SLOW_STEP, shortest_ramp
-from axislife.streams.ledger.layout import AXIS
+from axislife.streams.sums.layout import AXIS
 
 
 def _hides_ramps(queue: Any, i: int, usual: float) -> bool:

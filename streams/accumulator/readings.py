@@ -9,7 +9,7 @@ from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import LOAD, PAYLOAD, POSITION, REPEATS, TEMPERATURE, VELOCITY
 from axislife.streams.accumulator.steps import lower_to, raise_to
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE
-from axislife.streams.ledger.layout import AXIS
+from axislife.streams.sums.layout import AXIS
 
 
 def weigh_temperature(sums: Any, celsius: float, seconds: float) -> None:

@@ -14,7 +14,7 @@ from axislife.models.units import DAY
 from axislife.streams.accumulator.compiling import Fields
 from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.fleet import Machine
-from axislife.streams.ledger.layout import Layout, layout_of
+from axislife.streams.sums.layout import Layout, layout_of
 
 Records = NDArray[Any]
 

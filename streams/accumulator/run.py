@@ -13,9 +13,9 @@ from axislife.streams.accumulator.rig import Records, Rig
 from axislife.streams.accumulator.samples import Samples, plain
 from axislife.streams.accumulator.state import NO_PAST, POINT, Edge
 from axislife.streams.accumulator.steps import QUEUE, QUEUE_LENGTH
-from axislife.streams.ledger.buckets import BUCKET, WEAR_BINS, bucket_of
-from axislife.streams.ledger.tally import Tally
-from axislife.streams.ledger.wear import WearMap
+from axislife.streams.sums.buckets import BUCKET, WEAR_BINS, bucket_of
+from axislife.streams.sums.totals import Tally
+from axislife.streams.sums.wear import WearMap
 
 
 def _aligned(count: int, dtype: np.dtype[Any]) -> Records:

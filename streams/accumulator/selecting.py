@@ -9,7 +9,7 @@ from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.rig import Rig
 from axislife.streams.accumulator.samples import CHANNELS, POSITION, REPEATS, Samples, in_order, plain
 from axislife.streams.frame import NO_READING, UNREADABLE, Frame, Reject
-from axislife.streams.ledger.buckets import moment_text
+from axislife.streams.instants import moment_text
 
 # Faulty sensors report such numbers as 32767 or 3.4e38, and one of them would outweigh years of running.
 _PLAUSIBLE = ((-1e6, 1e6), (-1e6, 1e6), (-1e8, 1e8), (-100.0, 500.0), (-1e7, 1e7))

@@ -9,7 +9,7 @@ from axislife.streams.accumulator.placing import note_covered
 from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.state import NEVER, at
 from axislife.streams.accumulator.steps import Work
-from axislife.streams.ledger.layout import AXIS
+from axislife.streams.sums.layout import AXIS
 
 CREEP_SPEED, CREEP_TIME = 0.005, 5 * 10**9
 """A velocity under 5 mm/s is noise once the position has stood still for 5 s."""

@@ -11,7 +11,7 @@ from axislife.streams.fleet.document import Section, parse_document, refuse_blan
 from axislife.streams.fleet.machine import Fleet
 from axislife.streams.fleet.problems import validate
 from axislife.streams.fleet.templates import apply_templates
-from axislife.streams.sources.text import read_rows, read_text
+from axislife.streams.text import read_rows, read_text
 
 
 def load_fleet(path: str | Path) -> Fleet:

@@ -14,9 +14,9 @@ from axislife.models.catalogue import Catalogue, builtin_catalogue
 from axislife.models.errors import InputError, suggestion
 from axislife.models.settings import Duration, KeyProblem, Name, Settings
 from axislife.models.units import conversion
+from axislife.streams.feed import Feed
 from axislife.streams.fleet.alerting import Alerting
 from axislife.streams.fleet.source import Source
-from axislife.streams.sources.feed import Feed
 
 
 def _check_timezone(name: str) -> str:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from axislife.models.errors import InputError, suggestion
 from axislife.models.settings import Duration, KeyProblem, Settings
-from axislife.streams.sources.feed import Feed
+from axislife.streams.feed import Feed
 
 _SCHEMES = {"mtconnect": ("http", "https"), "mqtt": ("mqtt", "mqtts"), "opcua": ("opc.tcp",)}
 _OWN_KEYS = {

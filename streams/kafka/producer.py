@@ -9,9 +9,9 @@ import numpy as np
 
 from axislife.models.errors import InputError
 from axislife.streams.frame import UNAVAILABLE, Floats, Frame, Times, mark_unreadable
+from axislife.streams.instants import to_nanoseconds
 from axislife.streams.kafka import DEFAULT_TOPIC
 from axislife.streams.kafka.cluster import MAX_DEAD_LETTER_BYTES, PATIENCE_MS, Cluster
-from axislife.streams.ledger.buckets import to_nanoseconds
 from axislife.streams.wire import split
 
 MOST_UNCONFIRMED_BYTES = 16_000_000

@@ -9,11 +9,11 @@ from axislife.streams.accumulator.margins import MAX_MARGIN
 from axislife.streams.accumulator.rig import Rig
 from axislife.streams.accumulator.run import Run
 from axislife.streams.accumulator.samples import NO_SAMPLES, Samples, chain, merge
-from axislife.streams.ledger.buckets import BEGINNING, END
 from axislife.streams.ledger.outdating import outdated_mark, outdates_what_follows
 from axislife.streams.ledger.seam import Seam, new_seam_id
 from axislife.streams.ledger.silences import open_ranges
-from axislife.streams.ledger.tally import Tally
+from axislife.streams.sums.buckets import BEGINNING, END
+from axislife.streams.sums.totals import Tally
 
 
 @dataclass(slots=True)

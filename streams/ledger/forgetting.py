@@ -9,22 +9,13 @@ from sqlalchemy import delete
 from axislife.models.errors import InputError
 from axislife.streams.accumulator.samples import NO_SAMPLES
 from axislife.streams.accumulator.state import NO_PAST
-from axislife.streams.ledger.buckets import (
-    BEGINNING,
-    BUCKET,
-    END,
-    HOUR,
-    bucket_of,
-    round_down,
-    round_up,
-    to_datetime,
-    to_nanoseconds,
-)
+from axislife.streams.instants import to_datetime, to_nanoseconds
 from axislife.streams.ledger.locking import lock_axes, note_changes
 from axislife.streams.ledger.rows import read_seams, seam_row, tally_from_row
 from axislife.streams.ledger.seam import Seam
 from axislife.streams.store import Store, schema
 from axislife.streams.store.connection import upsert
+from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, HOUR, bucket_of, round_down, round_up
 
 _EARLIEST, _LATEST = BEGINNING // 2, END // 10 * 9
 

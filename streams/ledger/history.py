@@ -6,21 +6,12 @@ from datetime import datetime, timedelta
 from sqlalchemy import Connection
 
 from axislife.models.usage import Usage
-from axislife.streams.ledger.buckets import (
-    BEGINNING,
-    BUCKET,
-    END,
-    ROLLUP_WIDTHS,
-    SECOND,
-    round_down,
-    round_up,
-    to_datetime,
-    to_nanoseconds,
-)
-from axislife.streams.ledger.reading import usage_of, wear_of
+from axislife.streams.instants import SECOND, to_datetime, to_nanoseconds
 from axislife.streams.ledger.rows import read_tallies
-from axislife.streams.ledger.tally import Tally, add_tallies, by_period
-from axislife.streams.ledger.wear import WearMap
+from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down, round_up
+from axislife.streams.sums.naming import usage_of, wear_of
+from axislife.streams.sums.totals import Tally, add_tallies, by_period
+from axislife.streams.sums.wear import WearMap
 
 _WIDTHS = (*reversed(ROLLUP_WIDTHS), BUCKET)
 

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from axislife.streams.accumulator.margins import MAX_MARGIN
 from axislife.streams.accumulator.rig import Rig
 from axislife.streams.accumulator.samples import LOAD, PAYLOAD, Samples, chain
-from axislife.streams.ledger.buckets import END, SECOND, bucket_of
-from axislife.streams.ledger.layout import AXIS
+from axislife.streams.instants import SECOND
 from axislife.streams.ledger.seam import Seam
-from axislife.streams.ledger.tally import Tally
+from axislife.streams.sums.buckets import END, bucket_of
+from axislife.streams.sums.layout import AXIS
+from axislife.streams.sums.totals import Tally
 
 
 def outdates_what_follows(rig: Rig, old: Sequence[Seam], rows: Samples) -> bool:

@@ -7,13 +7,13 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, select
 
 from axislife.streams.ledger.absorbing import Change
-from axislife.streams.ledger.buckets import HOUR, round_down
 from axislife.streams.ledger.locking import BATCH
 from axislife.streams.ledger.rows import seam_row, tally_from_row, tally_row
 from axislife.streams.ledger.seam import SETTLED, Seam
-from axislife.streams.ledger.tally import Tally, add_tallies
 from axislife.streams.store import schema
 from axislife.streams.store.connection import among, upsert_many
+from axislife.streams.sums.buckets import HOUR, round_down
+from axislife.streams.sums.totals import Tally, add_tallies
 
 _seams, _buckets = schema.seams.c, schema.buckets.c
 _DELETE_SEAM = delete(schema.seams).where(_seams.axis == bindparam("key"), _seams.open_until == bindparam("end"))

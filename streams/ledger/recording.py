@@ -16,13 +16,13 @@ from axislife.streams.accumulator.selecting import axis_samples
 from axislife.streams.fleet import Fleet, Machine
 from axislife.streams.frame import Frame, Reject, concatenate
 from axislife.streams.ledger.absorbing import Change, absorb
-from axislife.streams.ledger.buckets import BUCKET
 from axislife.streams.ledger.locking import BATCH, lock_axes, note_changes
 from axislife.streams.ledger.posting import post
 from axislife.streams.ledger.rejects import save_rejects, without_wild_times
 from axislife.streams.ledger.rows import read_seams, save_layouts
 from axislife.streams.ledger.seam import Seam
 from axislife.streams.store import Store
+from axislife.streams.sums.buckets import BUCKET
 
 
 @dataclass(slots=True)

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 from sqlalchemy import Connection, func, select
 
 from axislife.streams.frame import Frame, Reject
-from axislife.streams.ledger.buckets import moment_text, to_datetime, to_nanoseconds
+from axislife.streams.instants import moment_text, to_datetime, to_nanoseconds
 from axislife.streams.store import schema
 from axislife.streams.store.connection import insert_new
 

@@ -5,11 +5,11 @@ from itertools import groupby
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from axislife.streams.ledger.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down
 from axislife.streams.ledger.locking import LockedAxis
 from axislife.streams.ledger.rows import read_tallies, tally_row
-from axislife.streams.ledger.tally import by_period
 from axislife.streams.store import schema
+from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down
+from axislife.streams.sums.totals import by_period
 
 SEAMS_KEPT = 1024
 """An axis keeps so many of its newest seams open, and as many again with the longest silences."""

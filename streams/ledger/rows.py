@@ -8,13 +8,13 @@ import msgspec
 import numpy as np
 from sqlalchemy import Connection, Select, bindparam, null, select
 
-from axislife.streams.ledger.buckets import BUCKET
-from axislife.streams.ledger.layout import Layout
 from axislife.streams.ledger.seam import Seam, pack_seam, unpack_seam
-from axislife.streams.ledger.tally import Tally
-from axislife.streams.ledger.wear import WearMap
 from axislife.streams.store import schema
 from axislife.streams.store.connection import among, insert_new
+from axislife.streams.sums.buckets import BUCKET
+from axislife.streams.sums.layout import Layout
+from axislife.streams.sums.totals import Tally
+from axislife.streams.sums.wear import WearMap
 
 _layouts: dict[str, Layout] = {}
 """A layout's id is a digest of its content, so one cache serves all stores."""

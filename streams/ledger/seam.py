@@ -13,7 +13,7 @@ import numpy as np
 from axislife.streams.accumulator.samples import CHANNELS, NO_SAMPLES, Samples
 from axislife.streams.accumulator.state import FRESH_STATE, NO_PAST, POINT, STATE, Edge
 from axislife.streams.frame import NO_READING
-from axislife.streams.ledger.buckets import BEGINNING, END, bucket_of
+from axislife.streams.sums.buckets import BEGINNING, END, bucket_of
 
 SETTLED = 0
 """In place of a seam's id, on the ledger's rows that are final."""

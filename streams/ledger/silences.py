@@ -4,7 +4,7 @@ import numpy as np
 
 from axislife.streams.accumulator.run import Run
 from axislife.streams.frame import Times
-from axislife.streams.ledger.buckets import BUCKET, END
+from axislife.streams.sums.buckets import BUCKET, END
 
 SILENCE = 1.75
 """In sampling intervals. One missing sample makes 2."""

@@ -16,7 +16,7 @@ from axislife.models import units
 from axislife.models.friction import BANDS, friction_force
 from axislife.models.projection import AxisProjection
 from axislife.models.usage import axis_total
-from axislife.streams.ledger.buckets import to_datetime
+from axislife.streams.instants import to_datetime
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.status.projecting import Projected
 from axislife.streams.status.series import greased_by, intervals_used, shown_life, wear_bins

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from axislife.models.errors import BadRecord
+from axislife.streams.feed import Feed
 from axislife.streams.frame import UNREADABLE, Frame, Reject, Times, concatenate
-from axislife.streams.sources.feed import Feed
 from axislife.streams.wire.cells import Readings, samples_frame
 from axislife.streams.wire.messages import read_pieces
 from axislife.streams.wire.rejects import shown

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from axislife.streams.feed import Feed
 from axislife.streams.frame import concatenate
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files import read_recording
 
 FEED = Feed("mill", ("X_pos", "X_load"), ("X_pos",), units={"X_pos": "mm", "X_load": "N*m"})

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from axislife.streams.feed import Feed
 from axislife.streams.frame import Floats, Times
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files import dates
 from axislife.streams.sources.files.numbers import decimal_mark, to_numbers
 from axislife.streams.sources.files.order import is_newest_first

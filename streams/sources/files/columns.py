@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from axislife.models.errors import InputError
+from axislife.streams.feed import Feed
 from axislife.streams.frame import Frame, Reject, concatenate
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files.arrow_tables import memory_table
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.table import Column, text_column

@@ -16,7 +16,7 @@ from typing import IO
 import numpy as np
 
 from axislife.models.errors import InputError
-from axislife.streams.sources.text import MEGABYTE, find_encoding, split_lines
+from axislife.streams.text import MEGABYTE, find_encoding, split_lines
 
 BLOCK_BYTES = 8 * MEGABYTE
 HEAD_BYTES = MEGABYTE // 4

@@ -13,7 +13,7 @@ from axislife.streams.sources.files.header import find_header, is_comment, is_va
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.table import SAMPLE_ROWS, Block, Table
 from axislife.streams.sources.files.text_blocks import Layout, cells_of, parse_block, parse_lines, parse_open_line
-from axislife.streams.sources.text import SPACES, find_separator
+from axislife.streams.text import SPACES, find_separator
 
 _WORKERS = min(4, os.cpu_count() or 1)
 _TAIL_BYTES = 32_768

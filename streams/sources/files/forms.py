@@ -12,7 +12,7 @@ from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.table import Table
 from axislife.streams.sources.files.twincat import is_twincat
 from axislife.streams.sources.mtconnect.shdr import is_shdr
-from axislife.streams.sources.text import WORKBOOK_MARKS, workbook_sheets
+from axislife.streams.text import WORKBOOK_MARKS, workbook_sheets
 
 Form = Literal["text", "workbook", "parquet", "json", "sinumerik", "twincat", "shdr", "xml"]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from axislife.streams.sources.files.names import fold, known_unit, split_unit
 from axislife.streams.sources.files.numbers import NUMBER
-from axislife.streams.sources.text import COMMENT_MARKS
+from axislife.streams.text import COMMENT_MARKS
 
 _DATE_OR_TIME = re.compile(r"\d:\d\d|^\d{1,4}[-/.年]\w{1,3}[-/.月]\d|^\d{8}T\d")
 _MAX_PREAMBLE_ROWS = 500

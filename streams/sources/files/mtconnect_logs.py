@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from axislife.models.errors import BadRecord
+from axislife.streams.feed import Feed
 from axislife.streams.frame import Frame, Reject
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files.content import Content
 from axislife.streams.sources.files.cut_lines import CUT_LINE, looks_cut
 from axislife.streams.sources.files.request import Request

@@ -5,8 +5,8 @@ from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
+from axislife.streams.feed import Feed
 from axislife.streams.frame import Frame
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files.content import Content, Progress, open_content
 from axislife.streams.sources.files.forms import open_table, recognise
 from axislife.streams.sources.files.mtconnect_logs import shdr_frames, streams_frames

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from axislife.models.errors import InputError, suggestion
-from axislife.streams.sources.feed import Feed
+from axislife.streams.feed import Feed
 from axislife.streams.sources.files.names import fold, listing
 from axislife.streams.sources.zones import nanoseconds
 

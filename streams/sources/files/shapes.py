@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from axislife.streams.feed import Feed
 from axislife.streams.frame import UNREADABLE, Floats, Frame, Reject, Times
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files.clock import Clock
 from axislife.streams.sources.files.names import fold, listing, matches, split_unit, unit_conflict
 from axislife.streams.sources.files.numbers import AmbiguousNumber, decimal_mark, to_numbers, unproven_mark

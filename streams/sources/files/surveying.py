@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from axislife.models.units import USUAL_UNITS
+from axislife.streams.feed import Feed
 from axislife.streams.frame import UNREADABLE, Floats
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files import twincat
 from axislife.streams.sources.files.content import Content, open_content
 from axislife.streams.sources.files.forms import open_table, recognise

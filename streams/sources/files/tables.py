@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from axislife.models.errors import InputError
+from axislife.streams.feed import Feed
 from axislife.streams.frame import Frame
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files.names import fold
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.roles import long_columns, machine_column

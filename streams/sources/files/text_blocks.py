@@ -13,7 +13,7 @@ from axislife.models.errors import InputError
 from axislife.streams.sources.files.cut_lines import CUT_LINE, looks_cut
 from axislife.streams.sources.files.header import is_comment
 from axislife.streams.sources.files.table import Block, Column, empty_cells, text_column
-from axislife.streams.sources.text import SPACES, split_cells
+from axislife.streams.text import SPACES, split_cells
 
 _MAX_LINES_IN_CELL = 20
 

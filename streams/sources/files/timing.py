@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from axislife.models.errors import InputError
 from axislife.models.units import DAY, USUAL_UNITS
+from axislife.streams.feed import Feed
 from axislife.streams.frame import Floats
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files import dates
 from axislife.streams.sources.files.names import fold, known_unit, listing, matches, split_unit
 from axislife.streams.sources.files.numbers import decimal_mark, to_number

@@ -15,7 +15,7 @@ from axislife.streams.sources.files.numbers import NUMBER, to_numbers
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.table import Mask, text_column
 from axislife.streams.sources.sparse import Gatherer, Readings
-from axislife.streams.sources.text import split_cells
+from axislife.streams.text import split_cells
 
 _NAME_ROW = re.compile(r'^"?Name"?([\t;,:| ])', re.MULTILINE)
 _TICKS_BEFORE_1970 = 116_444_736 * 10**9

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from axislife.streams.feed import Feed
 from axislife.streams.frame import NO_READING, UNAVAILABLE, Frame, Reject, concatenate
-from axislife.streams.ledger.buckets import DAY, SECOND
-from axislife.streams.sources.feed import Feed
+from axislife.streams.instants import SECOND
+from axislife.streams.sums.buckets import DAY
 
 HEARTBEAT, HEARTBEAT_MARGIN = 60.0, 5.0
 """Seconds of standstill after which the held positions are repeated, and how far back they are dated."""

@@ -16,7 +16,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from axislife.models.errors import BadRecord, Outage
 from axislife.streams.fleet.source import Source
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Frame, Reject
-from axislife.streams.ledger.buckets import moment_text
+from axislife.streams.instants import moment_text
 from axislife.streams.sources.live.intake import Intake, one_reading
 from axislife.streams.sources.mtconnect.observations import to_value
 from axislife.streams.wire import Gatherer

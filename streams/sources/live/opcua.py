@@ -18,7 +18,7 @@ from cryptography import x509
 from axislife.models.errors import Outage
 from axislife.streams.fleet.source import Source
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Reject
-from axislife.streams.ledger.buckets import moment_text, to_nanoseconds
+from axislife.streams.instants import moment_text, to_nanoseconds
 from axislife.streams.sources.live.intake import Intake, one_reading
 
 PUBLISH_MS, QUEUE_SECONDS = 500, 10

@@ -9,9 +9,9 @@ from pathlib import Path
 import msgspec
 
 from axislife.models.errors import InputError, Outage
+from axislife.streams.feed import Feed
 from axislife.streams.frame import Frame, Reject
-from axislife.streams.ledger.buckets import moment_text
-from axislife.streams.sources.feed import Feed
+from axislife.streams.instants import moment_text
 from axislife.streams.sources.live.intake import Bookmark, gap_at
 from axislife.streams.wire import encode_arrow, split
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from axislife.models.errors import InputError
+from axislife.streams.feed import Feed
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Frame, Reject
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.sparse import Readings, pivot
 from axislife.streams.sources.zones import nanoseconds
 

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from axislife.models.errors import BadRecord
+from axislife.streams.feed import Feed
 from axislife.streams.frame import NO_READING, UNREADABLE, Frame, Reject
-from axislife.streams.sources.feed import Feed
 from axislife.streams.wire import Gatherer, encode_arrow, encode_json
 
 SIX = 1_767_592_800  # 2026-01-05T06:00:00Z

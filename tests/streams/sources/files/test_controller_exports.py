@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from axislife.models.errors import InputError
+from axislife.streams.feed import Feed
 from axislife.streams.frame import concatenate
-from axislife.streams.sources.feed import Feed
 from axislife.streams.sources.files import mtconnect_logs, read_recording, survey
 from support.recordings import FEED, ROWS, TIMES, assert_is_the_recording, iso, table
 

@@ -5,7 +5,7 @@ import pytest
 import xlsxwriter
 
 from axislife.models.errors import InputError
-from axislife.streams.sources.text import read_rows, read_text
+from axislife.streams.text import read_rows, read_text
 
 
 @pytest.mark.parametrize(
@@ -63,5 +63,5 @@ def test_a_tiny_workbook_with_one_far_cell_is_refused_before_it_takes_the_memory
 
 
 def test_importing_it_loads_neither_numpy_nor_pyarrow():
-    code = "import sys, axislife.streams.sources.text; print({'numpy', 'pyarrow'} & set(sys.modules))"
+    code = "import sys, axislife.streams.text; print({'numpy', 'pyarrow'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from axislife.streams.frame import Floats
-from axislife.streams.ledger.buckets import WEAR_BINS
+from axislife.streams.sums.buckets import WEAR_BINS
 
 _HEADER = struct.Struct("<qq")
 

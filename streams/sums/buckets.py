@@ -4,12 +4,11 @@ A bucket holds the instants after its start, up to and including its end, as a s
 """
 
 import math
-from datetime import UTC, datetime, timedelta
-from typing import SupportsInt, TypeVar
+from typing import TypeVar
 
 from axislife.streams.frame import Times
+from axislife.streams.instants import SECOND
 
-SECOND = 10**9
 BUCKET = 300 * SECOND
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
@@ -21,7 +20,6 @@ BEGINNING, END = -(2**62), 2**63 - 1
 WEAR_BINS = 64
 
 Instants = TypeVar("Instants", int, Times)
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def bucket_of(time: Instants) -> Instants:
@@ -46,15 +44,3 @@ def wear_grid(low: float, high: float) -> tuple[int, int]:
     while math.floor(high * 1000 / width) - math.floor(low * 1000 / width) >= WEAR_BINS:
         width *= 2
     return width, math.floor(low * 1000 / width)
-
-
-def to_nanoseconds(moment: datetime) -> int:
-    return (moment - _EPOCH) // timedelta(microseconds=1) * 1000
-
-
-def to_datetime(time: int) -> datetime:
-    return _EPOCH + timedelta(microseconds=time // 1000)
-
-
-def moment_text(time: SupportsInt) -> str:
-    return to_datetime(int(time)).isoformat().replace("+00:00", "Z")

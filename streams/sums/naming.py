@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from axislife.models.usage import AxisSums, BlockSums, PartSums, PartUsage, Sums, Usage, neutral
-from axislife.streams.ledger.tally import Tally
-from axislife.streams.ledger.wear import WearMap, add_wear_maps
+from axislife.streams.sums.totals import Tally
+from axislife.streams.sums.wear import WearMap, add_wear_maps
 
 
 def usage_of(tally: Tally) -> Usage:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from axislife.streams.frame import Floats
-from axislife.streams.ledger.buckets import SECOND, round_down
-from axislife.streams.ledger.layout import Layout
-from axislife.streams.ledger.wear import WearMap, add_wear_maps
+from axislife.streams.instants import SECOND
+from axislife.streams.sums.buckets import round_down
+from axislife.streams.sums.layout import Layout
+from axislife.streams.sums.wear import WearMap, add_wear_maps
 
 
 class Tally(NamedTuple):
