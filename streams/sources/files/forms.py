@@ -5,12 +5,12 @@ import io
 import re
 from typing import Literal
 
+from axislife.streams.sources.files.cells import Table
 from axislife.streams.sources.files.content import Content
-from axislife.streams.sources.files.delimited import delimited_table
+from axislife.streams.sources.files.controllers.twincat import is_twincat
 from axislife.streams.sources.files.names import fold, split_unit
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import Table
-from axislife.streams.sources.files.twincat import is_twincat
+from axislife.streams.sources.files.tables.delimited import delimited_table
 from axislife.streams.sources.mtconnect.shdr import is_shdr
 from axislife.streams.text import WORKBOOK_MARKS, workbook_sheets
 
@@ -47,15 +47,15 @@ def recognise(content: Content, request: Request) -> Form:
 def open_table(form: Form, content: Content, request: Request) -> Table:
     """A recording that is a table. Each reader is imported only when it is needed."""
     if form == "parquet":
-        from axislife.streams.sources.files.arrow_tables import parquet_table
+        from axislife.streams.sources.files.tables.arrow_tables import parquet_table
 
         return parquet_table(content, request)
     if form == "json":
-        from axislife.streams.sources.files.json_tables import json_table
+        from axislife.streams.sources.files.tables.json_tables import json_table
 
         return json_table(content, request)
     if form == "sinumerik":
-        from axislife.streams.sources.files.sinumerik import sinumerik_table
+        from axislife.streams.sources.files.controllers.sinumerik_edge import sinumerik_table
 
         return sinumerik_table(content, request)
     return _workbook_table(content, request) if form == "workbook" else delimited_table(content, request)

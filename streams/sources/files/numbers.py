@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from axislife.streams.frame import NO_READING, UNAVAILABLE, UNREADABLE, Floats, mark_unreadable
-from axislife.streams.sources.files.table import Column, categories, empty_cells, is_text, to_numpy
+from axislife.streams.sources.files.cells import Column, categories, empty_cells, is_text, to_numpy
 
 NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'’ \u00a0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _PLAIN = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)

@@ -8,11 +8,11 @@ from pathlib import Path
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Frame
 from axislife.streams.sources.files.content import Content, Progress, open_content
+from axislife.streams.sources.files.controllers.mtconnect import shdr_frames, streams_frames
+from axislife.streams.sources.files.controllers.twincat import twincat_frames
 from axislife.streams.sources.files.forms import open_table, recognise
-from axislife.streams.sources.files.mtconnect_logs import shdr_frames, streams_frames
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.tables import table_frames, with_rows
-from axislife.streams.sources.files.twincat import twincat_frames
+from axislife.streams.sources.files.tables.machines import table_frames, with_rows
 
 _READERS: dict[str, Callable[[Content, Request], Iterator[Frame]]] = {
     "shdr": shdr_frames,

@@ -13,16 +13,16 @@ import pyarrow as pa
 from axislife.models.units import USUAL_UNITS
 from axislife.streams.feed import Feed
 from axislife.streams.frame import UNREADABLE, Floats
-from axislife.streams.sources.files import twincat
+from axislife.streams.sources.files.cells import Block, Table, categories, cell_text, texts
 from axislife.streams.sources.files.content import Content, open_content
+from axislife.streams.sources.files.controllers import twincat
+from axislife.streams.sources.files.controllers.mtconnect import read_document, shdr_observations
 from axislife.streams.sources.files.forms import open_table, recognise
-from axislife.streams.sources.files.mtconnect_logs import read_document, shdr_observations
 from axislife.streams.sources.files.names import known_unit, split_unit
 from axislife.streams.sources.files.numbers import decimal_mark, to_numbers
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.roles import long_columns, machine_column
-from axislife.streams.sources.files.table import Block, Table, categories, cell_text, texts
-from axislife.streams.sources.files.timing import find_timing
+from axislife.streams.sources.files.tables.key_columns import long_columns, machine_column
+from axislife.streams.sources.files.time.detection import find_timing
 from axislife.streams.sources.mtconnect.observations import DataItem, Observation, to_value
 
 _FIRST_VALUES = 1000

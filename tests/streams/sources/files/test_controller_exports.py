@@ -7,7 +7,8 @@ import pytest
 from axislife.models.errors import InputError
 from axislife.streams.feed import Feed
 from axislife.streams.frame import concatenate
-from axislife.streams.sources.files import mtconnect_logs, read_recording, survey
+from axislife.streams.sources.files import read_recording, survey
+from axislife.streams.sources.files.controllers import mtconnect as mtconnect_logs
 from support.recordings import FEED, ROWS, TIMES, assert_is_the_recording, iso, table
 
 MAZAK = Feed("Mazak01", ("Xabs", "Xload", "Zabs", "Zload"), ("Xabs", "Zabs"), on_change=True)

@@ -9,13 +9,13 @@ import msgspec
 import numpy as np
 import pyarrow as pa
 
-from axislife.streams.sources.files.arrow_tables import memory_table
+from axislife.streams.sources.files.cells import Table, from_numpy, text_column
 from axislife.streams.sources.files.content import Content
-from axislife.streams.sources.files.json_tables import json_cell
 from axislife.streams.sources.files.names import matches
 from axislife.streams.sources.files.numbers import to_numbers
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import Table, from_numpy, text_column
+from axislife.streams.sources.files.tables.arrow_tables import memory_table
+from axislife.streams.sources.files.tables.json_tables import json_cell
 from axislife.streams.sources.zones import NO_TIME, nanoseconds
 
 TIME_COLUMN = "time"

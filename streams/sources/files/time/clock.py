@@ -8,11 +8,7 @@ import pyarrow as pa
 
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Floats, Times
-from axislife.streams.sources.files import dates
-from axislife.streams.sources.files.numbers import decimal_mark, to_numbers
-from axislife.streams.sources.files.order import is_newest_first
-from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import (
+from axislife.streams.sources.files.cells import (
     Block,
     Column,
     Mask,
@@ -24,7 +20,11 @@ from axislife.streams.sources.files.table import (
     texts,
     to_numpy,
 )
-from axislife.streams.sources.files.timing import Timing
+from axislife.streams.sources.files.numbers import decimal_mark, to_numbers
+from axislife.streams.sources.files.request import Request
+from axislife.streams.sources.files.time import dates
+from axislife.streams.sources.files.time.detection import Timing
+from axislife.streams.sources.files.time.order import is_newest_first
 from axislife.streams.sources.zones import DAY, NO_TIME, SECOND, LocalTime, nanoseconds
 
 _ISO_TYPES = (pa.timestamp("ns", "UTC"), pa.timestamp("ns"))

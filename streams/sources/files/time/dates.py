@@ -7,8 +7,8 @@ from datetime import datetime
 import numpy as np
 
 from axislife.streams.frame import Times
+from axislife.streams.sources.files.cells import Column, Mask, categories
 from axislife.streams.sources.files.names import fold
-from axislife.streams.sources.files.table import Column, Mask, categories
 from axislife.streams.sources.zones import DAY, NO_TIME, SECOND, nanoseconds
 
 _WORD = r"[^\W\d_]{3,10}"

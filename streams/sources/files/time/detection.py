@@ -13,11 +13,11 @@ from axislife.models.errors import InputError
 from axislife.models.units import DAY, USUAL_UNITS
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Floats
-from axislife.streams.sources.files import dates
+from axislife.streams.sources.files.cells import Table, texts
 from axislife.streams.sources.files.names import fold, known_unit, listing, matches, split_unit
 from axislife.streams.sources.files.numbers import decimal_mark, to_number
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import Table, texts
+from axislife.streams.sources.files.time import dates
 
 _TIME_NAME = re.compile(
     r"^_?(t|ts)$|^(t|ts)[_ ]|time|stamp|date|epoch|unix|elapsed|^utc$|zeit|datum|fecha|hora|temps|heure"

@@ -5,9 +5,9 @@ from typing import Any
 
 import pyarrow as pa
 
+from axislife.streams.sources.files.cells import BLOCK_ROWS, SAMPLE_ROWS, Block, Column, Table
 from axislife.streams.sources.files.content import Content
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import BLOCK_ROWS, SAMPLE_ROWS, Block, Column, Table
 
 
 def memory_table(form: str, names: Sequence[str], columns: Sequence[Column], request: Request) -> Table:

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from axislife.streams.frame import Frame, Reject, Times
-from axislife.streams.sources.files.table import Mask
+from axislife.streams.sources.files.cells import Mask
 
 Describe = Callable[[int], tuple[str, str]]
 """The place and the time cell of a frame's row."""

@@ -8,12 +8,12 @@ from itertools import islice
 import numpy as np
 
 from axislife.streams.frame import UNREADABLE, Floats, Frame, Reject, Times
+from axislife.streams.sources.files.cells import Mask, text_column
 from axislife.streams.sources.files.content import Content
 from axislife.streams.sources.files.cut_lines import CUT_LINE
 from axislife.streams.sources.files.names import matches, unit_conflict
 from axislife.streams.sources.files.numbers import NUMBER, to_numbers
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import Mask, text_column
 from axislife.streams.sources.sparse import Gatherer, Readings
 from axislife.streams.text import split_cells
 

@@ -10,9 +10,9 @@ import pyarrow as pa
 from pyarrow import csv
 
 from axislife.models.errors import InputError
+from axislife.streams.sources.files.cells import Block, Column, empty_cells, text_column
 from axislife.streams.sources.files.cut_lines import CUT_LINE, looks_cut
-from axislife.streams.sources.files.header import is_comment
-from axislife.streams.sources.files.table import Block, Column, empty_cells, text_column
+from axislife.streams.sources.files.tables.header import is_comment
 from axislife.streams.text import SPACES, split_cells
 
 _MAX_LINES_IN_CELL = 20

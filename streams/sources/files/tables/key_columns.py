@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from axislife.streams.sources.files.header import is_value
+from axislife.streams.sources.files.cells import Table, texts
 from axislife.streams.sources.files.names import fold, matches, split_unit
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import Table, texts
+from axislife.streams.sources.files.tables.header import is_value
 
 _MACHINE = re.compile(r"(machine|maschine|device|asset|equipment|anlage|设备|机床|機械)[ _]?(id|name|no)?")
 _NAME = re.compile(r"_?(signal|tag|variable|item|data_?item|channel|metric|field|key|parameter)?[ _]?(name|id)?")

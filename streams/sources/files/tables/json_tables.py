@@ -9,11 +9,11 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from axislife.streams.sources.files.cells import SAMPLE_ROWS, Block, Table, text_column
 from axislife.streams.sources.files.content import Content
 from axislife.streams.sources.files.names import fold, matches
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import SAMPLE_ROWS, Block, Table, text_column
-from axislife.streams.sources.files.timing import is_time_name
+from axislife.streams.sources.files.time.detection import is_time_name
 
 MAX_DEPTH = 32
 _BLOCK_ROWS = 100_000

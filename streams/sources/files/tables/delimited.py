@@ -8,11 +8,17 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
+from axislife.streams.sources.files.cells import SAMPLE_ROWS, Block, Table
 from axislife.streams.sources.files.content import HEAD_BYTES, Content
-from axislife.streams.sources.files.header import find_header, is_comment, is_value
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import SAMPLE_ROWS, Block, Table
-from axislife.streams.sources.files.text_blocks import Layout, cells_of, parse_block, parse_lines, parse_open_line
+from axislife.streams.sources.files.tables.header import find_header, is_comment, is_value
+from axislife.streams.sources.files.tables.text_blocks import (
+    Layout,
+    cells_of,
+    parse_block,
+    parse_lines,
+    parse_open_line,
+)
 from axislife.streams.text import SPACES, find_separator
 
 _WORKERS = min(4, os.cpu_count() or 1)

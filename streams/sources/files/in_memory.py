@@ -11,10 +11,10 @@ import pyarrow as pa
 from axislife.models.errors import InputError
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Frame, Reject, concatenate
-from axislife.streams.sources.files.arrow_tables import memory_table
+from axislife.streams.sources.files.cells import Column, text_column
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.table import Column, text_column
-from axislife.streams.sources.files.tables import table_frames, with_rows
+from axislife.streams.sources.files.tables.arrow_tables import memory_table
+from axislife.streams.sources.files.tables.machines import table_frames, with_rows
 
 
 def frame_from_columns(

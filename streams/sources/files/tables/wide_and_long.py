@@ -9,14 +9,14 @@ import pyarrow as pa
 
 from axislife.streams.feed import Feed
 from axislife.streams.frame import UNREADABLE, Floats, Frame, Reject, Times
-from axislife.streams.sources.files.clock import Clock
+from axislife.streams.sources.files.cells import Block, Mask, Table, categories, cell_text
 from axislife.streams.sources.files.names import fold, listing, matches, split_unit, unit_conflict
 from axislife.streams.sources.files.numbers import AmbiguousNumber, decimal_mark, to_numbers, unproven_mark
-from axislife.streams.sources.files.order import Sequencer, is_mostly_in_order, strays
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.roles import LongColumns
-from axislife.streams.sources.files.table import Block, Mask, Table, categories, cell_text
-from axislife.streams.sources.files.timing import find_timing, require_complete
+from axislife.streams.sources.files.tables.key_columns import LongColumns
+from axislife.streams.sources.files.time.clock import Clock
+from axislife.streams.sources.files.time.detection import find_timing, require_complete
+from axislife.streams.sources.files.time.order import Sequencer, is_mostly_in_order, strays
 from axislife.streams.sources.sparse import FRAME_READINGS, Gatherer, Readings
 from axislife.streams.sources.zones import NO_TIME, SECOND
 

@@ -10,11 +10,11 @@ import pyarrow as pa
 from axislife.models.errors import InputError
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Frame
+from axislife.streams.sources.files.cells import Block, Table, categories
 from axislife.streams.sources.files.names import fold
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.roles import long_columns, machine_column
-from axislife.streams.sources.files.shapes import Long, Wide
-from axislife.streams.sources.files.table import Block, Table, categories
+from axislife.streams.sources.files.tables.key_columns import long_columns, machine_column
+from axislife.streams.sources.files.tables.wide_and_long import Long, Wide
 
 
 def table_frames(table: Table, request: Request) -> Iterator[Frame]:

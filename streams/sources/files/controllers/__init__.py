@@ -1,0 +1,1 @@
+"""The forms that controllers and their tools write, one module for each."""

@@ -1,0 +1,1 @@
+"""Tables of any form: finding their header and columns, and turning their rows into frames."""
