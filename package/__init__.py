@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from axislife.models.errors import AxislifeError, InputError, Outage
     from axislife.models.status import FleetStatus
-    from axislife.services.analysis import analyze
+    from axislife.services.recording.analysis import analyze
     from axislife.streams.fleet import load_fleet
 
 __all__ = ["AxislifeError", "FleetStatus", "InputError", "Outage", "analyze", "load_fleet"]
@@ -20,7 +20,7 @@ _HOMES = {
     "FleetStatus": "models.status",
     "InputError": "models.errors",
     "Outage": "models.errors",
-    "analyze": "services.analysis",
+    "analyze": "services.recording.analysis",
     "load_fleet": "streams.fleet",
 }
 

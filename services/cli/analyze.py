@@ -19,8 +19,8 @@ def analyze(
     as_json: AsJson = False,
 ) -> None:
     """Life and due dates from recordings, with no store."""
-    from axislife.services.analysis import analysis, frames_of
     from axislife.services.cli.status_table import show_status
+    from axislife.services.recording.analysis import analysis, frames_of
     from axislife.streams.fleet import load_fleet
 
     plant, began, moment = load_fleet(fleet), parse_time(start, "--start"), parse_time(as_of, "--as-of")
@@ -29,6 +29,6 @@ def analyze(
             result = stack.enter_context(analysis(frames_of(files, plant, machine, began, progress), plant, moment))
         show_status(result.status, as_json, loads=True)
         if html:
-            from axislife.services.reports.forms import render_report, save_report
+            from axislife.services.maintenance.reports.forms import render_report, save_report
 
             save_report(html, render_report(result.store, result.fleet, result.status, "html"))

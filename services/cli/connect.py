@@ -24,7 +24,7 @@ def connect(
     import time
     from contextlib import ExitStack, suppress
 
-    from axislife.services.connecting import SPOOL_MEGABYTES, default_spool, to_kafka, to_store
+    from axislife.services.recording.connecting import SPOOL_MEGABYTES, default_spool, to_kafka, to_store
     from axislife.streams.fleet.watching import FleetFile
     from axislife.streams.sources.live.gateway import Gateway
 

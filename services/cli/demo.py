@@ -19,8 +19,8 @@ def demo(
     from datetime import UTC, datetime
 
     from axislife.services.cli.status_table import show_status
-    from axislife.services.demo import demo_places, open_fresh_store, simulate_history
     from axislife.services.simulator import Plant
+    from axislife.services.simulator.demo import demo_places, open_fresh_store, simulate_history
     from axislife.streams.status.tables import present_status
 
     store, fleet = demo_places(store, fleet)

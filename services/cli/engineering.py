@@ -34,8 +34,8 @@ def explain(
     as_json: AsJson = False,
 ) -> None:
     """The inputs, factors and steps behind one component's figures."""
-    from axislife.services import explanation
-    from axislife.services.cli.sheet_table import show_sections
+    from axislife.services.cli.calculation_table import show_sections
+    from axislife.services.engineering import explanation
 
     with _projection(id, fleet, store, recording, start, as_of) as projection:
         found = explanation.explain(projection, id)
@@ -62,8 +62,8 @@ def size(
     as_json: AsJson = False,
 ) -> None:
     """The catalogue parts that would last this long under the loads that the axis ran, smallest first."""
-    from axislife.services import sizing
     from axislife.services.cli.sizing_table import show_sizing
+    from axislife.services.engineering import sizing
 
     wanted = sizing.read_life(life)
     with _projection(id, fleet, store, recording, start, as_of) as projection:
@@ -94,7 +94,7 @@ def _projection(
         raise InputError("--start places a recording in time, and needs --recording.")
     with ExitStack() as stack:
         if recordings:
-            from axislife.services.analysis import analysis, frames_of
+            from axislife.services.recording.analysis import analysis, frames_of
 
             with progress_bar() as progress:
                 frames = frames_of(recordings, plant, machine.id, parse_time(start, "--start"), progress)

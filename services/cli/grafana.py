@@ -24,8 +24,8 @@ def push(
     A service account's token comes from AXISLIFE_GRAFANA_TOKEN, and the read-only role's password from
     AXISLIFE_READER_PASSWORD, or from the files that the same names with _FILE point to.
     """
-    from axislife.services import grafana
-    from axislife.services.credentials import READER_PASSWORD, required_secret
+    from axislife.services.web import grafana
+    from axislife.services.web.credentials import READER_PASSWORD, required_secret
 
     token = required_secret("AXISLIFE_GRAFANA_TOKEN", os.environ, "the token of a Grafana service account")
     password = required_secret(READER_PASSWORD, os.environ, "the read-only role's password")

@@ -15,7 +15,7 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Overwrite the fleet file.")] = False,
 ) -> None:
     """Write a starter fleet file, with the axes and signals of a recording."""
-    from axislife.services.starter.text import EXAMPLE, starter_text
+    from axislife.services.recording.starter.text import EXAMPLE, starter_text
 
     if fleet.exists() and not force:
         raise InputError(f"{fleet} exists. Name another file with --fleet, or overwrite it with --force.")

@@ -34,7 +34,7 @@ def publish(
     as_json: AsJson = False,
 ) -> None:
     """Send recordings to Kafka. Sending one again is harmless."""
-    from axislife.services.recordings import Recordings, report_rejects
+    from axislife.services.recording.files import Recordings, report_rejects
     from axislife.streams.fleet import load_fleet
     from axislife.streams.frame import Reject
     from axislife.streams.kafka.producer import Producer

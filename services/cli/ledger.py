@@ -31,9 +31,9 @@ def ingest(
     """Add recordings to the store. What it has counted before is not counted again."""
     from datetime import UTC, datetime
 
-    from axislife.services import ingesting
     from axislife.services.cli.status_table import show_warnings
-    from axislife.services.recordings import Recordings
+    from axislife.services.recording import ingesting
+    from axislife.services.recording.files import Recordings
     from axislife.streams.fleet import load_fleet
     from axislife.streams.status.projecting import select_axes
     from axislife.streams.status.tables import read_status, refresh
@@ -129,7 +129,7 @@ def migrate(
     """Create the store's tables, or bring them up to date. Every command does so when it needs to."""
     import os
 
-    from axislife.services.credentials import READER_PASSWORD, required_secret
+    from axislife.services.web.credentials import READER_PASSWORD, required_secret
     from axislife.streams.store import open_store
 
     password = required_secret(READER_PASSWORD, os.environ, "the role's password") if reader else ""

@@ -13,7 +13,7 @@ from axislife.services.times import parse_time
 
 if TYPE_CHECKING:
     from axislife.models.maintenance import Action, Event
-    from axislife.services.alerts import Alert
+    from axislife.services.maintenance.alerts import Alert
 
 _STYLES = {"critical": "bold red", "warning": "yellow", "info": ""}
 
@@ -44,7 +44,7 @@ def log(
     as_json: AsJson = False,
 ) -> None:
     """Record a relubrication, replacement or inspection, list the log, or withdraw a mistaken entry."""
-    from axislife.services import maintenance
+    from axislife.services.maintenance import log as maintenance
     from axislife.streams.fleet import load_fleet
     from axislife.streams.store import open_store
 
@@ -94,7 +94,7 @@ def alerts(
     """Bring the alerts up to date, and list them, the gravest first."""
     from datetime import UTC, datetime
 
-    from axislife.services.alerts import acknowledge, alerts_at, deliver_due, list_alerts, review_alerts
+    from axislife.services.maintenance.alerts import acknowledge, alerts_at, deliver_due, list_alerts, review_alerts
     from axislife.streams.fleet import load_fleet
     from axislife.streams.store import open_store
 

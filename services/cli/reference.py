@@ -12,8 +12,8 @@ MOST_MACHINES_NAMED = 12
 
 def check(fleet: FleetPath = DEFAULT_FLEET, as_json: AsJson = False) -> None:
     """Validate the fleet file, and print each part's ratings, limits and every default in force."""
-    from axislife.services.checking import check_fleet
-    from axislife.services.cli.sheet_table import show_sections
+    from axislife.services.cli.calculation_table import show_sections
+    from axislife.services.engineering.checking import check_fleet
     from axislife.streams.fleet import load_fleet
 
     checked = check_fleet(load_fleet(fleet))
@@ -52,7 +52,7 @@ def parts(
 ) -> None:
     """Search the catalogue, with the fleet file's own parts if there is one."""
     from axislife.models.catalogue import builtin_catalogue
-    from axislife.services.parts import find_parts
+    from axislife.services.engineering.parts import find_parts
 
     catalogue = builtin_catalogue()
     if fleet != DEFAULT_FLEET or fleet.exists():

@@ -20,7 +20,7 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Write a fleet report: life, spare parts by quarter, and work orders."""
-    from axislife.services.reports.forms import form_of, render_report, save_report
+    from axislife.services.maintenance.reports.forms import form_of, render_report, save_report
     from axislife.streams.fleet import load_fleet
     from axislife.streams.status.tables import status_at
     from axislife.streams.store import open_store

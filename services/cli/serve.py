@@ -22,8 +22,8 @@ def serve(
     import os
     from datetime import UTC, datetime
 
-    from axislife.services.demo import demo_places, open_fresh_store, simulate_history
     from axislife.services.simulator import Plant
+    from axislife.services.simulator.demo import demo_places, open_fresh_store, simulate_history
     from axislife.services.web.access import Tokens
     from axislife.services.web.backend import Backend
     from axislife.services.web.serving import Simulation, listen, run_server

@@ -8,7 +8,7 @@ from axislife.models.findings import figure
 from axislife.models.status import RATED_LIFE_NOTE
 from axislife.services.cli.status_table import new_table
 from axislife.services.cli.terminal import console, say
-from axislife.services.sizing import Sizing
+from axislife.services.engineering.sizing import Sizing
 from axislife.services.wording import distance
 
 _REASONS = {"too_short": "would not last", "does_not_fit": "do not fit as described", "no_life_law": "have no life law"}

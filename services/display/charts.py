@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from axislife.models.projection import AxisProjection
 from axislife.models.status import ComponentStatus
-from axislife.services.explanation import Explanation, explain, find_component
+from axislife.services.engineering.explanation import Explanation, explain, find_component
 from axislife.streams.status.series import WearBin, shown_life, wear_bins
 
 Figure = dict[str, Any]

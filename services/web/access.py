@@ -9,7 +9,7 @@ from enum import IntEnum
 from typing import Self
 
 from axislife.models.errors import InputError
-from axislife.services.credentials import configured_secret
+from axislife.services.web.credentials import configured_secret
 
 COOKIE = "axislife_session"
 SESSION_SECONDS = 30 * 24 * 3600

@@ -10,8 +10,8 @@ from fastapi.responses import RedirectResponse
 
 from axislife.models.errors import InputError
 from axislife.models.maintenance import Action
-from axislife.services.alerts import acknowledge
-from axislife.services.maintenance import withdraw
+from axislife.services.maintenance.alerts import acknowledge
+from axislife.services.maintenance.log import withdraw
 from axislife.services.times import parse_time
 from axislife.services.web.access import COOKIE, SESSION_SECONDS
 from axislife.services.web.backend import Body, Served

@@ -9,12 +9,12 @@ from fastapi import APIRouter, Header, HTTPException, Query, Response
 from axislife.models.errors import InputError
 from axislife.models.maintenance import Action, Event
 from axislife.models.status import FleetStatus
-from axislife.services import maintenance
-from axislife.services.alerts import Alert, acknowledge, list_alerts
 from axislife.services.display.charts import LifePoint
-from axislife.services.explanation import Explanation
-from axislife.services.reports.forms import MEDIA_TYPES, ORDER_DAYS, TableName, render_report
-from axislife.services.reports.orders import WorkOrder, work_orders
+from axislife.services.engineering.explanation import Explanation
+from axislife.services.maintenance import log as maintenance
+from axislife.services.maintenance.alerts import Alert, acknowledge, list_alerts
+from axislife.services.maintenance.reports.forms import MEDIA_TYPES, ORDER_DAYS, TableName, render_report
+from axislife.services.maintenance.reports.orders import WorkOrder, work_orders
 from axislife.services.times import parse_time
 from axislife.services.web.backend import Backend, Body, Served, TelemetryReceipt
 from axislife.streams.status.series import WearBin

@@ -10,7 +10,7 @@ from msgspec import Struct
 from axislife.models.errors import BadRecord, InputError
 from axislife.models.maintenance import Action, Event
 from axislife.services.display.charts import Portrait, portrait
-from axislife.services.maintenance import list_events, log_event
+from axislife.services.maintenance.log import list_events, log_event
 from axislife.services.web.access import Tokens
 from axislife.streams.fleet import Fleet
 from axislife.streams.ledger.recording import Recorder

@@ -6,9 +6,9 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 
 from axislife.models.maintenance import Event
-from axislife.services.alerts import list_alerts
-from axislife.services.maintenance import list_events
-from axislife.services.reports.forms import CALENDAR_DAYS
+from axislife.services.maintenance.alerts import list_alerts
+from axislife.services.maintenance.log import list_events
+from axislife.services.maintenance.reports.forms import CALENDAR_DAYS
 from axislife.services.web import listing
 from axislife.services.web.api import Days, download
 from axislife.services.web.backend import Served

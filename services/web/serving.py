@@ -11,8 +11,8 @@ from pathlib import Path
 import uvicorn
 
 from axislife.models.errors import InputError
-from axislife.services.alerts import Delivering, Reviewing
-from axislife.services.connecting import SPOOL_MEGABYTES, default_spool, gathered
+from axislife.services.maintenance.alerts import Delivering, Reviewing
+from axislife.services.recording.connecting import SPOOL_MEGABYTES, default_spool, gathered
 from axislife.services.simulator import Plant
 from axislife.services.web.app import create_app
 from axislife.services.web.backend import Backend

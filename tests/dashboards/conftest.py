@@ -3,10 +3,10 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from axislife.services.alerts.review import review_alerts
-from axislife.services.demo import simulate_history
-from axislife.services.maintenance import log_event
+from axislife.services.maintenance.alerts.review import review_alerts
+from axislife.services.maintenance.log import log_event
 from axislife.services.simulator import Plant
+from axislife.services.simulator.demo import simulate_history
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.frame import UNREADABLE, Frame, Reject
 from axislife.streams.ledger.recording import Recorder

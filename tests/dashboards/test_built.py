@@ -11,7 +11,7 @@ from jsonschema import Draft7Validator
 
 from axislife.dashboards import BUILT
 from axislife.dashboards.building import build_all
-from axislife.services.grafana import data_source
+from axislife.services.web.grafana import data_source
 from support.grafana import BOARDS
 
 ROOT = Path(__file__).parents[2]

@@ -9,7 +9,7 @@ import pytest
 import yaml
 from sqlalchemy import make_url
 
-from axislife.services.grafana import data_source, push
+from axislife.services.web.grafana import data_source, push
 from deploy.servers.common import LOOPBACK, free_port
 from support.grafana import BOARDS, choose, queries, with_variables
 from support.servers import has_docker

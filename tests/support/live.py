@@ -12,7 +12,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-from axislife.services.connecting import to_store
+from axislife.services.recording.connecting import to_store
 from axislife.streams.sources.live.gateway import Gateway
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store

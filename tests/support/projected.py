@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from axislife.services.analysis import analysis
+from axislife.services.recording.analysis import analysis
 from axislife.streams.status.projecting import projections, select_axes
 from support.motion import frame
 

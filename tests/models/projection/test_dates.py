@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from axislife.models.errors import InputError
-from axislife.services.maintenance import log_event, withdraw
+from axislife.services.maintenance.log import log_event, withdraw
 from axislife.streams.ledger.recording import Recorder
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store

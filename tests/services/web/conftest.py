@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import pytest
 from fastapi.testclient import TestClient
 
-from axislife.services.alerts import review_alerts
+from axislife.services.maintenance.alerts import review_alerts
 from axislife.services.web.access import Tokens
 from axislife.services.web.app import create_app
 from axislife.services.web.backend import Backend

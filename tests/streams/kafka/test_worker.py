@@ -12,7 +12,7 @@ from sqlalchemy import select
 
 from axislife.models.errors import InputError
 from axislife.producer import Producer
-from axislife.services.analysis import analysis
+from axislife.services.recording.analysis import analysis
 from axislife.streams.fleet import load_fleet
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema

@@ -8,7 +8,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import text
 
 from axislife.models.errors import InputError, Outage
-from axislife.services.maintenance import list_events
+from axislife.services.maintenance.log import list_events
 from axislife.streams.ledger.recording import Recorder
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema

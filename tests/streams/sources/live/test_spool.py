@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from axislife.models.errors import InputError
-from axislife.services.connecting import gathered
+from axislife.services.recording.connecting import gathered
 from axislife.streams.ledger.recording import Recorder
 from axislife.streams.sources.live.intake import Bookmark, Intake
 from axislife.streams.sources.live.spool import Spool

@@ -1,0 +1,1 @@
+"""What a figure rests on, and which part would do."""

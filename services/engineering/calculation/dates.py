@@ -1,0 +1,97 @@
+"""From a part's life and its recent duty to the dates of its replacement and its greasing."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from axislife.models.duty import Duty
+from axislife.models.projection.life import Life
+from axislife.models.status import ComponentStatus, LubricationStatus
+from axislife.models.units import DAY, HOUR
+from axislife.models.usage import Usage, axis_total
+from axislife.services.engineering.calculation.rows import Row, Section, row
+
+
+def forecast_section(life: Life, status: ComponentStatus, hours_per_day: float) -> Section:
+    recent, end = life.recent.axis, status.end_of_life
+    rows = []
+    if life.remaining is not None:
+        block = life.metres_left.index(life.remaining)
+        recent_life = recent.travel / life.damage(life.recent)[block] / 1e3
+        if len(life.used) > 1:
+            rows.append(row("D", f"Life used of block {block + 1}, the first to end", life.used[block], "", "computed"))
+        rows += [
+            row(
+                "Lr",
+                "Rated life at the recent duty",
+                recent_life,
+                "km",
+                "telemetry",
+                "as L, over the last four weeks or, if it stood still, all history",
+            ),
+            row("sr", "Remaining travel", status.remaining_km, "km", "computed", "(1 − D) · Lr"),
+            row("vr", "Travel per covered hour", recent.travel / 1e3 / (recent.covered / HOUR), "km/h", "telemetry"),
+            row("", "Remaining hours", status.remaining_hours, "h", "computed", "sr / vr"),
+        ]
+        if not life.duty.weeks:
+            rows.append(
+                row("", "hours_per_day", hours_per_day, "h", "default" if hours_per_day == 24 else "fleet file")
+            )
+        rows.append(_per_day("vd", "Travel per day", life.duty, "travel"))
+    overdue = (status.life_used or 0) >= 1
+    rule = "the day on which D reached 1" if overdue else "sr / vd days from now; none if idle or past 100 years"
+    rows.append(row("", "End of rated life", end.expected or "none", "", "computed", rule))
+    if end.earliest:
+        rows.append(
+            row(
+                "",
+                "80 % interval",
+                f"{end.earliest} to {end.latest or 'open'}",
+                "",
+                "computed",
+                "from how the weeks differ",
+            )
+        )
+    return Section("Forecast", rows)
+
+
+def greasing_rows(lubrication: LubricationStatus | None, duty: Duty, as_of: datetime) -> list[Row]:
+    if not lubrication or not lubrication.since:
+        return []
+    days = (as_of - lubrication.since).total_seconds() / DAY
+    return [
+        row(
+            "",
+            "Counted from",
+            lubrication.since,
+            "",
+            "computed",
+            "the last greasing, replacement or installation, or else the first sample",
+        ),
+        row(
+            "sg",
+            "Travel since",
+            lubrication.travel_km,
+            "km",
+            "telemetry",
+            "above 70 °C each km counts 2^((T − 70) / 15) times",
+        ),
+        row("tg", "Time since", days, "days", "computed"),
+        _per_day("", "Such travel per day", duty, "grease_travel"),
+        row("", "Grease used", lubrication.used, "", "computed", "the larger of sg / distance and tg / interval"),
+        row(
+            "",
+            "Grease due",
+            lubrication.due or "none",
+            "",
+            "computed",
+            f"by {lubrication.reason}" if lubrication.reason else "",
+        ),
+    ]
+
+
+def _per_day(symbol: str, label: str, duty: Duty, field: str) -> Row:
+    def measure(usages: Sequence[Usage]) -> float:
+        return float(getattr(axis_total(usages), field))
+
+    how = f"observed over {7 * duty.weeks} days" if duty.weeks else "planned: per covered hour · hours_per_day"
+    return row(symbol, label, duty.pace(measure).per_day / 1e3, "km", "telemetry", how)

@@ -1,0 +1,1 @@
+"""Planning the work: the log, alerts and reports."""

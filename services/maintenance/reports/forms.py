@@ -1,0 +1,51 @@
+"""The forms that a report can take."""
+
+from pathlib import Path
+from typing import Literal, get_args
+
+from axislife.models.errors import InputError
+from axislife.models.status import FleetStatus
+from axislife.services.maintenance.reports.calendar import to_calendar
+from axislife.services.maintenance.reports.document import to_html
+from axislife.services.maintenance.reports.orders import work_orders
+from axislife.services.maintenance.reports.spreadsheets import to_csv, to_xlsx
+from axislife.services.maintenance.reports.tables import report_tables
+from axislife.streams.fleet import Fleet
+from axislife.streams.store import Store
+
+TableName = Literal["parts", "orders", "spares", "sites", "machines", "kinds"]
+MEDIA_TYPES = {
+    "html": "text/html",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv",
+    "ics": "text/calendar",
+}
+ORDER_DAYS, CALENDAR_DAYS = 90, 365
+
+
+def form_of(path: Path) -> str:
+    if (form := path.suffix.lower()[1:]) not in MEDIA_TYPES:
+        raise InputError(f"{path}: a report's name ends in one of .{', .'.join(MEDIA_TYPES)}.")
+    return form
+
+
+def render_report(
+    store: Store, fleet: Fleet, status: FleetStatus, form: str, table: str = "parts", days: int | None = None
+) -> bytes:
+    """A CSV file holds only `table`. Work orders and the calendar reach `days` ahead."""
+    if table not in get_args(TableName):
+        raise InputError(f"A report has no table '{table}'. It has: {', '.join(get_args(TableName))}.")
+    if form == "ics":
+        orders = work_orders(store, fleet, status, CALENDAR_DAYS if days is None else days)
+        return to_calendar(orders, status.as_of)
+    tables = report_tables(store, fleet, status, ORDER_DAYS if days is None else days)
+    if form == "html":
+        return to_html(store, fleet, status, tables)
+    return to_csv(tables[table]) if form == "csv" else to_xlsx(tables.values(), status.as_of)
+
+
+def save_report(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"The report cannot be written to {path}: {error.strerror}.") from None
