@@ -8,8 +8,8 @@ import numpy as np
 from axislife.models.kinds.law import GUIDE
 from axislife.models.kinds.profile_guide import guide_load
 from axislife.streams.accumulator import compiling, loop, parts, run
-from axislife.streams.accumulator.rig import build_rig
 from axislife.streams.accumulator.selecting import axis_samples
+from axislife.streams.accumulator.setup import build_setup
 from axislife.streams.accumulator.state import NO_PAST
 from axislife.streams.accumulator.steps import wrench_of
 from axislife.streams.fleet import parse_fleet
@@ -22,7 +22,7 @@ BLOCK, BLOCKS = 1000, 300
 
 def measure(folder):
     (machine,) = parse_fleet(plain.FLEET).machines
-    rig, frames = build_rig(machine, machine.axes[0]), []
+    setup, frames = build_setup(machine, machine.axes[0]), []
     for first in range(0, BLOCK * BLOCKS, BLOCK):
         position, torque = plain.signals(first, BLOCK)
         time = 1_767_592_800 * 10**9 + (first + np.arange(BLOCK)) * 10**7
@@ -31,7 +31,7 @@ def measure(folder):
     def ours():
         edge = NO_PAST
         for frame in frames:
-            block = run.Run(rig, axis_samples(frame, rig)[0], edge)
+            block = run.Run(setup, axis_samples(frame, setup)[0], edge)
             block.count_until(BLOCK)
             edge = block.edge()
 

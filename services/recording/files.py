@@ -10,7 +10,7 @@ from pathlib import Path
 
 from axislife.models.errors import InputError
 from axislife.services.recording.cycles.reading import is_duty_cycle
-from axislife.services.recording.first_rows import Opening
+from axislife.services.recording.first_rows import FirstRows
 from axislife.streams.fleet import Fleet
 from axislife.streams.frame import Frame, Reject
 from axislife.streams.instants import SECOND, to_datetime
@@ -48,23 +48,23 @@ class Recordings:
                     "and is never stored."
                 )
         # A single file's first frame is read before anything is stored anyway.
-        openings = {path: self._opening(path, fallback_start) for path in paths} if len(paths) > 1 else {}
-        self._openings = {path: opening for path, opening in openings.items() if opening}
-        if self._openings and len(self._openings) == len(openings):
+        beginnings = {path: self._first_rows(path, fallback_start) for path in paths} if len(paths) > 1 else {}
+        self._beginnings = {path: beginning for path, beginning in beginnings.items() if beginning}
+        if self._beginnings and len(self._beginnings) == len(beginnings):
             # Oldest first, so that a value which is seldom read is known when the next file needs it.
-            self._paths = sorted(paths, key=lambda path: self._openings[path].time)
+            self._paths = sorted(paths, key=lambda path: self._beginnings[path].time)
         self._progress: Progress | None = None
         self._first_file = self._read(self._paths[0], fallback_start)
         self._first_frame = list(islice(self._first_file, 1))
 
     def frames(self, progress: Progress | None = None) -> Iterator[Frame]:
         self._progress, latest = progress, 0
-        begun_at: dict[int, dict[str | Path, Opening]] = defaultdict(dict)
+        begun_at: dict[int, dict[str | Path, FirstRows]] = defaultdict(dict)
         for index, path in enumerate(self._paths):
             start = self._fallback_start
-            if opening := self._openings.get(path):
-                start = self._place(path, opening, begun_at[opening.time], latest)
-                begun_at[opening.time][path] = opening
+            if beginning := self._beginnings.get(path):
+                start = self._place(path, beginning, begun_at[beginning.time], latest)
+                begun_at[beginning.time][path] = beginning
             for frame in self._read(path, start) if index else self._resume_first_file():
                 latest = max(latest, frame.time.item(-1)) if len(frame) else latest
                 yield frame
@@ -74,22 +74,22 @@ class Recordings:
             yield self._first_frame.pop()
         yield from self._first_file
 
-    def _opening(self, path: str | Path, fallback_start: datetime | None) -> Opening | None:
+    def _first_rows(self, path: str | Path, fallback_start: datetime | None) -> FirstRows | None:
         if str(path) == "-" or (Path(path).exists() and not Path(path).is_file()):
             return None  # A pipe can be read only once.
         with closing(read_recording(path, self._feeds, start=self._start, fallback_start=fallback_start)) as frames:
             frame = next(frames, None)
-        return Opening.of(frame) if frame else None
+        return FirstRows.of(frame) if frame else None
 
     def _place(
-        self, path: str | Path, own: Opening, earlier: dict[str | Path, Opening], latest: int
+        self, path: str | Path, own: FirstRows, earlier: dict[str | Path, FirstRows], latest: int
     ) -> datetime | None:
         """Where a file without dates begins. Runs that all begin at zero follow one another, if we are free to say."""
-        rival = next((other for other, opening in earlier.items() if own.competes_with(opening)), None)
+        rival = next((other for other, beginning in earlier.items() if own.competes_with(beginning)), None)
         if rival is None or own in earlier.values():
             return self._fallback_start
         later = to_datetime(latest + PAUSE_BETWEEN_RUNS)
-        if self._fallback_start and self._opening(path, later) != own:
+        if self._fallback_start and self._first_rows(path, later) != own:
             return later
         self._tell(
             f"{path} begins at the same instant as {rival}, and counts only where that has no samples. "

@@ -9,7 +9,7 @@ from axislife.streams.frame import Frame
 COMPARED_ROWS = 1000
 
 
-class Opening(NamedTuple):
+class FirstRows(NamedTuple):
     time: int
     machine: str
     signals: tuple[str, ...]
@@ -17,11 +17,11 @@ class Opening(NamedTuple):
     """Row by row, so that those of a longer export begin with those of a shorter one."""
 
     @classmethod
-    def of(cls, frame: Frame) -> "Opening":
+    def of(cls, frame: Frame) -> "FirstRows":
         readings = np.array([values[:COMPARED_ROWS] for values in frame.signals.values()]).T.tobytes()
         return cls(frame.time.item(0), frame.machine, tuple(frame.signals), readings)
 
-    def competes_with(self, other: "Opening") -> bool:
+    def competes_with(self, other: "FirstRows") -> bool:
         """Whether the two tell different things of the same instants."""
         if (self.time, self.machine, self.signals) != (other.time, other.machine, other.signals):
             return False

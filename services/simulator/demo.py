@@ -10,7 +10,7 @@ from sqlalchemy import select
 from axislife.models.errors import InputError
 from axislife.services.recording.files import Progress
 from axislife.services.recording.ingesting import ingest
-from axislife.services.recording.prefetching import ahead
+from axislife.services.recording.prefetching import prefetched
 from axislife.services.simulator import Plant
 from axislife.streams.fleet import Fleet, load_fleet
 from axislife.streams.frame import Frame
@@ -54,5 +54,5 @@ def simulate_history(store: Store, fleet_path: Path, plant: Plant, until: dateti
             progress(f"Simulating {HISTORY.days} days", int(done.total_seconds()), int(HISTORY.total_seconds()))
             yield frame
 
-    ingest(store, fleet, ahead(frames()))
+    ingest(store, fleet, prefetched(frames()))
     return fleet

@@ -13,8 +13,8 @@ from axislife.models.mechanics import Table, drive_force_from_torque, estimated_
 from axislife.models.usage import RAMP_STEPS, SLOW_STEP
 from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.motion import ANY_RAMP
-from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import LOAD
+from axislife.streams.accumulator.setup import Sensing
 
 CORNER = 0.5
 """m/s². A narrower range of acceleration is taken for noise."""

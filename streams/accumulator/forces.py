@@ -12,7 +12,7 @@ from axislife.models.mechanics import (
 )
 from axislife.models.usage import FRICTION_BANDS
 from axislife.streams.accumulator.compiling import vectorised
-from axislife.streams.accumulator.rig import Sensing
+from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.sums.layout import AXIS
 
 

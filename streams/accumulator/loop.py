@@ -6,15 +6,15 @@ It takes a few hundred rows at a time through all stages, so that they stay in t
 from typing import Any
 
 from axislife.models.mechanics import Table
+from axislife.streams.accumulator.binning import bucket_at, cover_silence, lay_wear_grid, spread_wear
 from axislife.streams.accumulator.compiling import Fields, compiled
 from axislife.streams.accumulator.drive import find_drive_force
 from axislife.streams.accumulator.forces import find_forces, observe_forces
 from axislife.streams.accumulator.observing import observe_motion
 from axislife.streams.accumulator.parts import load_parts
-from axislife.streams.accumulator.placing import bucket_at, cover_silence, lay_wear_grid, spread_wear
 from axislife.streams.accumulator.ramps import restore_ramps
 from axislife.streams.accumulator.readings import hold_readings
-from axislife.streams.accumulator.rig import Sensing
+from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.steps import ROWS_AT_ONCE, START, Work
 from axislife.streams.accumulator.travel import follow, holds
 from axislife.streams.sums.buckets import BUCKET

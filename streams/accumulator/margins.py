@@ -6,8 +6,8 @@ from typing import Any
 from axislife.streams.accumulator.compiling import Fields, compiled
 from axislife.streams.accumulator.drive import MEMORY
 from axislife.streams.accumulator.motion import HOPS_AHEAD, HOPS_BEHIND
-from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import HELD, LOAD, VELOCITY
+from axislife.streams.accumulator.setup import Sensing
 
 MAX_MARGIN = 1024
 """Rows on either side."""

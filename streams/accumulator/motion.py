@@ -9,8 +9,8 @@ from typing import Any
 
 from axislife.models.usage import SLOW_STEP
 from axislife.streams.accumulator.compiling import Fields, compiled
-from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import LOAD, POSITION, VELOCITY
+from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.state import at
 from axislife.streams.frame import UNAVAILABLE
 

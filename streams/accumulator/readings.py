@@ -5,8 +5,8 @@ from typing import Any
 
 from axislife.models.factors import grease_ageing, temperature_factor
 from axislife.streams.accumulator.compiling import vectorised
-from axislife.streams.accumulator.rig import Sensing
 from axislife.streams.accumulator.samples import LOAD, PAYLOAD, POSITION, REPEATS, TEMPERATURE, VELOCITY
+from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.steps import lower_to, raise_to
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE
 from axislife.streams.sums.layout import AXIS

@@ -9,12 +9,12 @@ import numpy as np
 from axislife.streams.accumulator.loop import accumulate
 from axislife.streams.accumulator.margins import find_margins, locate
 from axislife.streams.accumulator.motion import trace
-from axislife.streams.accumulator.rig import Records, Rig
 from axislife.streams.accumulator.samples import Samples, plain
+from axislife.streams.accumulator.setup import Records, Setup
 from axislife.streams.accumulator.state import NO_PAST, POINT, Edge
 from axislife.streams.accumulator.steps import QUEUE, QUEUE_LENGTH
 from axislife.streams.sums.buckets import BUCKET, WEAR_BINS, bucket_of
-from axislife.streams.sums.totals import Tally
+from axislife.streams.sums.totals import Subtotal
 from axislife.streams.sums.wear import WearMap
 
 
@@ -40,34 +40,41 @@ def _copy_of(records: Records) -> Records:
 
 
 class Run:
-    def __init__(self, rig: Rig, samples: Samples, edge: Edge = NO_PAST) -> None:
-        self.rig = rig
+    def __init__(self, setup: Setup, samples: Samples, edge: Edge = NO_PAST) -> None:
+        self.setup = setup
         self.time, self._values = plain(samples.time), plain(samples.values)
         # np.empty is slower with a dtype of many fields.
         points = np.frombuffer(np.empty((len(edge.points) + samples.size) * POINT.itemsize, np.uint8), POINT)
-        self.points = points[: trace(self.time, self._values, tuple(rig.sensing), edge.points, points)]
+        self.points = points[: trace(self.time, self._values, tuple(setup.sensing), edge.points, points)]
         self._row, self._point, self._look_back = 0, len(edge.points), 0
         self.look_ahead = 0
         """Where the rows end that the steps counted so far have looked at."""
         self._state = _copy_of(edge.state)
-        same_blocks = len(edge.stroke_damage) == len(rig.blocks)
-        self._stroke_damage = edge.stroke_damage.copy() if same_blocks else np.zeros(len(rig.blocks))
+        same_blocks = len(edge.stroke_damage) == len(setup.blocks)
+        self._stroke_damage = edge.stroke_damage.copy() if same_blocks else np.zeros(len(setup.blocks))
 
-    def count_until(self, stop: int) -> list[Tally]:
+    def count_until(self, stop: int) -> list[Subtotal]:
         """The sums of the rows from where the run stands up to, and not including, `stop`."""
         if stop <= self._row:
             return []
-        rig, room = self.rig, self._room_for(stop)
+        setup, room = self.setup, self._room_for(stop)
         places = np.empty((room, 3), np.int64)
-        sums, wear = np.empty((room, len(rig.layout.blank))), np.empty((room, len(rig.laws), WEAR_BINS))
-        work = places, sums, wear, rig.layout.blank, *_scratch.arrays(len(rig.laws)), self._stroke_damage  # A `Work`.
+        sums, wear = np.empty((room, len(setup.layout.blank))), np.empty((room, len(setup.laws), WEAR_BINS))
+        work = (
+            places,
+            sums,
+            wear,
+            setup.layout.blank,
+            *_scratch.arrays(len(setup.laws)),
+            self._stroke_damage,
+        )  # A `Work`.
         rows, first_point = (self._row, stop), self._point
         self._row = stop
         self._point, self._look_back, self.look_ahead = locate(self.points, stop)
         span = first_point, self._point
-        used = accumulate(self.time, self._values, rows, self.points, span, *rig.constants, self._state, work)
+        used = accumulate(self.time, self._values, rows, self.points, span, *setup.constants, self._state, work)
         return [
-            Tally(start, rig.layout, sums[i], WearMap(width, first, wear[i]) if width else None)
+            Subtotal(start, setup.layout, sums[i], WearMap(width, first, wear[i]) if width else None)
             for i, (start, width, first) in enumerate(places[:used].tolist())
         ]
 
@@ -85,15 +92,15 @@ class Run:
         """For a silence before each of these rows, the range of rows whose sums depend on it."""
         margins = np.empty((len(rows), 3), np.int64)
         margins[:, 0] = rows
-        find_margins(self.time, self._values, self.points, tuple(self.rig.sensing), margins)
+        find_margins(self.time, self._values, self.points, tuple(self.setup.sensing), margins)
         return list(margins[:, 1:].tolist())
 
     def _room_for(self, stop: int) -> int:
         """No fewer buckets than these rows can touch."""
         first, last = self.time.item(self._row), self.time.item(stop - 1)
         since, bridged = first, 0
-        if self.rig.sensing.on_change:
-            bridged = int(self.rig.sensing.longest_step * 1e9)
+        if self.setup.sensing.on_change:
+            bridged = int(self.setup.sensing.longest_step * 1e9)
             since = min(max(self._state["time"].item(), first - bridged), first)
         if last - since < 1024 * BUCKET:
             return int(last - since) // BUCKET + 2

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from axislife.streams.accumulator.compiling import compiled
-from axislife.streams.accumulator.rig import Rig
 from axislife.streams.accumulator.samples import CHANNELS, POSITION, REPEATS, Samples, in_order, plain
+from axislife.streams.accumulator.setup import Setup
 from axislife.streams.frame import NO_READING, UNREADABLE, Frame, Reject
 from axislife.streams.instants import moment_text
 
@@ -16,11 +16,11 @@ _PLAUSIBLE = ((-1e6, 1e6), (-1e6, 1e6), (-1e8, 1e8), (-100.0, 500.0), (-1e7, 1e7
 """In SI, for each channel."""
 
 
-def axis_samples(frame: Frame, rig: Rig) -> tuple[Samples, list[Reject]]:
+def axis_samples(frame: Frame, setup: Setup) -> tuple[Samples, list[Reject]]:
     """The rows of a frame that say something about this axis, and the faults that were found in them."""
     time, values, faults = plain(frame.time), np.empty((CHANNELS, len(frame))), []
     _blank(values)
-    for channel, name, scale, offset in rig.signals:
+    for channel, name, scale, offset in setup.signals:
         if (readings := frame.signals.get(name)) is not None:
             wild, first = _convert(plain(readings), scale, offset, channel, values)
             if wild:
@@ -29,10 +29,10 @@ def axis_samples(frame: Frame, rig: Rig) -> tuple[Samples, list[Reject]]:
     if _is_tidy(time, values):
         return Samples(time, values), faults
     relevant = ~np.isnan(values[:REPEATS]).all(axis=0)
-    samples = in_order(Samples(time[relevant], values[:, relevant]), rig.sensing.on_change, count_repeats=True)
+    samples = in_order(Samples(time[relevant], values[:, relevant]), setup.sensing.on_change, count_repeats=True)
     if (repeats := samples.values[REPEATS]).any():
         place = moment_text(samples.time[repeats.nonzero()[0][0]])
-        faults.append(Reject("repeated time stamp", place, "", int(repeats.sum()), rig.axis.signals.position.name))
+        faults.append(Reject("repeated time stamp", place, "", int(repeats.sum()), setup.axis.signals.position.name))
     return samples, faults
 
 

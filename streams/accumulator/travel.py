@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
+from axislife.streams.accumulator.binning import note_covered
 from axislife.streams.accumulator.motion import BREAK, BY_POSITION, BY_VELOCITY, neighbour_speeds, speed_change
 from axislife.streams.accumulator.parts import turn_stroke
-from axislife.streams.accumulator.placing import note_covered
-from axislife.streams.accumulator.rig import Sensing
+from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.state import NEVER, at
 from axislife.streams.accumulator.steps import Work
 from axislife.streams.sums.layout import AXIS

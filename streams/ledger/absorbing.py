@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from axislife.streams.accumulator.margins import MAX_MARGIN
-from axislife.streams.accumulator.rig import Rig
 from axislife.streams.accumulator.run import Run
 from axislife.streams.accumulator.samples import NO_SAMPLES, Samples, chain, merge
+from axislife.streams.accumulator.setup import Setup
 from axislife.streams.ledger.outdating import outdated_mark, outdates_what_follows
 from axislife.streams.ledger.seam import Seam, new_seam_id
 from axislife.streams.ledger.silences import open_ranges
 from axislife.streams.sums.buckets import BEGINNING, END
-from axislife.streams.sums.totals import Tally
+from axislife.streams.sums.totals import Subtotal
 
 
 @dataclass(slots=True)
@@ -23,23 +23,23 @@ class Change:
     new_rows: int = 0
     withdrawn: list[Seam] = field(default_factory=list)
     """These seams go, and their provisional sums with them."""
-    opened: list[tuple[Seam, list[Tally]]] = field(default_factory=list)
+    opened: list[tuple[Seam, list[Subtotal]]] = field(default_factory=list)
     """These come, with their provisional sums."""
-    settled: list[Tally] = field(default_factory=list)
+    settled: list[Subtotal] = field(default_factory=list)
     """These are added for good."""
 
 
-def absorb(rig: Rig, seams: Sequence[Seam], samples: Samples) -> Change:
+def absorb(setup: Setup, seams: Sequence[Seam], samples: Samples) -> Change:
     """`seams` are, in order, those whose reach the samples touch. Samples outside all seams are counted already."""
     change = Change()
-    merged = [_merged(seam, samples, rig.sensing.on_change) for seam in seams]
+    merged = [_merged(seam, samples, setup.sensing.on_change) for seam in seams]
     for group in _groups_to_rework(seams, merged):
         old = seams[group.start : group.stop]
         rows = chain(merged[group.start : group.stop])
         change.new_rows += rows.size - sum(seam.rows.size for seam in old)
-        _rework(rig, old, rows, samples, change)
-        if outdates_what_follows(rig, old, rows):
-            change.settled.append(outdated_mark(rig, old[-1].end))
+        _rework(setup, old, rows, samples, change)
+        if outdates_what_follows(setup, old, rows):
+            change.settled.append(outdated_mark(setup, old[-1].end))
     return change
 
 
@@ -70,12 +70,17 @@ def _groups_to_rework(seams: Sequence[Seam], merged: Sequence[Samples]) -> Itera
             first = i
 
 
-def _rework(rig: Rig, old: Sequence[Seam], rows: Samples, offered: Samples, change: Change) -> None:
+def _rework(setup: Setup, old: Sequence[Seam], rows: Samples, offered: Samples, change: Change) -> None:
     """Runs the accumulator over the rows of some adjoining seams, and settles all that is far from a silence."""
     head, start, end = old[0], old[0].start, old[-1].end
     lead_in, ahead = NO_SAMPLES, old[-1].ahead
     change.withdrawn += old[1:]
-    if len(old) == 1 and head.layout != rig.layout.id and rows.size > head.rows.size > 0 and _only_appends(head, rows):
+    if (
+        len(old) == 1
+        and head.layout != setup.layout.id
+        and rows.size > head.rows.size > 0
+        and _only_appends(head, rows)
+    ):
         # The fleet file was edited. What was counted before keeps its sums, and only leads into the new rows.
         lead_in, rows = rows.rows(0, head.rows.size), rows.rows(head.rows.size)
         start = lead_in.time.item(-1)
@@ -89,7 +94,7 @@ def _rework(rig: Rig, old: Sequence[Seam], rows: Samples, offered: Samples, chan
             ahead = offered.within(end, END).rows(0, MAX_MARGIN)
 
     samples = chain([lead_in, rows, ahead])
-    run = Run(rig, samples, head.edge)
+    run = Run(setup, samples, head.edge)
     if lead_in.size:
         run.skip_until(lead_in.size, start)
     first, stop = lead_in.size, lead_in.size + rows.size
@@ -102,7 +107,7 @@ def _rework(rig: Rig, old: Sequence[Seam], rows: Samples, offered: Samples, chan
             start=start if low == first else samples.time.item(low - 1),
             end=end if high == stop else samples.time.item(high - 1),
             id=head.id if goes_on else new_seam_id(),
-            layout=rig.layout.id,
+            layout=setup.layout.id,
             edge=edge,
             rows=samples.rows(low, high),
             ahead=samples.rows(high, run.look_ahead) if high < samples.size else NO_SAMPLES,

@@ -11,7 +11,7 @@ from axislife.streams.accumulator.samples import NO_SAMPLES
 from axislife.streams.accumulator.state import NO_PAST
 from axislife.streams.instants import to_datetime, to_nanoseconds
 from axislife.streams.ledger.locking import lock_axes, note_changes
-from axislife.streams.ledger.rows import read_seams, seam_row, tally_from_row
+from axislife.streams.ledger.rows import read_seams, seam_row, subtotal_from_row
 from axislife.streams.ledger.seam import Seam
 from axislife.streams.store import Store, schema
 from axislife.streams.store.connection import upsert
@@ -46,14 +46,14 @@ def forget(store: Store, axis_id: str, start: datetime, end: datetime) -> Forgot
 
         cleared = delete(schema.buckets).where(buckets.axis == axis.key, buckets.start >= low, buckets.start < high)
         rows = connection.execute(cleared.returning(buckets.start, buckets.layout, buckets.sums)).all()
-        tallies = [tally_from_row(connection, *row, None) for row in rows]
+        subtotals = [subtotal_from_row(connection, *row, None) for row in rows]
 
         cut = [seam for seam in touched if seam.start < high and seam.end > low]
         overlapping = seams.axis == axis.key, seams.open_after < high, seams.open_until > low
         connection.execute(delete(schema.seams).where(*overlapping))
         upsert(connection, schema.seams, [seam_row(axis.key, seam) for seam in _around_the_hole(cut, low, high)])
-        note_changes(connection, [(axis, {round_down(tally.start, HOUR) for tally in tallies})])
-    samples, travel = (sum(tally.field(name) for tally in tallies) for name in ("samples", "travel"))
+        note_changes(connection, [(axis, {round_down(subtotal.start, HOUR) for subtotal in subtotals})])
+    samples, travel = (sum(subtotal.field(name) for subtotal in subtotals) for name in ("samples", "travel"))
     return Forgotten(to_datetime(max(low, round_down(first, BUCKET))), to_datetime(high), round(samples), travel)
 
 

@@ -7,10 +7,10 @@ from sqlalchemy import Connection
 
 from axislife.models.usage import Usage
 from axislife.streams.instants import SECOND, to_datetime, to_nanoseconds
-from axislife.streams.ledger.rows import read_tallies
+from axislife.streams.ledger.rows import read_subtotals
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down, round_up
 from axislife.streams.sums.naming import usage_of, wear_of
-from axislife.streams.sums.totals import Tally, add_tallies, by_period
+from axislife.streams.sums.totals import Subtotal, add_subtotals, by_period
 from axislife.streams.sums.wear import WearMap
 
 _WIDTHS = (*reversed(ROLLUP_WIDTHS), BUCKET)
@@ -24,27 +24,29 @@ class AxisHistory:
 
     def __init__(self, connection: Connection, key: int | None) -> None:
         self.connection, self._key = connection, key
-        self._rows: dict[tuple[int, int, int, bool], list[Tally]] = {}
+        self._rows: dict[tuple[int, int, int, bool], list[Subtotal]] = {}
         self._whole = self._read(_WIDTHS[0], BEGINNING, END, wear=False)
-        self._first = min((tally.field("min_time") for tally in self._whole), default=0.0)
+        self._first = min((subtotal.field("min_time") for subtotal in self._whole), default=0.0)
         self._last = max((max(t.field("max_sample_time"), t.field("max_time")) for t in self._whole), default=0.0)
 
     def between(self, after: datetime | None, until: datetime | None) -> list[Usage]:
         """The use under each set of settings that was in force."""
-        return [usage_of(total) for total in add_tallies(self._tallies(after, until, wear=False), 0)]
+        return [usage_of(total) for total in add_subtotals(self._subtotals(after, until, wear=False), 0)]
 
     def periods(self, width: timedelta, after: datetime, until: datetime) -> dict[datetime, list[Usage]]:
         """The use in each five minutes, hour or UTC day that has any, by its start. The outer two are cut to fit."""
         size = width // timedelta(seconds=1) * SECOND
         low, high = self._bounds(after, until)
-        tallies = self._tiled(low, high, _WIDTHS[_WIDTHS.index(size) :], wear=False)
-        return {to_datetime(start): [usage_of(total) for total in totals] for start, totals in by_period(tallies, size)}
+        subtotals = self._tiled(low, high, _WIDTHS[_WIDTHS.index(size) :], wear=False)
+        return {
+            to_datetime(start): [usage_of(total) for total in totals] for start, totals in by_period(subtotals, size)
+        }
 
     def wear(self, part: str, after: datetime | None, until: datetime | None) -> WearMap | None:
         """One part's damage by position."""
-        return wear_of(part, add_tallies(self._tallies(after, until, wear=True), 0))
+        return wear_of(part, add_subtotals(self._subtotals(after, until, wear=True), 0))
 
-    def _tallies(self, after: datetime | None, until: datetime | None, wear: bool) -> Iterable[Tally]:
+    def _subtotals(self, after: datetime | None, until: datetime | None, wear: bool) -> Iterable[Subtotal]:
         low, high = self._bounds(after, until)
         if self._whole and not wear and (low, high) == self._bounds(None, None):
             return self._whole
@@ -61,15 +63,15 @@ class AxisHistory:
             high = min(high, max(to_nanoseconds(until), low))
         return low, high
 
-    def _tiled(self, low: int, high: int, widths: Sequence[int], wear: bool) -> Iterator[Tally]:
+    def _tiled(self, low: int, high: int, widths: Sequence[int], wear: bool) -> Iterator[Subtotal]:
         if low >= high:
             return
         width, finer = widths[0], widths[1:]
         if not finer:
-            for tally in self._read(width, round_down(low, width), high, wear):
-                whole = low <= tally.start and tally.start + width <= high
-                after, until = low if low > tally.start else BEGINNING, min(high, tally.start + width)
-                if kept := tally if whole else tally.clipped(after, until):
+            for subtotal in self._read(width, round_down(low, width), high, wear):
+                whole = low <= subtotal.start and subtotal.start + width <= high
+                after, until = low if low > subtotal.start else BEGINNING, min(high, subtotal.start + width)
+                if kept := subtotal if whole else subtotal.clipped(after, until):
                     yield kept
             return
         start, stop = round_up(low, width), round_down(high, width)
@@ -80,8 +82,8 @@ class AxisHistory:
             yield from self._read(width, start, stop, wear)
             yield from self._tiled(stop, high, finer, wear)
 
-    def _read(self, width: int, start: int, stop: int, wear: bool) -> list[Tally]:
+    def _read(self, width: int, start: int, stop: int, wear: bool) -> list[Subtotal]:
         key = width, start, stop, wear
         if key not in self._rows:
-            self._rows[key] = [] if self._key is None else read_tallies(self.connection, self._key, *key)
+            self._rows[key] = [] if self._key is None else read_subtotals(self.connection, self._key, *key)
         return self._rows[key]

@@ -8,12 +8,12 @@ from sqlalchemy import Connection, bindparam, delete, select
 
 from axislife.streams.ledger.absorbing import Change
 from axislife.streams.ledger.locking import BATCH
-from axislife.streams.ledger.rows import seam_row, tally_from_row, tally_row
+from axislife.streams.ledger.rows import seam_row, subtotal_from_row, subtotal_row
 from axislife.streams.ledger.seam import SETTLED, Seam
 from axislife.streams.store import schema
 from axislife.streams.store.connection import among, upsert_many
 from axislife.streams.sums.buckets import HOUR, round_down
-from axislife.streams.sums.totals import Tally, add_tallies
+from axislife.streams.sums.totals import Subtotal, add_subtotals
 
 _seams, _buckets = schema.seams.c, schema.buckets.c
 _DELETE_SEAM = delete(schema.seams).where(_seams.axis == bindparam("key"), _seams.open_until == bindparam("end"))
@@ -27,16 +27,16 @@ def post(connection: Connection, changes: Mapping[int, Change]) -> dict[int, set
     outdated: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
     bucket_rows = _settled_rows(connection, changes)
     for axis, change in changes.items():
-        starts = {tally.start for tally in change.settled}
+        starts = {subtotal.start for subtotal in change.settled}
         for seam in change.withdrawn:
             if not any(new.end == seam.end for new, _ in change.opened):
                 closed_seams.append({"key": axis, "end": seam.end})
             if seam.rows.size and not _is_overwritten(seam, change):
                 outdated[seam.buckets].append((axis, seam.id))
-        for seam, tallies in change.opened:
+        for seam, subtotals in change.opened:
             seam_rows.append(seam_row(axis, seam))
-            bucket_rows += [tally_row(axis, tally, seam=seam.id) for tally in tallies]
-            starts.update(tally.start for tally in tallies)
+            bucket_rows += [subtotal_row(axis, subtotal, seam=seam.id) for subtotal in subtotals]
+            starts.update(subtotal.start for subtotal in subtotals)
         hours[axis] = {round_down(start, HOUR) for start in starts}
     for axis, start in _take_back(connection, outdated):
         hours[axis].add(round_down(start, HOUR))
@@ -51,9 +51,9 @@ def _is_overwritten(old: Seam, change: Change) -> bool:
     """Whether the seam's only provisional row is written anew anyway, as in a live stream."""
     if not change.opened:
         return False
-    new, tallies = change.opened[-1]
+    new, subtotals = change.opened[-1]
     first, last = old.buckets
-    return (new.id, new.layout, first) == (old.id, old.layout, last) and any(t.start == last for t in tallies)
+    return (new.id, new.layout, first) == (old.id, old.layout, last) and any(t.start == last for t in subtotals)
 
 
 def _take_back(
@@ -74,13 +74,13 @@ def _take_back(
 
 def _settled_rows(connection: Connection, changes: Mapping[int, Change]) -> list[dict[str, Any]]:
     """The final sums of each bucket that gains some: what it had, and what is new."""
-    parts: dict[tuple[int, int, str], list[Tally]] = defaultdict(list)
+    parts: dict[tuple[int, int, str], list[Subtotal]] = defaultdict(list)
     axes_by_range: dict[tuple[int, int], list[int]] = defaultdict(list)
     for axis, change in changes.items():
-        for tally in change.settled:
-            parts[axis, tally.start, tally.layout.id].append(tally)
+        for subtotal in change.settled:
+            parts[axis, subtotal.start, subtotal.layout.id].append(subtotal)
         if change.settled:
-            starts = [tally.start for tally in change.settled]
+            starts = [subtotal.start for subtotal in change.settled]
             axes_by_range[min(starts), max(starts)].append(axis)
     for span, axes in axes_by_range.items():
         query = select(_buckets.axis, _buckets.start, _buckets.layout, _buckets.sums, _buckets.wear).where(
@@ -88,7 +88,8 @@ def _settled_rows(connection: Connection, changes: Mapping[int, Change]) -> list
         )
         for axis, start, layout, sums, wear in connection.execute(query).all():
             if (axis, start, layout) in parts:
-                parts[axis, start, layout].append(tally_from_row(connection, start, layout, sums, wear))
+                parts[axis, start, layout].append(subtotal_from_row(connection, start, layout, sums, wear))
     return [
-        tally_row(axis, add_tallies(tallies, start)[0], seam=SETTLED) for (axis, start, _), tallies in parts.items()
+        subtotal_row(axis, add_subtotals(subtotals, start)[0], seam=SETTLED)
+        for (axis, start, _), subtotals in parts.items()
     ]

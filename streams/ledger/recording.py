@@ -10,9 +10,9 @@ from sqlalchemy import Connection
 
 from axislife.streams.accumulator.compiling import announce_first_run
 from axislife.streams.accumulator.loop import accumulate
-from axislife.streams.accumulator.rig import Rig, build_rig
 from axislife.streams.accumulator.samples import Samples
 from axislife.streams.accumulator.selecting import axis_samples
+from axislife.streams.accumulator.setup import Setup, build_setup
 from axislife.streams.fleet import Fleet, Machine
 from axislife.streams.frame import Frame, Reject, concatenate
 from axislife.streams.ledger.absorbing import Change, absorb
@@ -50,21 +50,21 @@ class Recorder:
         announce_first_run(accumulate)
         self.store = store
         self.fleet = fleet
-        self._rigs: dict[tuple[int, str, float], Rig] = {}
+        self._setups: dict[tuple[int, str, float], Setup] = {}
 
     def record(self, frames: Iterable[Frame]) -> Receipt:
         """Counts the frames in one transaction: all of them or, if it raises, none. It is safe to repeat."""
         now, receipt = datetime.now(UTC), Receipt()
-        offered: dict[str, tuple[Rig, Samples]] = {}
+        offered: dict[str, tuple[Setup, Samples]] = {}
         set_aside: list[tuple[Frame, list[Reject]]] = []
         for frame in _one_per_machine(frames):
             machine = self.fleet.machine(frame.machine)
             frame, rejects = without_wild_times(frame, now)
-            for rig in self._rigs_of(machine):
-                samples, faults = axis_samples(frame, rig)
+            for setup in self._setups_of(machine):
+                samples, faults = axis_samples(frame, setup)
                 rejects += faults
                 if samples.size:
-                    offered[machine.axis_id(rig.axis)] = rig, samples
+                    offered[machine.axis_id(setup.axis)] = setup, samples
             if rejects:
                 set_aside.append((frame, rejects))
                 receipt.rejects += rejects
@@ -73,9 +73,9 @@ class Recorder:
             locked = lock_axes(connection, offered, create=True)
             seams = _seams_for(connection, {locked[id].key: samples for id, (_, samples) in offered.items()})
             changes: dict[int, Change] = {}
-            for id, (rig, samples) in offered.items():
+            for id, (setup, samples) in offered.items():
                 axis = locked[id]
-                change = absorb(rig, seams[axis.key] if axis.revision else [Seam()], samples)
+                change = absorb(setup, seams[axis.key] if axis.revision else [Seam()], samples)
                 receipt.counted += change.new_rows
                 receipt.repeated += samples.size - change.new_rows
                 if change.opened or change.withdrawn:
@@ -91,18 +91,18 @@ class Recorder:
 
     def warm_up(self) -> None:
         """Loads or compiles the loops now, so that the first real frame does not wait. It stores nothing."""
-        rig = self._rigs_of(self.fleet.machines[0])[0]
-        frame = Frame("", np.arange(1, 3), {rig.axis.signals.position.name: np.zeros(2)})
-        absorb(rig, [Seam()], axis_samples(frame, rig)[0])
+        setup = self._setups_of(self.fleet.machines[0])[0]
+        frame = Frame("", np.arange(1, 3), {setup.axis.signals.position.name: np.zeros(2)})
+        absorb(setup, [Seam()], axis_samples(frame, setup)[0])
 
-    def _rigs_of(self, machine: Machine) -> list[Rig]:
-        rigs = []
+    def _setups_of(self, machine: Machine) -> list[Setup]:
+        setups = []
         for axis in machine.axes:
             key = id(axis), machine.sampling, machine.max_gap  # Machines of one template share their axes.
-            if key not in self._rigs:
-                self._rigs[key] = build_rig(machine, axis)
-            rigs.append(self._rigs[key])
-        return rigs
+            if key not in self._setups:
+                self._setups[key] = build_setup(machine, axis)
+            setups.append(self._setups[key])
+        return setups
 
 
 def _one_per_machine(frames: Iterable[Frame]) -> Sequence[Frame]:

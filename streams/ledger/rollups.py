@@ -6,7 +6,7 @@ from itertools import groupby
 from sqlalchemy import Connection, delete, insert, select, update
 
 from axislife.streams.ledger.locking import LockedAxis
-from axislife.streams.ledger.rows import read_tallies, tally_row
+from axislife.streams.ledger.rows import read_subtotals, subtotal_row
 from axislife.streams.store import schema
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down
 from axislife.streams.sums.totals import by_period
@@ -21,9 +21,11 @@ def roll_up(connection: Connection, axis: LockedAxis) -> None:
     table, finer = schema.rollups.c, BUCKET
     for width in ROLLUP_WIDTHS:
         for start, stop in _stretches({round_down(hour, width) for hour in axis.stale_hours}, width):
-            tallies = read_tallies(connection, axis.key, finer, start, stop, wear=True)
+            subtotals = read_subtotals(connection, axis.key, finer, start, stop, wear=True)
             rows = [
-                tally_row(axis.key, total, width=width) for _, totals in by_period(tallies, width) for total in totals
+                subtotal_row(axis.key, total, width=width)
+                for _, totals in by_period(subtotals, width)
+                for total in totals
             ]
             outdated = table.axis == axis.key, table.width == width, table.start >= start, table.start < stop
             connection.execute(delete(schema.rollups).where(*outdated))

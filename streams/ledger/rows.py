@@ -1,4 +1,4 @@
-"""The ledger's rows in the store: tallies and seams, to and from their tables."""
+"""The ledger's rows in the store: subtotals and seams, to and from their tables."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -13,7 +13,7 @@ from axislife.streams.store import schema
 from axislife.streams.store.connection import among, insert_new
 from axislife.streams.sums.buckets import BUCKET
 from axislife.streams.sums.layout import Layout
-from axislife.streams.sums.totals import Tally
+from axislife.streams.sums.totals import Subtotal
 from axislife.streams.sums.wear import WearMap
 
 _layouts: dict[str, Layout] = {}
@@ -27,34 +27,34 @@ def save_layouts(connection: Connection, layouts: Iterable[Layout]) -> None:
     insert_new(connection, schema.layouts, rows)
 
 
-def tally_from_row(connection: Connection, start: int, layout: str, sums: bytes, wear: bytes | None) -> Tally:
+def subtotal_from_row(connection: Connection, start: int, layout: str, sums: bytes, wear: bytes | None) -> Subtotal:
     if layout not in _layouts:
         description = connection.scalar(select(schema.layouts.c.description).where(schema.layouts.c.id == layout))
         _layouts[layout] = msgspec.json.decode(description or "", type=Layout)
         _layouts[layout].__dict__["id"] = layout  # A later version may encode the same layout otherwise.
-    return Tally(start, _layouts[layout], np.frombuffer(sums, "<f8"), WearMap.from_bytes(wear) if wear else None)
+    return Subtotal(start, _layouts[layout], np.frombuffer(sums, "<f8"), WearMap.from_bytes(wear) if wear else None)
 
 
-def tally_row(axis: int, tally: Tally, **place: int) -> dict[str, Any]:
+def subtotal_row(axis: int, subtotal: Subtotal, **place: int) -> dict[str, Any]:
     return {
         "axis": axis,
-        "start": tally.start,
-        "layout": tally.layout.id,
-        "sums": tally.sums.astype("<f8").tobytes(),
-        "wear": tally.wear and tally.wear.to_bytes(),
+        "start": subtotal.start,
+        "layout": subtotal.layout.id,
+        "sums": subtotal.sums.astype("<f8").tobytes(),
+        "wear": subtotal.wear and subtotal.wear.to_bytes(),
         **place,
     }
 
 
-def read_tallies(connection: Connection, axis: int, width: int, start: int, stop: int, wear: bool) -> list[Tally]:
+def read_subtotals(connection: Connection, axis: int, width: int, start: int, stop: int, wear: bool) -> list[Subtotal]:
     """The rows of one width that start from `start` on and before `stop`, in order."""
-    rows = connection.execute(_tallies(width, wear), {"axis": axis, "first": start, "stop": stop}).all()
+    rows = connection.execute(_subtotals(width, wear), {"axis": axis, "first": start, "stop": stop}).all()
     # In one order whatever the seams' ids, so that even the rounding of their total is the same each time.
-    return [tally_from_row(connection, *row) for row in sorted(rows, key=lambda row: (row.start, row.sums))]
+    return [subtotal_from_row(connection, *row) for row in sorted(rows, key=lambda row: (row.start, row.sums))]
 
 
 @cache
-def _tallies(width: int, wear: bool) -> Select[Any]:
+def _subtotals(width: int, wear: bool) -> Select[Any]:
     table = (schema.buckets if width == BUCKET else schema.rollups).c
     query = select(table.start, table.layout, table.sums, table.wear if wear else null()).where(
         table.axis == bindparam("axis"), table.start >= bindparam("first"), table.start < bindparam("stop")

@@ -42,7 +42,7 @@ def _rows_after_silences(run: Run, rows: Range, start: int, end: int) -> list[in
     first, stop = rows
     time = run.time[first:stop]
     waits = time[1:] - time[:-1]
-    max_gap = run.rig.sensing.max_gap * 1e9
+    max_gap = run.setup.sensing.max_gap * 1e9
     inner: list[int] = []
     if len(waits) >= LEAST_SETTLED and (longest := waits.max()) <= min(SILENCE * waits.min(), max_gap):
         limit = float(longest) * 1.1

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from axislife.models.usage import AxisSums, BlockSums, PartSums, PartUsage, Sums, Usage, neutral
-from axislife.streams.sums.totals import Tally
+from axislife.streams.sums.totals import Subtotal
 from axislife.streams.sums.wear import WearMap, add_wear_maps
 
 
-def usage_of(tally: Tally) -> Usage:
-    layout, numbers = tally.layout, iter(tally.sums.tolist())
+def usage_of(subtotal: Subtotal) -> Usage:
+    layout, numbers = subtotal.layout, iter(subtotal.sums.tolist())
     axis = _named(AxisSums, layout.axis_fields, numbers)
     parts = {
         part.id: PartUsage(
@@ -23,12 +23,12 @@ def usage_of(tally: Tally) -> Usage:
     return Usage(axis, parts)
 
 
-def wear_of(part: str, tallies: Iterable[Tally]) -> WearMap | None:
+def wear_of(part: str, subtotals: Iterable[Subtotal]) -> WearMap | None:
     maps = [
-        tally.wear._replace(damage=tally.wear.damage[index : index + 1])
-        for tally in tallies
-        for index, candidate in enumerate(tally.layout.parts)
-        if tally.wear and candidate.id == part
+        subtotal.wear._replace(damage=subtotal.wear.damage[index : index + 1])
+        for subtotal in subtotals
+        for index, candidate in enumerate(subtotal.layout.parts)
+        if subtotal.wear and candidate.id == part
     ]
     return add_wear_maps(maps) if maps else None
 

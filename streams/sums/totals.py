@@ -14,7 +14,7 @@ from axislife.streams.sums.layout import Layout
 from axislife.streams.sums.wear import WearMap, add_wear_maps
 
 
-class Tally(NamedTuple):
+class Subtotal(NamedTuple):
     start: int
     layout: Layout
     sums: Floats
@@ -23,7 +23,7 @@ class Tally(NamedTuple):
     def field(self, name: str) -> float:
         return float(self.sums[self.layout.axis_fields.index(name)])
 
-    def clipped(self, after: int, until: int) -> "Tally | None":
+    def clipped(self, after: int, until: int) -> "Subtotal | None":
         """The share that falls in a stretch of time, taking use to be even over what the row covers.
 
         A peak cannot be shared, so both sides of a cut keep it.
@@ -57,21 +57,21 @@ def add_rows(rows: Sequence[Floats], blank: Floats) -> Floats:
     return total
 
 
-def by_period(tallies: Iterable[Tally], width: int) -> Iterator[tuple[int, list[Tally]]]:
-    """Tallies in order of time, added up by period: each period's start, and its total for each layout."""
-    for start, group in groupby(tallies, lambda tally: round_down(tally.start, width)):
-        yield start, add_tallies(group, start)
+def by_period(subtotals: Iterable[Subtotal], width: int) -> Iterator[tuple[int, list[Subtotal]]]:
+    """Subtotals in order of time, added up by period: each period's start, and its total for each layout."""
+    for start, group in groupby(subtotals, lambda subtotal: round_down(subtotal.start, width)):
+        yield start, add_subtotals(group, start)
 
 
-def add_tallies(tallies: Iterable[Tally], start: int) -> list[Tally]:
-    """One tally for each layout among them."""
-    by_layout: dict[str, list[Tally]] = defaultdict(list)
-    for tally in tallies:
-        by_layout[tally.layout.id].append(tally)
+def add_subtotals(subtotals: Iterable[Subtotal], start: int) -> list[Subtotal]:
+    """One subtotal for each layout among them."""
+    by_layout: dict[str, list[Subtotal]] = defaultdict(list)
+    for subtotal in subtotals:
+        by_layout[subtotal.layout.id].append(subtotal)
     totals = []
     for group in by_layout.values():
         layout = group[0].layout
-        maps = [tally.wear for tally in group if tally.wear]
-        sums = add_rows([tally.sums for tally in group], layout.blank)
-        totals.append(Tally(start, layout, sums, add_wear_maps(maps) if maps else None))
+        maps = [subtotal.wear for subtotal in group if subtotal.wear]
+        sums = add_rows([subtotal.sums for subtotal in group], layout.blank)
+        totals.append(Subtotal(start, layout, sums, add_wear_maps(maps) if maps else None))
     return totals

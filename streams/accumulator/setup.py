@@ -55,7 +55,7 @@ class Sensing(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rig:
+class Setup:
     axis: Axis
     signals: tuple[tuple[int, str, float, float], ...]
     """The channel, name, scale and offset of each mapped signal."""
@@ -71,7 +71,7 @@ class Rig:
         return tuple(self.sensing), tuple(self.table), self.laws, self.blocks
 
 
-def build_rig(machine: Machine, axis: Axis) -> Rig:
+def build_setup(machine: Machine, axis: Axis) -> Setup:
     on_change = machine.sampling == "on_change"
     stencil = max(axis.deadband / ACCELERATION_NOISE, 1e-6) ** 0.5
     if on_change and axis.signals.velocity:
@@ -93,7 +93,7 @@ def build_rig(machine: Machine, axis: Axis) -> Rig:
     )
     # One set of types for every axis, so that the loops are compiled once.
     table = Table._make(tuple(map(float, v)) if isinstance(v, tuple) else float(v) for v in axis.table)
-    return Rig(
+    return Setup(
         axis,
         tuple(
             (channel, signal.name, *((axis.load_conversion[0], 0.0) if channel == LOAD else signal.to_si))
