@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 import msgspec
-from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import Field, InstanceOf, PlainValidator, ValidationInfo, model_validator
 
 from axislife.models.catalogue import builtin_catalogue
 from axislife.models.kinds import make_component
-from axislife.models.kinds.component import Component, Fitted
+from axislife.models.kinds.component import Component, Fitted, Origin
 from axislife.models.mechanics import GRAVITY_BY_MOUNTING, Drive, Friction, Payload, Process, Table
 from axislife.models.settings import Acceleration, KeyProblem, Mass, Name, Point, Settings, Speed, in_si
 from axislife.models.signals import Signals
@@ -45,6 +45,8 @@ def refuse_repeated_ids(key: str, ids: Iterable[str]) -> None:
 
 
 class Axis(Settings):
+    derived = frozenset({"origin"})
+
     id: Name
     mounting: Literal["horizontal", "vertical", "wall", "inverted"] = "horizontal"
     mass: Mass | None = None
@@ -58,14 +60,16 @@ class Axis(Settings):
     drive: Drive = Drive()
     signals: Signals
     components: Annotated[tuple[Annotated[Component, PlainValidator(_read_component)], ...], Field(min_length=1)]
+    origin: Annotated[InstanceOf[Origin], Field(exclude=True, repr=False)] = Origin()
+    """The ledger keeps its `given`, in order to count old samples again under the settings of their time."""
 
     @model_validator(mode="before")
     @classmethod
-    def _allow_no_signals(cls, given: Any) -> Any:
-        """A machine that is not yet built has none, and takes only duty cycles."""
-        if isinstance(given, Mapping) and "signals" not in given:
-            return {**given, "signals": {"position": {"name": UNMAPPED, "unit": "m"}}}
-        return given
+    def _complete(cls, given: Any) -> Any:
+        """A machine that is not yet built has no signals, and takes only duty cycles."""
+        if not isinstance(given, Mapping):
+            return given
+        return {"signals": {"position": {"name": UNMAPPED, "unit": "m"}}, "origin": Origin(given), **given}
 
     @model_validator(mode="after")
     def _check_it_works(self) -> Self:

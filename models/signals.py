@@ -1,6 +1,6 @@
 """Which of a machine's signals belong to an axis, and in what units they come."""
 
-from typing import ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -15,6 +15,13 @@ class Signal(Settings):
 
     name: str = Field(min_length=1)
     unit: str
+    element: Annotated[int, Field(ge=0)] | None = None
+    """Which number of a reading that holds several, counted from 0."""
+
+    @property
+    def key(self) -> str:
+        """Its name in a frame. Several axes may each take an element of one reading."""
+        return self.name if self.element is None else f"{self.name}[{self.element}]"
 
     @model_validator(mode="after")
     def _check_unit(self) -> Self:
@@ -36,6 +43,10 @@ class PositionSignal(Signal):
 
 class VelocitySignal(Signal):
     dimension = "speed"
+
+
+class AccelerationSignal(Signal):
+    dimension = "acceleration"
 
 
 class TemperatureSignal(Signal):
@@ -73,7 +84,8 @@ class Signals(Settings):
     load: LoadSignal | None = None
     temperature: TemperatureSignal | None = None
     payload: PayloadSignal | None = None
+    acceleration: AccelerationSignal | None = None
 
     @property
     def channels(self) -> tuple[Signal | None, ...]:
-        return self.position, self.velocity, self.load, self.temperature, self.payload
+        return self.position, self.velocity, self.load, self.temperature, self.payload, self.acceleration

@@ -129,6 +129,8 @@ class PartUsage(NamedTuple):
     part: PartSums
     blocks: tuple[BlockSums, ...]
     rated: Rated
+    settings: str = ""
+    """A digest of all that these sums depend on."""
 
     def equivalent_load(self, block: BlockSums) -> float | None:
         """(Σ Pᵖ ds / Σ ds)^(1/p): the constant load that would have done the same damage."""

@@ -32,3 +32,7 @@ class Feed:
     """`files.decimal`: decides numbers such as 1,234."""
     units: Mapping[str, str] = field(default_factory=dict, hash=False)
     """The fleet file's unit of each signal, to hold against a unit that a recording states."""
+    elements: Mapping[str, tuple[str, int]] = field(default_factory=dict, hash=False)
+    """For each of `signals` that is one number of a longer reading: that reading's name, and which number."""
+    axes: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    """The signals of each axis, by its id."""

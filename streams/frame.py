@@ -1,7 +1,7 @@
 """The frame: a block of one machine's readings. Every source yields frames, and the ledger takes them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +34,10 @@ class Reject:
 
 @dataclass(frozen=True, slots=True)
 class Frame:
-    """Readings under the fleet file's signal names and in its units. Rows may repeat and be in any order."""
+    """Readings under the fleet file's signal names and in its units.
+
+    Rows may repeat and be in any order. Keep them as they came: the ledger tells a clock's step by that order.
+    """
 
     machine: str
     time: Times
@@ -42,6 +45,10 @@ class Frame:
     signals: Mapping[str, Floats]
     """Arrays as long as `time`. A signal that is left out has no reading in any row."""
     rejects: tuple[Reject, ...] = ()
+    coarse_time: bool = False
+    """The stamps give the order of the rows, but not when each was read: they are those of arrival, or made up."""
+    clock_offset: float = 0.0
+    """Seconds by which a live source's clock was found to be ahead of ours, where that is enough to warn of."""
 
     def __len__(self) -> int:
         return len(self.time)
@@ -49,7 +56,7 @@ class Frame:
     def rows(self, selection: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Frame":
         """Some of the rows, without the rejects."""
         signals = {name: values[selection] for name, values in self.signals.items()}
-        return Frame(self.machine, self.time[selection], signals)
+        return replace(self, time=self.time[selection], signals=signals, rejects=())
 
 
 def mark_unreadable(values: Floats) -> Floats:
@@ -70,4 +77,6 @@ def concatenate(frames: Sequence[Frame]) -> Frame:
         for name in names
     }
     rejects = tuple(reject for frame in frames for reject in frame.rejects)
-    return Frame(frames[0].machine, np.concatenate([frame.time for frame in frames]), signals, rejects)
+    time, coarse = np.concatenate([frame.time for frame in frames]), any(frame.coarse_time for frame in frames)
+    offset = max((frame.clock_offset for frame in frames), key=abs)
+    return Frame(frames[0].machine, time, signals, rejects, coarse, offset)

@@ -17,6 +17,7 @@ from axislife.models.mechanics import drive_force_from_torque
 from axislife.models.projection.attention import with_attention
 from axislife.models.projection.greasing import lubrication_status
 from axislife.models.projection.life import Life
+from axislife.models.projection.past import changed_settings
 from axislife.models.projection.service import Circumstances, service_of
 from axislife.models.quality import axis_findings
 from axislife.models.silence import missed_hours
@@ -45,7 +46,8 @@ class AxisProjection:
     @cached_property
     def findings(self) -> list[Finding]:
         recent = axis_total(self.duty.running)
-        return list(axis_findings(self.axis, self.whole, recent, self.given.hours_per_day, self.given.as_of))
+        found = axis_findings(self.axis, self.whole, recent, self.given.hours_per_day, self.given.as_of)
+        return [*found, *self.given.findings]
 
     def status(self) -> AxisStatus:
         whole = self.whole
@@ -195,6 +197,8 @@ class AxisProjection:
                 f"Its travel from the greasing on {greased:%Y-%m-%d} until {first:%Y-%m-%d} is not known, "
                 "so the next may be due sooner. Give `installed` and `prior`.",
             )
+        usages = self.history.between(service.since, self.given.as_of)
+        yield from changed_settings(life.part.id, usages, self.given)
         logged = self._logged_part(component)
         if logged and logged != component.part:
             yield Finding(

@@ -1,10 +1,11 @@
 """Since when a component is in service, and what it ran before its telemetry began."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, tzinfo
 
 from axislife.models.duty import Duty, instant
+from axislife.models.findings import Finding
 from axislife.models.kinds.component import Component
 from axislife.models.maintenance import Event
 from axislife.models.usage import AxisSums
@@ -25,6 +26,10 @@ class Circumstances:
     """Those in force at `as_of`, in order of time."""
     site: str | None = None
     rows_left_out: int = 0
+    findings: Sequence[Finding] = ()
+    """What the store knows against the axis's data, beyond its sums."""
+    accepted_settings: Container[tuple[str, str]] | None = None
+    """A part's id with the digest of today's settings, or of earlier ones that the user has accepted. None: any."""
 
     def local(self, moment: datetime | None) -> datetime | None:
         """A time from the fleet file, in UTC. One without an offset is in the machine's time zone."""

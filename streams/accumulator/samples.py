@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from axislife.streams.frame import NO_READING, Floats, Times
 
-POSITION, VELOCITY, LOAD, TEMPERATURE, PAYLOAD, REPEATS = range(6)
+POSITION, VELOCITY, LOAD, TEMPERATURE, PAYLOAD, ACCELERATION, REPEATS = range(7)
 """The rows of `Samples.values`. REPEATS counts further readings that claimed the same instant."""
 CHANNELS = REPEATS + 1
 HELD = LOAD, TEMPERATURE, PAYLOAD

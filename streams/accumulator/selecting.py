@@ -12,7 +12,7 @@ from axislife.streams.frame import NO_READING, UNREADABLE, Frame, Reject
 from axislife.streams.instants import moment_text
 
 # Faulty sensors report such numbers as 32767 or 3.4e38, and one of them would outweigh years of running.
-_PLAUSIBLE = ((-1e6, 1e6), (-1e6, 1e6), (-1e8, 1e8), (-100.0, 500.0), (-1e7, 1e7))
+_PLAUSIBLE = ((-1e6, 1e6), (-1e6, 1e6), (-1e8, 1e8), (-100.0, 500.0), (-1e7, 1e7), (-1e4, 1e4))
 """In SI, for each channel."""
 
 

@@ -96,7 +96,7 @@ def build_setup(machine: Machine, axis: Axis) -> Setup:
     return Setup(
         axis,
         tuple(
-            (channel, signal.name, *((axis.load_conversion[0], 0.0) if channel == LOAD else signal.to_si))
+            (channel, signal.key, *((axis.load_conversion[0], 0.0) if channel == LOAD else signal.to_si))
             for channel, signal in enumerate(axis.signals.channels)
             if signal
         ),

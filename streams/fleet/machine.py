@@ -6,7 +6,16 @@ from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, Field, InstanceOf, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ByteSize,
+    Field,
+    InstanceOf,
+    TypeAdapter,
+    WrapValidator,
+    model_validator,
+)
 from pydantic_core.core_schema import ValidationInfo, ValidatorFunctionWrapHandler
 
 from axislife.models.axis import Axis, refuse_repeated_ids
@@ -37,6 +46,13 @@ def _read_version(version: object) -> int:
     if str(version) != "1":
         raise ValueError(f"this axislife reads version 1, not '{version}'")
     return 1
+
+
+def _read_size(size: object) -> int:
+    try:
+        return int(TypeAdapter(ByteSize).validate_python(size if str(size).strip().upper().endswith("B") else ""))
+    except ValueError:
+        raise ValueError(f"expected a size such as 200 MB or 2 GB, not '{size}'") from None
 
 
 def _once_per_description(given: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
@@ -102,11 +118,14 @@ class Machine(Settings):
 
     @property
     def feed(self) -> Feed:
-        units = {signal.name: signal.unit for axis in self.axes for signal in axis.signals.channels if signal}
+        mapped = [signal for axis in self.axes for signal in axis.signals.channels if signal]
+        units = {signal.key: signal.unit for signal in mapped}
         return Feed(
             machine=self.id,
             signals=tuple(units),
-            positions=tuple(axis.signals.position.name for axis in self.axes),
+            positions=tuple(axis.signals.position.key for axis in self.axes),
+            elements={signal.key: (signal.name, signal.element) for signal in mapped if signal.element is not None},
+            axes={axis.id: tuple(signal.key for signal in axis.signals.channels if signal) for axis in self.axes},
             units=units,
             on_change=self.sampling == "on_change",
             timezone=self.timezone,
@@ -127,6 +146,8 @@ class Fleet(Settings):
     catalogues: tuple[str, ...] = ()
     machines: Annotated[tuple[Machine, ...], Field(min_length=1)]
     alerts: Alerting = Alerting()
+    keep_samples: Annotated[int, BeforeValidator(_read_size)] = 200_000_000
+    """Bytes, for each axis."""
     catalogue: Annotated[InstanceOf[Catalogue], Field(default_factory=builtin_catalogue, exclude=True, repr=False)]
     """The built-in parts, and those of `catalogues`."""
 

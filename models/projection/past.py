@@ -1,0 +1,23 @@
+"""Whether a part's past was counted under today's settings."""
+
+from collections.abc import Iterator, Sequence
+
+from axislife.models.duty import instant
+from axislife.models.findings import Finding, figure
+from axislife.models.projection.service import Circumstances
+from axislife.models.usage import Usage, axis_total
+
+
+def changed_settings(part: str, usages: Sequence[Usage], given: Circumstances) -> Iterator[Finding]:
+    if given.accepted_settings is None:
+        return
+    own = (usage for usage in usages if part in usage.parts)
+    past = axis_total([usage for usage in own if (part, usage.parts[part].settings) not in given.accepted_settings])
+    if past.travel > 0:
+        until = instant(past.max_time).astimezone(given.timezone)
+        yield Finding(
+            "settings_changed",
+            f"{figure(past.travel / 1000)} km up to {until:%Y-%m-%d} were counted under other settings than today's. "
+            f"If the edit corrects a mistake, run `axislife restate {given.axis_id}`; if the machine has changed, "
+            "add `--keep`.",
+        )
