@@ -1,5 +1,7 @@
 """The fleet file's `alerts`: when an alert opens, and who is told."""
 
+import re
+from datetime import time
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -23,6 +25,12 @@ def _read_percent(given: Any) -> float:
     raise ValueError(f"expected a percentage such as 80 %, or none, not '{given}'")
 
 
+def _read_time_of_day(given: Any) -> time:
+    if not (found := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", str(given).strip())):
+        raise ValueError(f"expected a time of day such as 06:00, not '{given}'")
+    return time(int(found[1]), int(found[2]))
+
+
 _NONE_IS_OFF = BeforeValidator(lambda value: None if str(value).lower() == "none" else value)
 _Share = Annotated[Annotated[float, Field(gt=0), BeforeValidator(_read_percent)] | None, _NONE_IS_OFF]
 _Span = Annotated[Duration | None, _NONE_IS_OFF]
@@ -40,6 +48,8 @@ class Route(Settings):
     topic: Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")] = "axis.alerts"
     sites: Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)] = ()
     min_severity: Severity = "info"
+    digest: Annotated[time, BeforeValidator(_read_time_of_day)] | None = None
+    """With this, the route gets one notice a day in place of one for each alert."""
 
     @model_validator(mode="after")
     def _check_one_receiver(self) -> Self:
@@ -66,7 +76,9 @@ class Alerting(Settings):
     life_reached: _Share = 1.0
     relubrication_due: _Span = 7 * DAY
     relubrication_overdue: _Share = 1.0
+    order_due: _Span = 14 * DAY
     friction_rising: _Share = 0.2
+    friction_falling: _Share = 0.2
     silent: _Span = 3 * HOUR
     silent_on_change: _Span = None
     clear_after: _Span = DAY

@@ -1,5 +1,7 @@
-"""An alert, and the notice of a change to it, exactly as their JSON."""
+"""An alert, a group of them, and the notices that tell of them, exactly as their JSON."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Literal
 
@@ -30,11 +32,44 @@ class Alert(Struct, frozen=True, kw_only=True):
     """Its cause is gone, a graver alert took its place, or its subject left the fleet."""
 
 
+class AlertGroup(Struct, frozen=True):
+    """The alerts of one machine that have one cause."""
+
+    machine: str
+    code: str
+    severity: Severity
+    alerts: list[Alert]
+
+    @property
+    def resolved(self) -> bool:
+        return self.alerts[0].state == "resolved"
+
+
 class Notice(Struct, frozen=True):
     id: str
     """The same in every attempt to deliver it."""
     event: Literal["opened", "resolved"]
     alert: Alert
+
+
+class Digest(Struct, frozen=True, kw_only=True):
+    """One day's notice of all alerts."""
+
+    id: str
+    event: Literal["digest"] = "digest"
+    since: datetime
+    until: datetime
+    unresolved: list[AlertGroup]
+    resolved: list[AlertGroup]
+    """Those whose cause has gone in this time."""
+
+
+def grouped(alerts: Iterable[Alert]) -> list[AlertGroup]:
+    """The gravest first. Resolved alerts make groups of their own."""
+    groups = defaultdict(list)
+    for alert in sorted(alerts, key=gravity):
+        groups[alert.machine, alert.code, alert.state == "resolved"].append(alert)
+    return [AlertGroup(machine, code, own[0].severity, own) for (machine, code, _), own in groups.items()]
 
 
 def gravity(alert: Alert) -> tuple[bool, int, bool, str, str, datetime]:

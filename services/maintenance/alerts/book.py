@@ -1,5 +1,6 @@
 """The stored alerts."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any
 
@@ -25,20 +26,31 @@ def amend(connection: Connection, alert_id: int | None, *only_if: Any, **values:
     return fetch(connection, statement.values(values).returning(*COLUMNS))
 
 
-def list_alerts(store: Store, *, include_resolved: bool = False) -> list[Alert]:
+def list_alerts(store: Store, *, include_resolved: bool = False, machine: str | None = None) -> list[Alert]:
     """As they stand, the gravest first."""
-    query = select(*COLUMNS)
+    query = select(*COLUMNS).where(schema.alerts.c.machine == machine) if machine else select(*COLUMNS)
     with store.reading() as connection:
         return sorted(fetch(connection, query if include_resolved else query.where(LIVE)), key=gravity)
 
 
 def acknowledge(store: Store, alert_id: int, by: str | None = None) -> Alert:
-    """Notes that someone has seen it. One that is acknowledged or resolved already stays as it is."""
-    table = schema.alerts.c
-    if 0 < alert_id <= LARGEST_ID:
-        with store.writing() as connection:
-            seen = {"state": "acknowledged", "acknowledged_at": datetime.now(UTC), "acknowledged_by": by or None}
-            amend(connection, alert_id, table.state == "open", **seen)
-            if found := fetch(connection, select(*COLUMNS).where(table.id == alert_id)):
-                return found[0]
-    raise InputError(f"There is no alert {alert_id}. `axislife alerts` lists them with their ids.")
+    return acknowledge_all(store, [alert_id], by)[0]
+
+
+def acknowledge_all(store: Store, ids: Iterable[int], by: str | None = None) -> list[Alert]:
+    """Notes that someone has seen them: all, or none if one is unknown.
+
+    One that is acknowledged or resolved already stays as it is.
+    """
+    table, found = schema.alerts.c, []
+    seen = {"state": "acknowledged", "acknowledged_at": datetime.now(UTC), "acknowledged_by": by or None}
+    with store.writing() as connection:
+        for id in sorted(set(ids)):
+            own = 0 < id <= LARGEST_ID and (
+                amend(connection, id, table.state == "open", **seen)
+                or fetch(connection, select(*COLUMNS).where(table.id == id))
+            )
+            if not own:
+                raise InputError(f"There is no alert {id}. `axislife alerts` lists them with their ids.")
+            found += own
+    return found

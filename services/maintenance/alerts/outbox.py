@@ -13,7 +13,8 @@ import msgspec
 from sqlalchemy import Connection, Row, delete, exists, func, insert, select, update
 
 from axislife.models.errors import AxislifeError
-from axislife.services.maintenance.alerts.alert import Alert, Notice
+from axislife.services.maintenance.alerts.alert import Alert, Digest, Notice
+from axislife.services.maintenance.alerts.digest import due_digests
 from axislife.services.maintenance.alerts.receivers import Send, open_receiver
 from axislife.streams.fleet import Fleet
 from axislife.streams.fleet.alerting import Route
@@ -22,6 +23,8 @@ from axislife.streams.store import Store, schema
 LEASE = timedelta(minutes=2)
 """Longer than any attempt. If its sender dies, a notice is due again after this."""
 FIRST_WAIT, LONGEST_WAIT = timedelta(seconds=15), timedelta(minutes=15)
+OF_NO_ALERT = 0
+"""Digests stand under this id, and so go in order too."""
 
 _log = logging.getLogger("axislife")
 _outbox = schema.outbox.c
@@ -41,15 +44,21 @@ def enqueue(connection: Connection, routes: Sequence[Route], alerts: Sequence[Al
     rows = []
     for alert in alerts:
         notice = Notice(str(uuid.uuid4()), "resolved" if alert.resolved_at else "opened", alert)
-        text = msgspec.json.encode(notice).decode()
         rows += [
-            {"route": route.name, "alert": alert.id, "notice": text, "attempts": 0, "due_at": now}
+            _row(route, notice, now)
             for route in routes
             # A program must close its record, but a person would read "resolved" as good news.
-            if route.takes(alert.site, alert.severity) and not (route.apprise and alert.resolution == "superseded")
+            if not (route.apprise and alert.resolution == "superseded")
+            if route.takes(alert.site, alert.severity) and not route.digest
         ]
     if rows:
         connection.execute(insert(schema.outbox), rows)
+
+
+def _row(route: Route, notice: Notice | Digest, now: datetime) -> dict[str, Any]:
+    alert = notice.alert.id if isinstance(notice, Notice) else OF_NO_ALERT
+    text = msgspec.json.encode(notice).decode()
+    return {"route": route.name, "alert": alert, "notice": text, "attempts": 0, "due_at": now}
 
 
 def deliver_due(
@@ -59,8 +68,12 @@ def deliver_due(
     routes, started = {route.name: route for route in fleet.alerts.routes}, time.monotonic()
 
     def work(name: str) -> int:
-        return _work(store, routes[name], lambda: now + timedelta(seconds=time.monotonic() - started), enough)
+        return _work(store, fleet, routes[name], lambda: now + timedelta(seconds=time.monotonic() - started), enough)
 
+    if any(route.digest for route in routes.values()):
+        with store.writing() as connection:
+            for route, digest in due_digests(connection, fleet, now):
+                connection.execute(insert(schema.outbox), _row(route, digest, now))
     pending = [name for name in _backlog(store) if name in routes]
     with ThreadPoolExecutor(len(pending) or 1, "alert-route") as pool:
         sent = dict(zip(pending, pool.map(work, pending), strict=True))
@@ -77,14 +90,14 @@ def _backlog(store: Store) -> dict[str, tuple[int, str | None]]:
         return {route: (count, error) for route, count, error in connection.execute(query)}
 
 
-def _work(store: Store, route: Route, clock: Callable[[], datetime], enough: Callable[[], bool]) -> int:
+def _work(store: Store, fleet: Fleet, route: Route, clock: Callable[[], datetime], enough: Callable[[], bool]) -> int:
     sent = 0
     send: Send | None = None
     with ExitStack() as stack:
         while not enough() and (row := _claim(store, route.name, clock())):
             try:
-                send = send or stack.enter_context(open_receiver(route))
-                send(msgspec.json.decode(row.notice, type=Notice))
+                send = send or stack.enter_context(open_receiver(route, fleet))
+                send(msgspec.json.decode(row.notice, type=Digest if row.alert == OF_NO_ALERT else Notice))
             except Exception as error:
                 # A library's own text may quote the address, and with it a secret.
                 cause = str(error) if isinstance(error, AxislifeError) else f"sending failed ({type(error).__name__})"

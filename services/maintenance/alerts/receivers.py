@@ -9,20 +9,22 @@ from contextlib import AbstractContextManager, contextmanager
 from msgspec import json
 
 from axislife.models.errors import Outage
-from axislife.services.maintenance.alerts.alert import Notice
+from axislife.services.maintenance.alerts.alert import Digest, Notice
+from axislife.services.maintenance.alerts.letters import letter
+from axislife.streams.fleet import Fleet
 from axislife.streams.fleet.alerting import Route
 
 TIMEOUT = 10
 """Seconds."""
 
-Send = Callable[[Notice], None]
+Send = Callable[[Notice | Digest], None]
 
 
-def open_receiver(route: Route) -> AbstractContextManager[Send]:
+def open_receiver(route: Route, fleet: Fleet) -> AbstractContextManager[Send]:
     if route.webhook:
         return _webhook(_filled_in(route.webhook), {name: _filled_in(text) for name, text in route.headers.items()})
     if route.apprise:
-        return _apprise(_filled_in(route.apprise))
+        return _apprise(_filled_in(route.apprise), fleet)
     return _kafka(_filled_in(route.kafka or ""), route.topic)
 
 
@@ -41,7 +43,7 @@ def _webhook(url: str, headers: dict[str, str]) -> Iterator[Send]:
 
     logging.getLogger("httpx").setLevel(logging.WARNING)  # It would log each address.
 
-    def send(notice: Notice) -> None:
+    def send(notice: Notice | Digest) -> None:
         own = {"Content-Type": "application/json", "Idempotency-Key": notice.id}
         with client.stream("POST", url, content=json.encode(notice), headers=own) as response:
             if not response.is_success:
@@ -52,7 +54,7 @@ def _webhook(url: str, headers: dict[str, str]) -> Iterator[Send]:
 
 
 @contextmanager
-def _apprise(url: str) -> Iterator[Send]:
+def _apprise(url: str, fleet: Fleet) -> Iterator[Send]:
     import apprise
 
     for name in ("apprise", "urllib3"):  # They too would log addresses.
@@ -61,16 +63,9 @@ def _apprise(url: str) -> Iterator[Send]:
     if not services.add(url):
         raise Outage("apprise does not understand the address")
 
-    def send(notice: Notice) -> None:
-        alert, resolved = notice.alert, notice.event == "resolved"
-        title = f"{'Resolved' if resolved else alert.severity.capitalize()}: {alert.subject} [{alert.code}]"
-        lines = [
-            f"No longer the case: {alert.message}" if resolved else alert.message,
-            *([f"Site: {alert.site}"] if alert.site else []),
-            f"Alert {alert.id}, opened {alert.opened_at:%Y-%m-%d %H:%M} UTC. Notice {notice.id}",
-        ]
-        kind = "success" if resolved else "failure" if alert.severity == "critical" else alert.severity
-        if not services.notify("\n".join(lines), title, apprise.NotifyType(kind), apprise.NotifyFormat.TEXT):
+    def send(notice: Notice | Digest) -> None:
+        title, text, kind = letter(notice, fleet)
+        if not services.notify(text, title, apprise.NotifyType(kind), apprise.NotifyFormat.TEXT):
             raise Outage("the service is out of reach, or refused the message")
 
     yield send
@@ -80,8 +75,9 @@ def _apprise(url: str) -> Iterator[Send]:
 def _kafka(servers: str, topic: str) -> Iterator[Send]:
     from axislife.streams.kafka.producer import Producer
 
-    def send(notice: Notice) -> None:
-        producer.send_body(notice.alert.subject.encode(), json.encode(notice))
+    def send(notice: Notice | Digest) -> None:
+        key = notice.alert.subject if isinstance(notice, Notice) else notice.event
+        producer.send_body(key.encode(), json.encode(notice))
         producer.flush()
 
     with Producer(servers, topic, timeout=TIMEOUT) as producer:

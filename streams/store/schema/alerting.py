@@ -51,3 +51,6 @@ outbox = Table(
     Index("outbox_by_route", "route", "alert"),
 )
 """What is still to be sent. A sender moves `due_at` ahead before it starts, which is its lease."""
+
+digests = Table("digests", metadata, Column("route", Text, primary_key=True), Column("until", Instant, nullable=False))
+"""Up to when each route's daily digests have told of the alerts."""

@@ -1,4 +1,7 @@
-"""History in plain columns, for the reporting views. It is derived, and written on PostgreSQL only."""
+"""History in plain columns, for the reporting views. It is derived, and written on PostgreSQL only.
+
+`forecasts` is the exception: every store has it, and it cannot be made again.
+"""
 
 from sqlalchemy import (
     ARRAY,
@@ -86,3 +89,11 @@ relubrications = Table(
     Column("used", Double),
     Column("sources", Text, nullable=False),
 )
+
+forecasts = Table(
+    "forecasts",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("axis", "component", "work")),
+    Column("history", Text, nullable=False),
+)
+"""`history` is a JSON list of the dates that were forecast for this work, oldest first."""
