@@ -40,6 +40,8 @@ class Friction(Settings):
     coefficient: Annotated[float, Field(ge=0, le=1)] | None = None
     """Default: that of the axis's guides or bushings."""
     drag: ForceSetting = 0.0
+    viscous: Annotated[float, Field(ge=0), in_si("damping")] = 0.0
+    """Force for each unit of speed."""
 
 
 class Drive(Settings):
@@ -75,6 +77,7 @@ class Table(NamedTuple):
     ratio: float
     inertia: float
     drag_torque: float
+    viscous: float = 0.0
 
 
 class Wrench(NamedTuple):
@@ -88,10 +91,12 @@ class Wrench(NamedTuple):
     yaw: float
 
 
-def estimated_drive_force(table: Table, payload: float, acceleration: float, direction: float) -> float:
-    """Fd = m(a − gx) − process force x + sign(v) · (coefficient · m · |g across x| + drag)."""
+def estimated_drive_force(
+    table: Table, payload: float, acceleration: float, direction: float, speed: float = 0.0
+) -> float:
+    """Fd = m(a − gx) − process force x + sign(v) · (coefficient · m · |g across x| + drag + viscous · |v|)."""
     mass = table.mass + payload
-    friction = table.friction_per_mass * mass + table.drag
+    friction = table.friction_per_mass * mass + table.drag + table.viscous * speed
     return mass * (acceleration - table.gravity[0]) - table.process_force[0] + direction * friction
 
 
@@ -115,12 +120,14 @@ def motor_losses(table: Table, acceleration: float, direction: float) -> float:
     return table.inertia * angular_acceleration + direction * table.drag_torque
 
 
-def table_wrench(table: Table, payload: float, acceleration: float, direction: float, drive: float) -> Wrench:
+def table_wrench(
+    table: Table, payload: float, acceleration: float, direction: float, drive: float, speed: float = 0.0
+) -> Wrench:
     """F = Σ f and M = Σ r × f over weight, inertia, process force and drive force.
 
     Whatever the drive force has beyond its estimate is balanced by the process force along x.
     """
-    surplus = drive - estimated_drive_force(table, payload, acceleration, direction)
+    surplus = drive - estimated_drive_force(table, payload, acceleration, direction, speed)
     process = (table.process_force[0] - surplus, table.process_force[1], table.process_force[2])
     per_mass = (table.gravity[0] - acceleration, table.gravity[1], table.gravity[2])
     mass_moment = (

@@ -94,6 +94,12 @@ class AxisSums(NamedTuple):
     max_sample_time: float
     min_outdated_time: float
     """From when on samples were counted with a load or payload that a late reading has shown to be wrong."""
+    running_time: float
+    """Time in motion."""
+    overlap_time: float
+    """Time of which a second pass was left out, as it told another story than the first."""
+    coarse_travel: float
+    """Travel whose time stamps told no acceleration."""
 
 
 class PartSums(NamedTuple):

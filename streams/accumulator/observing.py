@@ -49,16 +49,18 @@ def _observe_ramps(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
 
 @vectorised
 def observe_motion(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
-    total = greased = fast = measured = unweighed = rough = 0.0
+    total = greased = fast = measured = unweighed = rough = running = 0.0
     for i in range(count):
         travel = queue.travel[i]
         total += travel
+        running += queue.duration[i] if travel else 0.0
         greased += travel * queue.grease_ageing[i]
         fast += travel if queue.speed[i] > FAST_SPEED * (1 + 1e-3) else 0.0
         measured += travel * queue.has_load[i]
         unweighed += travel * queue.lacks_payload[i]
         rough += travel if _is_rough(queue, i, sensing) else 0.0
     sums[AXIS.travel] += total
+    sums[AXIS.running_time] += running
     sums[AXIS.grease_travel] += greased
     sums[AXIS.fast_travel] += fast
     sums[AXIS.measured_travel] += measured
