@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -18,6 +18,9 @@ from axislife.models.settings import Acceleration, KeyProblem, Mass, Name, Point
 from axislife.models.signals import Signals
 
 DEFAULT_FRICTION = 0.004
+ASSUMED_COMPONENTS = ({"id": "guide"},)
+"""Every axis runs on a guide of some sort, so one that lists no components is given that."""
+_DRIVE_CONSTANTS = {"current": ("torque_constant", "force_constant"), "share": ("rated_torque", "rated_force")}
 UNMAPPED = "(a position under `signals`)"
 """Stands for the position's name on an axis without signals, and reads well where it is reported missing."""
 
@@ -32,7 +35,9 @@ def _read_component(given: Any, info: ValidationInfo) -> Component:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Settings):
-        return [getattr(value, key) for key in value.__pydantic_fields__ if key not in value.derived]
+        # A default carries a doubt that the same value does not, once it is given.
+        values = [getattr(value, key) for key in value.__pydantic_fields__ if key not in value.derived]
+        return values, sorted(value.model_fields_set), list(value.spans())
     return float(value)
 
 
@@ -59,32 +64,27 @@ class Axis(Settings):
     acceleration: Acceleration | None = None
     drive: Drive = Drive()
     signals: Signals
-    components: Annotated[tuple[Annotated[Component, PlainValidator(_read_component)], ...], Field(min_length=1)]
+    components: tuple[Annotated[Component, PlainValidator(_read_component)], ...]
     origin: Annotated[InstanceOf[Origin], Field(exclude=True, repr=False)] = Origin()
     """The ledger keeps its `given`, in order to count old samples again under the settings of their time."""
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _complete(cls, given: Any) -> Any:
+    def _complete(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
         """A machine that is not yet built has no signals, and takes only duty cycles."""
         if not isinstance(given, Mapping):
-            return given
-        return {"signals": {"position": {"name": UNMAPPED, "unit": "m"}}, "origin": Origin(given), **given}
+            return validate(given)
+        complete = {"signals": {"position": {"name": UNMAPPED, "unit": "m"}}, "origin": Origin(given), **given}
+        return validate(complete if given.get("components") else complete | {"components": ASSUMED_COMPONENTS})
 
     @model_validator(mode="after")
     def _check_it_works(self) -> Self:
         refuse_repeated_ids("components", (component.id for component in self.components))
-        if self.mass is None and any(self._needs_mass(component) for component in self.components):
-            raise KeyProblem("mass", "missing. The loads come from the moving mass, such as 120 kg.")
-        if self.load_conversion[1] and not self.lead:
-            raise KeyProblem(("drive", "lead"), "missing. A torque needs a screw or a belt's lead to become a force.")
+        _ = self.load_conversion
         ids = [fitted.id for fitted in self.fitted]
         if len(set(ids)) < len(ids):
             raise KeyProblem("components", "an id is the same as that of a module's guide or screw.")
         return self
-
-    def _needs_mass(self, component: Component) -> bool:
-        return component.needs_mass or (component.kind != "wear_part" and not self.signals.load)
 
     @property
     def lead(self) -> float:
@@ -98,19 +98,33 @@ class Axis(Settings):
         return max(component.friction_coefficient for component in self.components) or DEFAULT_FRICTION
 
     @cached_property
-    def load_conversion(self) -> tuple[float, bool]:
-        """What turns the load signal into N or N·m, and whether the result is a torque."""
-        load, drive = self.signals.load, self.drive
-        if not load:
-            return 1.0, False
-        scale = load.to_si[0] * (-1 if load.invert else 1)
-        if load.measures in ("force", "torque"):
-            return scale, load.measures == "torque"
-        keys = ("torque_constant", "force_constant") if load.measures == "current" else ("rated_torque", "rated_force")
-        to_torque, to_force = (getattr(drive, key) for key in keys)
-        if bool(to_torque) == bool(to_force):
+    def _drive_constant(self) -> tuple[float | None, bool]:
+        """What turns the load's SI unit into N or N·m, and whether the result is a torque."""
+        load = self.signals.load
+        if not load or load.measures not in _DRIVE_CONSTANTS:
+            return 1.0, load is not None and load.measures == "torque"
+        keys = _DRIVE_CONSTANTS[load.measures]
+        to_torque, to_force = (getattr(self.drive, key) for key in keys)
+        if to_torque and to_force:
             raise KeyProblem(("drive", keys[0]), f"a load in {load.unit} needs either `{keys[0]}` or `{keys[1]}`.")
-        return scale * (to_torque or to_force), bool(to_torque)
+        return to_torque or to_force, not to_force
+
+    @cached_property
+    def load_missing(self) -> tuple[str, ...]:
+        """The keys for want of which the load signal cannot be turned into a force."""
+        (constant, is_torque), load = self._drive_constant, self.signals.load
+        keys = [f"drive.{_DRIVE_CONSTANTS[load.measures][0]}"] if load and not constant else []
+        return (*keys, "drive.lead") if is_torque and not self.lead else tuple(keys)
+
+    @cached_property
+    def load_conversion(self) -> tuple[float, bool]:
+        """What turns the load signal into N or N·m, and whether the result is a torque.
+
+        While `load_missing`, a reading passes for a force, and no figure is taken from it.
+        """
+        (constant, is_torque), load = self._drive_constant, self.signals.load
+        scale = load.to_si[0] * (-1 if load.invert else 1) if load else 1.0
+        return (scale * constant, is_torque) if constant and not self.load_missing else (scale, False)
 
     @property
     def effort_is_torque(self) -> bool:
@@ -136,6 +150,7 @@ class Axis(Settings):
             ratio=drive.ratio,
             inertia=drive.inertia,
             drag_torque=drive.drag_torque,
+            viscous=self.friction.viscous,
         )
 
     @cached_property
@@ -147,7 +162,27 @@ class Axis(Settings):
                 parts += component.fit(self.table)
             except KeyProblem as problem:
                 raise KeyProblem(("components", index, *problem.path), str(problem)) from None
-        return tuple(parts)
+        return tuple(part.lacking(self._lacks_for(part), for_the_load=True) for part in parts)
+
+    def _lacks_for(self, part: Fitted) -> list[str]:
+        """The axis's own keys that are missing to tell this part's load."""
+        loaded_by, table = part.component.loaded_by, self.table
+        needs_mass = loaded_by == "table" or (loaded_by == "drive" and not self.signals.load)
+        # A force that the mass does not explain reaches the blocks only where it has a lever against the drive.
+        has_lever = table.process_point[1:] != table.drive_point[1:]
+        needs_load = loaded_by == "drive" or (loaded_by == "table" and has_lever)
+        keys = ["mass"] if needs_mass and self.mass is None else []
+        keys += self.load_missing if needs_load else ()
+        return ["lead" if key == "drive.lead" and "lead" in part.missing else key for key in keys]
+
+    def parts_of(self, component: Component) -> list[Fitted]:
+        ids = [member.id for member in component.members or (component,)]
+        return [part for part in self.fitted if part.id in ids]
+
+    @property
+    def missing(self) -> tuple[str, ...]:
+        """The keys for want of which some part on it has no life."""
+        return tuple(dict.fromkeys(key for part in self.fitted for key in part.missing))
 
     @cached_property
     def digest(self) -> str:
@@ -155,9 +190,15 @@ class Axis(Settings):
         kinds = [(part.kind, part.schedule) for part in self.components]
         return hashlib.sha256(msgspec.json.encode((self, kinds), enc_hook=_plain)).hexdigest()[:24]
 
+    def restated(self, keys: Mapping[str, Any]) -> "Axis":
+        """The same axis with these keys, written as in a fleet file, in place of its own. Raises ValidationError."""
+        context = {"catalogue": self.components[0].origin.catalogue}
+        return Axis.model_validate({**self.origin.given, **keys}, context=context)
+
     def with_components(self, components: Iterable[Component]) -> "Axis":
         """The same axis with other parts on it. Raises ValueError if they cannot work there."""
-        keys = {key: getattr(self, key) for key in self.known_keys()} | {"components": tuple(components)}
-        changed = Axis.model_construct(self.model_fields_set, **keys)
+        components = tuple(components)
+        given = {**self.origin.given, "components": [component.origin.given for component in components]}
+        changed = self.changed(("components",), components).changed(("origin",), Origin(given))
         _ = changed.fitted
         return changed

@@ -18,7 +18,8 @@ class Factor(NamedTuple):
     symbol: str
     key: str
     """The fleet file's key that sets it."""
-    value: float | str
+    value: float | str | None
+    """None where it is not known."""
     unit: str = ""
     remark: str = ""
 

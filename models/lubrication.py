@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from axislife.models.settings import Duration, Length, Moment, Positive, Settings, in_si
+from axislife.models.settings import Duration, Label, Length, Moment, Positive, Settings, in_si
 
 Lubricant = Literal["grease", "oil"]
 GreaseVolume = Annotated[Positive, in_si("volume")]
@@ -27,6 +27,10 @@ class Lubrication(Settings):
     interval: Annotated[Duration | None, _NONE_IS_OFF] = None
     last: Moment | None = None
     lubricant: Lubricant | None = None
+    name: Label | None = None
+    """The product to use."""
+    note: Annotated[str, Field(max_length=1000)] | None = None
+    """Where and how to apply it."""
 
     @model_validator(mode="before")
     @classmethod

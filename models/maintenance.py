@@ -9,7 +9,8 @@ from axislife.models.axis import Axis
 from axislife.models.errors import InputError
 from axislife.models.kinds import with_part
 
-Action = Literal["relubricate", "replace", "inspect"]
+Action = Literal["relubricate", "replace", "inspect", "fail", "skip"]
+"""`skip` records a task that could not be done."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,11 +21,13 @@ class Event:
     action: Action
     at: datetime
     part: str | None = None
-    """For a replacement by another catalogue part."""
+    """For a replacement by another part."""
     by: str | None = None
     note: str | None = None
     logged_at: datetime | None = None
     withdrawn_at: datetime | None = None
+    failed: bool = False
+    """The part had failed: true of every `fail`, and of a replacement for that reason."""
 
 
 def in_force(events: Iterable[Event], as_of: datetime) -> list[Event]:

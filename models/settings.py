@@ -1,13 +1,18 @@
 """The building blocks of settings: frozen models whose dimensional values must carry their unit."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, datetime
-from typing import Annotated, Any, ClassVar
+from functools import cache
+from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from axislife.models.errors import suggestion
+from axislife.models.spans import split_span
 from axislife.models.units import parse_quantity
+
+KeyPath = tuple[str, ...]
+Span = tuple[float, float]
 
 
 class SI(float):
@@ -23,7 +28,10 @@ class KeyProblem(ValueError):
 
 
 class Settings(BaseModel):
-    """Frozen, and strict about keys: a misspelt one would otherwise fall back to a default unseen."""
+    """Frozen, and strict about keys: a misspelt one would otherwise fall back to a default unseen.
+
+    Any number may be given as a range. The field then holds its middle, and `spans` has its ends.
+    """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True, coerce_numbers_to_str=True)
     derived: ClassVar[frozenset[str]] = frozenset()
@@ -32,6 +40,48 @@ class Settings(BaseModel):
     @classmethod
     def known_keys(cls) -> set[str]:
         return cls.__pydantic_fields__.keys() - cls.derived
+
+    def spans(self) -> Iterator[tuple[KeyPath, Span]]:
+        """The ranges given here and in the groups of keys below, in SI."""
+        yield from (((key,), span) for key, span in vars(self).get("_spans", {}).items())
+        for key in self.__pydantic_fields__:
+            if key in self.model_fields_set and isinstance(group := getattr(self, key), Settings):
+                yield from (((key, *path), span) for path, span in group.spans())
+
+    def changed(self, path: KeyPath, value: Any) -> Self:
+        """A copy with another value at this key, unchecked."""
+        key, below = path[0], path[1:]
+        fields = {name: getattr(self, name) for name in self.__pydantic_fields__}
+        fields[key] = fields[key].changed(below, value) if below else value
+        copy = self.model_copy()
+        # What was worked out from the old values, and kept beside them, must not pass to the copy.
+        vars(copy).clear()
+        vars(copy).update(fields, _spans=vars(self).get("_spans", {}))
+        return copy
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read_spans(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
+        if not isinstance(given, Mapping):
+            return validate(given)
+        texts = {}
+        for key in _numeric_keys(cls).intersection(given):
+            try:
+                if isinstance(given[key], str) and (text := split_span(given[key])):
+                    texts[key] = text
+            except ValueError as problem:
+                raise KeyProblem(key, str(problem)) from None
+        if not texts:
+            return validate(given)
+        low = validate({**given, **{key: text.low for key, text in texts.items()}})
+        high = validate({**given, **{key: text.high for key, text in texts.items()}})
+        spans = {key: (getattr(low, key), getattr(high, key)) for key in sorted(texts)}
+        for key, (least, most) in spans.items():
+            if least > most:
+                raise KeyProblem(key, f"a range runs from the smaller value to the larger, unlike '{given[key]}'.")
+        model = validate({**given, **{key: text.middle or SI(sum(spans[key]) / 2) for key, text in texts.items()}})
+        vars(model)["_spans"] = spans
+        return model
 
     @model_validator(mode="before")
     @classmethod
@@ -46,6 +96,14 @@ class Settings(BaseModel):
                 hint = suggestion(str(key), known) or f" Known here: {', '.join(known)}."
                 raise KeyProblem(str(key), f"unknown key.{hint}")
         return given
+
+
+@cache
+def _numeric_keys(model: type[Settings]) -> frozenset[str]:
+    def holds_a_number(annotation: Any) -> bool:
+        return annotation is float or any(map(holds_a_number, get_args(annotation)))
+
+    return frozenset(key for key, field in model.__pydantic_fields__.items() if holds_a_number(field.annotation))
 
 
 def in_si(dimension: str) -> BeforeValidator:
@@ -73,6 +131,13 @@ def _check_name(name: str) -> str:
     return name.strip()
 
 
+def _check_label(text: str) -> str:
+    if not text.isprintable() or len(text) > 200:
+        raise ValueError("expected one line of up to 200 printable characters")
+    return text.strip()
+
+
+Label = Annotated[str, AfterValidator(_check_label)]
 Positive = Annotated[float, Field(gt=0)]
 Name = Annotated[str, AfterValidator(_check_name)]
 Moment = Annotated[datetime, BeforeValidator(_read_moment), AfterValidator(_check_year)]

@@ -10,6 +10,8 @@ from axislife.models.usage import AxisSums, History, axis_total
 WEEKS_COMPARED = 3
 BRIEF = timedelta(minutes=5)
 """Samples may be this long on their way."""
+MISSED_HOURS = 3.0
+LONG_NIGHT, LONG_SHUTDOWN = timedelta(days=1), timedelta(weeks=1)
 
 
 def missed_hours(history: History, whole: AxisSums, as_of: datetime) -> float | None:
@@ -29,3 +31,11 @@ def missed_hours(history: History, whole: AxisSums, as_of: datetime) -> float | 
     starts = (last - back * WEEK for back in range(1, weeks + 1))
     covered = [axis_total(history.between(start, start + min(silence, WEEK))).covered for start in starts]
     return median_low(covered) * max(silence / WEEK, 1.0) / HOUR
+
+
+def is_silent(whole: AxisSums, missed: float | None, as_of: datetime) -> bool:
+    """Whether the axis may have run unseen. `missed` is its `missed_hours`."""
+    if not whole.covered:
+        return False
+    silence = as_of - instant(whole.max_time)
+    return silence > LONG_NIGHT if missed is None else missed >= MISSED_HOURS or silence > LONG_SHUTDOWN

@@ -1,5 +1,6 @@
 """The results, exactly as their JSON. Units are in the names, and what cannot be known is None."""
 
+import re
 from datetime import date, datetime
 from typing import Any, Literal
 
@@ -9,6 +10,7 @@ from axislife.models.findings import Finding
 
 Attention = Literal["overdue", "due_soon", "check", "ok", "unknown"]
 Basis = Literal["planned", "observed"]
+LubricationReason = Literal["distance", "interval", "running_time", "refill"]
 
 URGENCY: dict[str, int] = {"overdue": 0, "due_soon": 1, "check": 2, "ok": 3, "unknown": 4}
 RATED_LIFE_NOTE = (
@@ -29,7 +31,7 @@ class Forecast(Struct, frozen=True):
 class LubricationStatus(Struct, frozen=True):
     used: float | None = None
     due: date | None = None
-    reason: Literal["distance", "interval"] | None = None
+    reason: LubricationReason | None = None
     earliest: date | None = None
     latest: date | None = None
     basis: Basis | None = None
@@ -41,6 +43,37 @@ class LubricationStatus(Struct, frozen=True):
     lubricant: Literal["grease", "oil"] = "grease"
     amount: str | None = None
     """Of grease, or the rate of oil, for each block."""
+    name: str | None = None
+    note: str | None = None
+    by_default: bool = False
+    """Whether the limit that gives `due` is the kind's default, and not the user's."""
+    running_hours: float | None = None
+    """In motion, since then."""
+    interval_running_hours: float | None = None
+    refill_due: date | None = None
+    """When an automatic lubricator runs empty."""
+
+
+class Cause(Struct, frozen=True):
+    """One input that is not known exactly."""
+
+    key: str
+    origin: Literal["given", "catalogue", "default"]
+    factor: float
+    """The longest life over the shortest, as this input alone crosses its range."""
+    span: str = ""
+    """That range in words, such as "500 to 900 kg"."""
+
+
+class LifeRange(Struct, frozen=True):
+    """The 10 to 90 % range that follows from the doubt about the inputs. Each pair holds the figure itself."""
+
+    rated_life_km: tuple[float, float]
+    life_used: tuple[float, float]
+    end_of_life: tuple[date | None, date | None]
+    """None is past 100 years, or idle."""
+    causes: list[Cause]
+    """The largest first."""
 
 
 class BlockStatus(Struct, frozen=True):
@@ -87,6 +120,23 @@ class ComponentStatus(Struct, frozen=True, kw_only=True):
     """Travel before the telemetry began. It is in `life_used`, but not in `travel_km`."""
     thermal_growth_um: float | None = None
     misalignment_arcmin: float | None = None
+    missing: list[str] = []
+    """The keys of the fleet file for want of which its life is None."""
+    range: LifeRange | None = None
+    failure_probability_next_year: float | None = None
+    """That one of its blocks flakes within a year at the recent duty, if none has yet."""
+    stand_in: str | None = None
+    """The catalogue's part whose ratings are used, where `part` is another maker's number."""
+    part_note: str | None = None
+    """Why `part` has no ratings of its own, and which number may have been meant."""
+    failed_at: datetime | None = None
+    lead_time_days: float | None = None
+    order_by: date | None = None
+    price: float | None = None
+    currency: str | None = None
+    stock_number: str | None = None
+    timezone: str = "UTC"
+    """The machine's, in which all dates are days."""
 
     @property
     def axis_id(self) -> str:
@@ -121,6 +171,15 @@ class AxisStatus(Struct, frozen=True, kw_only=True):
     """The speeds that these figures are for: slow, medium or fast."""
     missed_hours: float | None = None
     """Since `last_sample`, the hours in which it reported in earlier weeks."""
+    silent: bool = False
+    """It has not reported for longer than its nights and weekends explain."""
+    strokes: int = 0
+    running_hours: float | None = None
+    """In motion. None for a history from before this was summed."""
+    top_speed_m_s: float | None = None
+    mean_speed_m_s: float | None = None
+    """While in motion."""
+    timezone: str = "UTC"
 
 
 class FleetStatus(Struct, frozen=True):
@@ -140,6 +199,19 @@ class FleetStatus(Struct, frozen=True):
         return {axis.id: axis for axis in self.axes}[id]
 
 
-def urgency(component: ComponentStatus) -> tuple[int, date, str]:
+NaturalKey = tuple[str | int, ...]
+
+
+def natural_key(id: str) -> NaturalKey:
+    """Sorts numbers within a name by their value.
+
+    >>> sorted(["mill-10", "mill-2", "Mill-3"], key=natural_key)
+    ['mill-2', 'Mill-3', 'mill-10']
+    """
+    pieces = re.split(r"([0-9]+)", id.casefold())
+    return (*(int(piece) if index % 2 else piece for index, piece in enumerate(pieces)), -1, id)
+
+
+def urgency(component: ComponentStatus) -> tuple[int, date, NaturalKey]:
     """The key that sorts the most urgent first."""
-    return URGENCY[component.attention], component.next_due or date.max, component.id
+    return URGENCY[component.attention], component.next_due or date.max, natural_key(component.id)

@@ -3,7 +3,9 @@
 import math
 import re
 from functools import cache
-from typing import Any
+from typing import Any, Literal
+
+Units = Literal["metric", "imperial"]
 
 KGF = 9.80665
 GRAVITY = 9.80665
@@ -41,6 +43,7 @@ USUAL_UNITS: dict[str, dict[str, float]] = {
     "speed": {"m/s": 1, "mm/s": 1e-3, "m/min": 1 / 60, "mm/min": 1e-3 / 60},
     "acceleration": {"m/s^2": 1, "mm/s^2": 1e-3},
     "inertia": {"kg*m^2": 1, "kg*cm^2": 1e-4},
+    "damping": {"N*s/m": 1, "N*s/mm": 1e3},
     "current": {"A": 1, "mA": 1e-3},
     "torque per current": {"N*m/A": 1},
     "force per current": {"N/A": 1},
@@ -60,6 +63,7 @@ _WORKSHOP_SPELLINGS = {
     "Nm": "N*m",
     "kNm": "kN*m",
     "Nm/A": "N*m/A",
+    "Ns/m": "N*s/m",
     "KN": "kN",
     "Kg": "kg",
     "Kgf": "kgf",

@@ -1,19 +1,76 @@
 """Figures as people read them. The terminal, the page and the reports all say them this way."""
 
-from datetime import date
+import math
+from collections.abc import Sequence
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
 
 from axislife.models.findings import figure
-from axislife.models.status import ComponentStatus, Forecast
+from axislife.models.status import AxisStatus, ComponentStatus
+from axislife.models.units import Units
 
 UNKNOWN = "unknown"
 ACTIONS = {"relubricate": "Grease", "replace": "Replace"}
+NEVER = "over 100 years"
+LONGEST_LIFE_KM, LONGEST_LIFE_HOURS = 1e7, 1e6
+"""Past these, fatigue is not what will end a part, and a figure would only look exact."""
+
+_MILE = 1.609344
+# A metric unit's imperial one, and the factor and offset between them.
+_IMPERIAL = {
+    "km": ("mi", 1 / _MILE, 0),
+    "m": ("ft", 1 / 0.3048, 0),
+    "mm": ("in", 1 / 25.4, 0),
+    "µm": ("mil", 1 / 25.4, 0),
+    "m/s": ("ft/min", 60 / 0.3048, 0),
+    "m/s²": ("ft/s²", 1 / 0.3048, 0),
+    "N": ("lbf", 1 / 4.4482216, 0),
+    "N·m": ("lbf·ft", 1 / 1.3558179, 0),
+    "kg": ("lb", 1 / 0.45359237, 0),
+    "°C": ("°F", 1.8, 32),
+}
+_IN_PLACE_OF = {
+    "kind": "`kind` or a catalogue `part`",
+    "dynamic_rating": "`dynamic_rating` or a catalogue `part`",
+    "drive.torque_constant": "`drive.torque_constant` or `force_constant`",
+    "drive.rated_torque": "`drive.rated_torque` or `rated_force`",
+    "rated_travel": "`rated_travel` or `rated_cycles`",
+}
+
+
+def convert(value: float, unit: str, units: Units) -> tuple[float, str]:
+    """A metric value, and its unit, in the units that people have asked to read."""
+    shown, factor, offset = _IMPERIAL.get(unit, (unit, 1, 0)) if units == "imperial" else (unit, 1, 0)
+    return value * factor + offset, shown
+
+
+def quantity(value: float | None, unit: str = "", units: Units = "metric") -> str:
+    """
+    >>> quantity(1000.0, "N", "imperial"), quantity(20.0, "°C", "imperial")
+    ('225 lbf', '68 °F')
+    """
+    if value is None:
+        return UNKNOWN
+    value, unit = convert(value, unit, units)
+    return f"{figure(value)} {unit}".strip()
+
+
+def rounded(value: float, digits: int = 2) -> str:
+    """
+    >>> rounded(26417.0), rounded(0.04567), rounded(3.7e6)
+    ('26,000', '0.046', '3.7 million')
+    """
+    value = float(f"{value:.{digits}g}")
+    if abs(value) >= 1e6:
+        return f"{value / 1e6:,g} million"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}" if value else "0"
 
 
 def percent(share: float | None) -> str:
     """Never rounded up to 100 %, which would read as due.
 
-    >>> percent(0.9996), percent(0.0314), percent(8.55e-5)
-    ('99 %', '3.1 %', '<0.1 %')
+    >>> percent(0.9996), percent(0.0314), percent(8.55e-5), percent(4e13)
+    ('99 %', '3.1 %', '<0.1 %', 'over 10,000 %')
     """
     if share is None:
         return UNKNOWN
@@ -21,19 +78,62 @@ def percent(share: float | None) -> str:
         return "<0.1 %"
     if 0 < share < 0.0995:
         return f"{share * 100:.1f} %"
+    if share > 100:
+        return "over 10,000 %"
     return f"{100 * (min(share, 0.99) if share < 1 else share):,.0f} %"
 
 
-def distance(km: float | None) -> str:
-    """
-    >>> distance(0.000436), distance(0.359), distance(11230.0)
-    ('436 mm', '359 m', '11,230 km')
+def distance(km: float | None, units: Units = "metric") -> str:
+    """Of travel that was measured. A life has earned fewer digits: see `life_distance`.
+
+    >>> distance(0.000436), distance(0.359), distance(11230.0), distance(3.7e10), distance(0.359, "imperial")
+    ('436 mm', '359 m', '11,230 km', 'over 10 million km', '1,178 ft')
     """
     if km is None:
         return UNKNOWN
-    if km >= 1e7:
-        return f"{km:.1e} km"
-    return f"{figure(km)} km" if km >= 1 else f"{figure(km * 1e3)} m" if km >= 1e-3 else f"{figure(km * 1e6)} mm"
+    far, unit = convert(km, "km", units)
+    if far >= LONGEST_LIFE_KM:
+        return f"over {rounded(LONGEST_LIFE_KM)} {unit}"
+    if far >= 1:
+        return quantity(km, "km", units)
+    return quantity(km * 1e3, "m", units) if km >= 1e-3 else quantity(km * 1e6, "mm", units)
+
+
+def life_distance(km: float | None, units: Units = "metric") -> str:
+    """
+    >>> life_distance(26417.0)
+    '26,000 km'
+    """
+    far, unit = convert(km or 0.0, "km", units)
+    return f"{rounded(far)} {unit}" if 1 <= far < LONGEST_LIFE_KM else distance(km, units)
+
+
+def hours(value: float | None) -> str:
+    """Of a life.
+
+    >>> hours(20480.0), hours(120645140951.0)
+    ('20,000 h', 'over 1 million h')
+    """
+    if value is None:
+        return UNKNOWN
+    return f"{rounded(value)} h" if value < LONGEST_LIFE_HOURS else f"over {rounded(LONGEST_LIFE_HOURS)} h"
+
+
+def price(part: ComponentStatus) -> str:
+    return "" if part.price is None else f"{part.price:,.2f} {part.currency or ''}".strip()
+
+
+def today(status: ComponentStatus | AxisStatus, as_of: datetime) -> date:
+    """On the machine's own calendar, as its due dates are."""
+    return as_of.astimezone(ZoneInfo(status.timezone)).date()
+
+
+def local_time(moment: datetime | None, timezone: str) -> str:
+    """
+    >>> local_time(datetime.fromisoformat("2026-11-21T00:00Z"), "America/Chicago")
+    '2026-11-20 18:00 CST'
+    """
+    return f"{moment.astimezone(ZoneInfo(timezone)):%Y-%m-%d %H:%M %Z}" if moment else UNKNOWN
 
 
 def days_away(day: date, today: date) -> str:
@@ -51,7 +151,21 @@ def days_away(day: date, today: date) -> str:
     return f"in {span}" if day > today else f"{span} ago"
 
 
+def far_date(day: date | None, today: date) -> str:
+    """A day within three months, a quarter within two years, and then a year.
+
+    >>> [far_date(day, date(2026, 1, 5)) for day in (date(2026, 3, 1), date(2027, 5, 17), date(2073, 5, 17))]
+    ['2026-03-01', 'Q2 2027', '2073']
+    """
+    if day is None:
+        return NEVER
+    days = (day - today).days
+    return day.isoformat() if days <= 92 else f"Q{(day.month + 2) // 3} {day.year}" if days <= 730 else str(day.year)
+
+
 def next_step(part: ComponentStatus, today: date) -> str:
+    if part.failed_at:
+        return "Replace now, failed"
     if part.attention == "check":
         return "Check limits"
     if not part.next_action or not part.next_due:
@@ -62,21 +176,67 @@ def next_step(part: ComponentStatus, today: date) -> str:
     return f"{action} {days_away(part.next_due, today)}"
 
 
-def end_of_life(part: ComponentStatus) -> str:
-    """The date, or why there is none."""
-    forecast: Forecast = part.end_of_life
-    if forecast.expected:
-        return forecast.expected.isoformat()
+def end_of_life(part: ComponentStatus, today: date | None = None) -> str:
+    """The date, or why there is none. With `today`, a far date is given as a quarter or a year."""
+    if expected := part.end_of_life.expected:
+        return far_date(expected, today) if today else expected.isoformat()
     if part.life_used is None:
         return UNKNOWN
     if part.remaining_km is None:
         return "no load" if part.travel_km else "idle"
-    return "idle" if part.idle else "over 100 years"
+    return "idle" if part.idle else NEVER
+
+
+def end_of_life_range(part: ComponentStatus, today: date) -> str:
+    """Such as "2031 to 2036", from the doubt about the inputs. Without a range, as `end_of_life`."""
+    if not part.range or not part.range.end_of_life[0]:
+        return end_of_life(part, today)
+    early, late = (far_date(day, today) for day in part.range.end_of_life)
+    return early if early == late else f"{early} or later" if late == NEVER else f"{early} to {late}"
+
+
+def rated_life_range(part: ComponentStatus, units: Units = "metric") -> str:
+    """Such as "12,000 to 31,000 km"."""
+    low, high = (
+        life_distance(km, units) for km in (part.range.rated_life_km if part.range else [part.rated_life_km] * 2)
+    )
+    if high.startswith("over") and low != high:
+        return f"{low} or more"
+    return _between(low, high)
+
+
+def life_used_range(part: ComponentStatus) -> str:
+    """Such as "12 to 31 %"."""
+    return _between(*map(percent, part.range.life_used if part.range else [part.life_used] * 2))
+
+
+def _between(low: str, high: str) -> str:
+    return low if low == high else f"{low.removesuffix(' ' + high.split()[-1])} to {high}"
+
+
+def doubt(part: ComponentStatus) -> str:
+    """Such as "Most of the doubt: preload (default)". A second cause is named if it is nearly as large."""
+    causes = part.range.causes if part.range else []
+    largest = [cause for cause in causes[:2] if cause.factor**2 >= causes[0].factor]
+    names = (
+        f"{cause.key} ({'stand-in' if part.stand_in and cause.origin == 'catalogue' else cause.origin})"
+        for cause in largest
+    )
+    return f"Most of the doubt: {', '.join(names)}" if largest else ""
+
+
+def what_is_missing(keys: Sequence[str]) -> str:
+    """
+    >>> what_is_missing(["rail_spacing", "mass"])
+    'For a life, give `rail_spacing`; and `mass`.'
+    """
+    names = [_IN_PLACE_OF.get(key, f"`{key}`") for key in keys]
+    return f"For a life, give {'; '.join([*names[:-1], 'and ' + names[-1]] if names[1:] else names)}." if names else ""
 
 
 def lubrication_due(part: ComponentStatus) -> str:
     if part.lubrication is None:
         return "–"
-    if part.lubrication.lubricant == "oil":
-        return f"oil {part.lubrication.amount or 'feed'}"
-    return part.lubrication.due.isoformat() if part.lubrication.due else UNKNOWN
+    if part.lubrication.due:
+        return part.lubrication.due.isoformat()
+    return f"oil {part.lubrication.amount or 'feed'}" if part.lubrication.lubricant == "oil" else UNKNOWN

@@ -19,3 +19,7 @@ class Part:
     values: Mapping[str, Value] = field(default_factory=dict, hash=False)
     """By column, in SI. Ratings are those of one block or bushing. An empty cell is absent."""
     aliases: tuple[str, ...] = ()
+    stand_in: str | None = None
+    """For another maker's number, the catalogue's part whose values these are."""
+    is_label: bool = False
+    """The catalogue lacks this number."""

@@ -9,7 +9,7 @@ from axislife.models.catalogue import Part, shaft_factors
 from axislife.models.errors import InputError
 from axislife.models.factors import SELF_ALIGNING_TILT_LIMIT, TILT_LIMIT, misalignment_factor
 from axislife.models.findings import Factor, Finding, figure
-from axislife.models.kinds.component import Fitted, in_mm
+from axislife.models.kinds.component import in_mm
 from axislife.models.kinds.law import BALL_BUSHING, Law
 from axislife.models.kinds.layout import BushingLayout
 from axislife.models.kinds.rolling import RollingComponent
@@ -59,7 +59,7 @@ class BallBushing(BushingLayout, RollingComponent):
     kind = "ball_bushing"
     default_schedule = Schedule(100e3, YEAR)
     friction_coefficient = 0.004
-    needs_mass = True
+    loaded_by = "table"
 
     oriented: bool = False
     """Fitted with its strongest direction toward the load, so that the catalogue's maximum ratings hold."""
@@ -175,20 +175,19 @@ class BallBushing(BushingLayout, RollingComponent):
         known = self.misalignment is not None or self.shaft_length
         return {"misalignment_arcmin": self.peak_tilt(lifetime) / ARC_MINUTE} if known else {}
 
-    def fit(self, table: Table) -> tuple[Fitted, ...]:
+    def law(self, table: Table) -> Law:
         self.check_on(table)
         tilt, tilt_per_load = (0.0, 0.0) if self.self_aligning else self.tilt
-        law = self.rolling_law(
+        return self.rolling_law(
             BALL_BUSHING,
             self.basis,
             short_stroke=self.short_stroke,
             raceway_length=self.raceway_length or 0.0,
-            least_load=LEAST_LOAD_SHARE * self.dynamic_rating,
+            least_load=LEAST_LOAD_SHARE * (self.dynamic_rating or 0.0),
             opening_factor=self.opening_factor,
             tilt=tilt,
             tilt_per_load=tilt_per_load,
         )
-        return (Fitted(self.id, self, law, self.blocks()),)
 
     def inputs(self) -> list[Factor]:
         own, per_newton = (angle / ARC_MINUTE for angle in self.tilt)

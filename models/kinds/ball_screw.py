@@ -1,5 +1,6 @@
 """Ball screws, which carry the drive force on one flank or the other."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
@@ -7,11 +8,11 @@ from pydantic import model_validator
 
 from axislife.models.catalogue import Part
 from axislife.models.findings import Factor
-from axislife.models.kinds.component import Fitted, Limit, in_mm
-from axislife.models.kinds.law import SCREW
+from axislife.models.kinds.component import Limit, in_mm
+from axislife.models.kinds.law import SCREW, Law
 from axislife.models.kinds.rolling import RollingComponent, TurningBasis, with_preload_class
 from axislife.models.lubrication import Schedule
-from axislife.models.mechanics import Block, Table
+from axislife.models.mechanics import Table
 from axislife.models.settings import Force, KeyProblem, Length
 from axislife.models.units import KGF, YEAR
 from axislife.models.usage import PartUsage
@@ -68,7 +69,7 @@ class BallScrew(RollingComponent):
     default_schedule = Schedule(100e3, YEAR)
 
     rating_basis: TurningBasis = None
-    lead: Length
+    lead: Length | None = None
     preload: Force = 0.0
     method: Method | None = None
     diameter: Length | None = None
@@ -88,17 +89,17 @@ class BallScrew(RollingComponent):
     def _check_shaft(self) -> Self:
         if self.ends and not self.span:
             raise KeyProblem("span", "missing. With `ends`, it gives the critical speed and the buckling load.")
-        if self.ends and not self.root:
+        if self.ends and not self.root and self.dynamic_rating and not self.part_note:
             raise KeyProblem("root_diameter", "missing. It gives the critical speed and the buckling load.")
         return self
 
     @property
-    def travel_per_turn(self) -> float:
+    def travel_per_turn(self) -> float | None:
         return self.lead
 
     @property
     def basis(self) -> float:
-        return self.rating_basis or 1e6 * self.lead
+        return self.rating_basis or 1e6 * (self.lead or math.inf)
 
     @property
     def flank_method(self) -> Method:
@@ -116,9 +117,11 @@ class BallScrew(RollingComponent):
         """Three nut lengths (HIWIN)."""
         return 3 * (self.nut_length or 0.0)
 
-    def fit(self, table: Table) -> tuple[Fitted, ...]:
-        law = self.rolling_law(SCREW, self.basis, preload=self.preload, short_stroke=self.short_stroke)
-        return (Fitted(self.id, self, law, (Block(),)),)
+    def lacks(self, table: Table) -> list[str]:
+        return self.unset("dynamic_rating", "lead")
+
+    def law(self, table: Table) -> Law:
+        return self.rolling_law(SCREW, self.basis, preload=self.preload, short_stroke=self.short_stroke)
 
     def life_used(self, usage: PartUsage) -> list[float]:
         return [combine_flanks(nut.damage, usage.part.reverse_damage, self.flank_method) for nut in usage.blocks]
@@ -133,7 +136,7 @@ class BallScrew(RollingComponent):
     def inputs(self) -> list[Factor]:
         return [
             *super().inputs(),
-            Factor("", "lead", self.lead * 1000, "mm"),
+            Factor("", "lead", self.lead and self.lead * 1000, "mm"),
             Factor("basis", "rating_basis", self.basis / 1000, "km", "" if self.rating_basis else "10⁶ turns"),
             Factor("Fpr", "preload", self.preload, "N"),
             Factor("", "method", self.flank_method),
@@ -147,7 +150,7 @@ class BallScrew(RollingComponent):
 
     def limits(self) -> list[Limit]:
         def rpm(_: PartUsage, recent: PartUsage) -> float:
-            return recent.axis.max_speed / self.lead * 60
+            return recent.axis.max_speed / self.lead * 60 if self.lead else -math.inf
 
         def force(lifetime: PartUsage, _: PartUsage) -> float:
             return lifetime.part.max_force

@@ -9,10 +9,9 @@ from axislife.models.factors import interpolate
 from axislife.models.findings import Factor
 from axislife.models.kinds import bearing_factors
 from axislife.models.kinds.bearing_factors import BearingFactors
-from axislife.models.kinds.component import Fitted
 from axislife.models.kinds.law import BEARING, Law
 from axislife.models.kinds.rolling import RollingComponent, TurningBasis
-from axislife.models.mechanics import Block, Table, preloaded
+from axislife.models.mechanics import Table, preloaded
 from axislife.models.settings import Angle, Force, KeyProblem, Settings
 
 CONTACT_ANGLES = {"angular_contact": (5, 45), "self_aligning": (1, 45), "thrust": (45, 90)}
@@ -57,8 +56,6 @@ class Bearing(RollingComponent):
             raise KeyProblem("contact_angle", f"a bearing of this type needs one from {low} to {high} deg.{hint}")
         if self.type == "thrust" and self.degrees > 85 and self.radial_load:
             raise KeyProblem("radial_load", "a thrust bearing of more than 85° cannot carry it.")
-        if len(set(self.table.e)) > 1 and not self.static_rating:
-            raise KeyProblem("static_rating", "missing. X and Y go by Fa/C0; or give `factors: {x, y}`.")
         return self
 
     @property
@@ -74,21 +71,25 @@ class Bearing(RollingComponent):
         }
         return by_type[self.type](self.degrees, self.rows)
 
-    def fit(self, table: Table) -> tuple[Fitted, ...]:
-        if not table.lead:
-            raise KeyProblem((), "a bearing turns with a screw: add the screw to this axis, or give `drive.lead`.")
+    def lacks(self, table: Table) -> list[str]:
+        return super().lacks(table) + ([] if table.lead else ["drive.lead"])
+
+    def lacks_for_the_load(self, table: Table) -> list[str]:
+        """X and Y of some types go by Fa/C0."""
+        return self.unset("static_rating") if len(set(self.table.e)) > 1 else []
+
+    def law(self, table: Table) -> Law:
         columns = self.table._asdict()
         axial_loads = tuple(ratio * (self.static_rating or 1.0) for ratio in columns.pop("ratios"))
-        law = self.rolling_law(
+        return self.rolling_law(
             BEARING,
-            self.rating_basis or 1e6 * table.lead,
+            self.rating_basis or 1e6 * (table.lead or math.inf),
             preload=self.preload,
             radial_load=self.radial_load,
             axial_share=self.axial_share,
             axial_loads=axial_loads,
             **columns,
         )
-        return (Fitted(self.id, self, law, (Block(),)),)
 
     def inputs(self) -> list[Factor]:
         given = self.factors

@@ -1,20 +1,32 @@
 """What every kind of component has in common."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
-from pydantic import BeforeValidator, Field, InstanceOf
+from pydantic import AfterValidator, BeforeValidator, Field, InstanceOf
 
 from axislife.models.catalogue import Catalogue, Part
 from axislife.models.findings import Factor, Finding, figure
 from axislife.models.kinds.law import Law
 from axislife.models.lubrication import GreaseMass, GreaseVolume, Lubricant, Lubrication, OilRate, Schedule
 from axislife.models.mechanics import Block, Table
-from axislife.models.settings import SI, Acceleration, Moment, Name, Positive, Settings, Speed, Temperature
-from axislife.models.units import HOUR, parse_quantity
+from axislife.models.purchase import Price
+from axislife.models.settings import (
+    SI,
+    Acceleration,
+    Duration,
+    Label,
+    Moment,
+    Name,
+    Positive,
+    Settings,
+    Speed,
+    Temperature,
+)
+from axislife.models.units import HOUR, YEAR, parse_quantity
 from axislife.models.usage import FAST_SPEED, PartUsage, Rated
 
 
@@ -35,11 +47,23 @@ class Fitted(NamedTuple):
     component: "Component"
     law: Law
     blocks: tuple[Block, ...]
+    missing: tuple[str, ...] = ()
+    """The keys for want of which it has no life. The law's capacity is then infinite."""
+    load_known: bool = True
 
     @property
     def rated(self) -> Rated:
         capacity = self.law.capacity
         return Rated(self.component.part, self.law.exponent, capacity if capacity < math.inf else None)
+
+    def lacking(self, keys: Iterable[str], *, for_the_load: bool) -> "Fitted":
+        if not (keys := tuple(keys)):
+            return self
+        return self._replace(
+            law=self.law._replace(capacity=math.inf),
+            missing=tuple(dict.fromkeys(self.missing + keys)),
+            load_known=self.load_known and not for_the_load,
+        )
 
 
 class Limit(NamedTuple):
@@ -69,18 +93,24 @@ def _read_prior(value: object) -> object:
     return distance
 
 
+def _check_lead_time(seconds: float) -> float:
+    if seconds > 10 * YEAR:
+        raise ValueError("a lead time of over 10 years is not plausible")
+    return seconds
+
+
 class Component(Settings):
-    """An installed part. A kind says how it is loaded (`fit`), what it bears, and which limits it has."""
+    """An installed part. A kind says how it is loaded (`law`), what it bears, and which limits it has."""
 
     kind: ClassVar[str]
     default_schedule: ClassVar[Schedule] = Schedule()
     friction_coefficient: ClassVar[float] = 0.0
-    needs_mass: ClassVar[bool] = False
-    """Whether the table's weight is on it, which no drive signal shows."""
+    loaded_by: ClassVar[Literal["table", "drive", "nothing"]] = "drive"
+    """What carries the table needs its mass, which no drive signal shows."""
     derived = frozenset({"origin"})
 
     id: Name
-    part: str | None = None
+    part: Label | None = None
     installed: Moment | None = None
     prior: Annotated[float | Literal["extrapolate"] | None, BeforeValidator(_read_prior)] = None
     lubrication: Lubrication = Lubrication()
@@ -93,6 +123,9 @@ class Component(Settings):
     speed_limit: Speed | None = None
     acceleration_limit: Acceleration | None = None
     temperature_limit: Temperature | None = None
+    lead_time: Annotated[Duration, AfterValidator(_check_lead_time)] | None = None
+    price: Price | None = None
+    stock_number: Label | None = None
     origin: Annotated[InstanceOf[Origin], Field(exclude=True, repr=False)] = Origin()
 
     @classmethod
@@ -105,7 +138,27 @@ class Component(Settings):
 
     def fit(self, table: Table) -> tuple[Fitted, ...]:
         """Raises KeyProblem if the part cannot work on this axis as described."""
+        fitted = Fitted(self.id, self, self.law(table), self.blocks())
+        lacks, for_the_load = self.lacks(table), self.lacks_for_the_load(table)
+        return (fitted.lacking(lacks, for_the_load=False).lacking(for_the_load, for_the_load=True),)
+
+    def law(self, table: Table) -> Law:
+        """With finite numbers for the load, even where a key is missing."""
         raise NotImplementedError
+
+    def blocks(self) -> tuple[Block, ...]:
+        return (Block(),)
+
+    def lacks(self, table: Table) -> list[str]:
+        """The keys that are missing to turn its load into a life."""
+        return []
+
+    def lacks_for_the_load(self, table: Table) -> list[str]:
+        """Those of its own keys that are missing to tell its load."""
+        return []
+
+    def unset(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is None]
 
     def inputs(self) -> list[Factor]:
         """Every input of the life formula, whether given or by default."""
@@ -133,6 +186,17 @@ class Component(Settings):
     def failure_probability(self, life_used: float) -> float | None:
         """Of one block. None for a kind whose lives have no known scatter."""
         return None
+
+    @property
+    def stand_in(self) -> str | None:
+        """The catalogue's part whose ratings are used for another maker's number."""
+        return self.origin.part.stand_in if self.origin.part else None
+
+    @property
+    def part_note(self) -> str | None:
+        """Why its number gives no ratings of its own."""
+        part = self.origin.part
+        return part.note or None if part and part.is_label else None
 
     @property
     def oiled(self) -> bool:

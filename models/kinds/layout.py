@@ -38,14 +38,20 @@ class Layout(Settings):
 
     def moments_on_blocks(self, table: Table) -> list[Turning]:
         """The moments that this layout cannot turn into forces, so that each block must carry its share."""
-        left: list[Turning] = []
-        for moment in sorted(possible_moments(table)):
-            count, key = (self.rails, "rail_spacing") if moment == "roll" else (self.blocks_per_rail, "block_spacing")
-            if count == 1:
-                left.append(moment)
-            elif getattr(self, key) is None:
-                raise KeyProblem(key, f"missing. It is needed to share the {moment} moment among the blocks.")
-        return left
+        if self.rails > 1 and self.blocks_per_rail > 1:
+            return []
+        return [moment for moment in sorted(possible_moments(table)) if self._against(moment)[0] == 1]
+
+    def lacks_for_the_load(self, table: Table) -> list[str]:
+        """The spacings that would share a moment among the blocks."""
+        if self.rail_spacing and self.block_spacing:
+            return []
+        rows = map(self._against, sorted(possible_moments(table)))
+        return [key for count, key in rows if count > 1 and getattr(self, key) is None]
+
+    def _against(self, moment: Turning) -> tuple[int, str]:
+        """How many rows of blocks take this moment, and the key of their spacing."""
+        return (self.rails, "rail_spacing") if moment == "roll" else (self.blocks_per_rail, "block_spacing")
 
     def refuse_moments(self, table: Table) -> None:
         for moment in self.moments_on_blocks(table):

@@ -19,6 +19,7 @@ from axislife.models.kinds.rolling import LoadFactor, Reliability
 from axislife.models.lubrication import Lubrication, Schedule
 from axislife.models.mechanics import Table
 from axislife.models.settings import SI, KeyProblem, Length, Positive, Rating, Temperature
+from axislife.models.spans import split_span
 from axislife.models.units import MONTH, parse_quantity
 
 
@@ -28,15 +29,15 @@ class Module(Component):
     kind = "module"
     default_schedule = Schedule(100e3, 3 * MONTH)
     friction_coefficient = ProfileGuide.friction_coefficient
-    needs_mass = True
+    loaded_by = "table"
 
-    guide_dynamic_rating: Rating
+    guide_dynamic_rating: Rating | None = None
     guide_static_rating: Rating | None = None
     moment_ratings: MomentRatings = MomentRatings()
     rating_basis: Length | None = None
     screw_dynamic_rating: Rating | None = None
     screw_static_rating: Rating | None = None
-    lead: Length
+    lead: Length | None = None
     carriages: Annotated[Count, Field(le=2)] = 1
     block_length: Length | None = None
     block_spacing: Length | None = None
@@ -73,7 +74,7 @@ class Module(Component):
         return self
 
     @property
-    def travel_per_turn(self) -> float:
+    def travel_per_turn(self) -> float | None:
         return self.lead
 
     @cached_property
@@ -111,7 +112,13 @@ class Module(Component):
         return guide, screw
 
     def fit(self, table: Table) -> tuple[Fitted, ...]:
-        return tuple(fitted for member in self.members for fitted in member.fit(table))
+        parts = (fitted for member in self.members for fitted in member.fit(table))
+        return tuple(part._replace(missing=tuple(self.key_for(part.id, key) for key in part.missing)) for part in parts)
+
+    def key_for(self, member_id: str, key: str) -> str:
+        """The module's key that sets this key of its guide or screw."""
+        own = f"{member_id.rpartition('.')[2]}_{key}"
+        return own if own in self.known_keys() else key
 
     def inputs(self) -> list[Factor]:
         return [
@@ -124,7 +131,8 @@ class Module(Component):
 def _speed_limit(part: Part, given: Mapping[str, Any]) -> float | None:
     """The catalogue's top speed for the rail's length: that of the next longer rail that it lists."""
     try:
-        length = parse_quantity(given["rail_length"], "length") if "rail_length" in given else None
+        text = str(given.get("rail_length", ""))
+        length = parse_quantity(span.high if (span := split_span(text)) else text, "length") if text else None
     except ValueError:
         return None  # The key's own check reports it.
     length = length or float(part.values.get("rail_length", 0))

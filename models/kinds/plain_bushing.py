@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from axislife.models.findings import Factor, Finding, figure
-from axislife.models.kinds.component import Component, Fitted, Limit
+from axislife.models.kinds.component import Component, Limit
 from axislife.models.kinds.law import PLAIN_BUSHING, Law
 from axislife.models.kinds.layout import BushingLayout
 from axislife.models.mechanics import Table
@@ -33,10 +33,10 @@ class PlainBushing(BushingLayout, Component):
 
     kind = "plain_bushing"
     friction_coefficient = 0.2
-    needs_mass = True
+    loaded_by = "table"
 
-    bore: Length
-    length: Length
+    bore: Length | None = None
+    length: Length | None = None
     wear_rate: Annotated[Positive, BeforeValidator(_read_wear_rate)] | None = None
     allowed_wear: Length = 0.05e-3
     static_rating: Rating | None = None
@@ -47,24 +47,25 @@ class PlainBushing(BushingLayout, Component):
 
     @property
     def area(self) -> float:
-        return self.bore * self.length
+        """Infinite where it is not known, so that no pressure passes a limit."""
+        return self.bore * self.length if self.bore and self.length else math.inf
 
     @property
     def static_capacity(self) -> float | None:
         return self.static_rating or self.load_limit
 
-    def fit(self, table: Table) -> tuple[Fitted, ...]:
+    def lacks(self, table: Table) -> list[str]:
+        return self.unset("bore", "length", "wear_rate")
+
+    def law(self, table: Table) -> Law:
         self.check_on(table)
         capacity = self.allowed_wear * self.area / self.wear_rate if self.wear_rate else math.inf
-        return (Fitted(self.id, self, Law(PLAIN_BUSHING, 1.0, capacity), self.blocks()),)
-
-    def life_used(self, usage: PartUsage) -> list[float] | None:
-        return super().life_used(usage) if self.wear_rate else None
+        return Law(PLAIN_BUSHING, 1.0, capacity)
 
     def inputs(self) -> list[Factor]:
         return [
-            Factor("", "bore", self.bore * 1000, "mm"),
-            Factor("", "length", self.length * 1000, "mm"),
+            Factor("", "bore", self.bore and self.bore * 1000, "mm"),
+            Factor("", "length", self.length and self.length * 1000, "mm"),
             Factor("K", "wear_rate", self.wear_rate / ABBA_WEAR_UNIT, "mm per kgf/cm² · m/min · h")
             if self.wear_rate
             else Factor("K", "wear_rate", "unknown", remark="no life can be given without it"),
@@ -95,7 +96,7 @@ class PlainBushing(BushingLayout, Component):
         points = table.center, table.payload_center, table.process_point, table.drive_point
         lever = max(math.hypot(y, z) for _, y, z in points)
         spread = (self.blocks_per_rail - 1) * (self.block_spacing or 0.0)
-        if lever > BINDING_RATIO * spread * (1 + 1e-9):
+        if not self.lacks_for_the_load(table) and lever > BINDING_RATIO * spread * (1 + 1e-9):
             yield Finding(
                 "binding",
                 f"A lever arm of {figure(lever * 1000)} mm is more than twice the {figure(spread * 1000)} mm "

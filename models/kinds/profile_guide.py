@@ -7,13 +7,13 @@ from pydantic import Field
 
 from axislife.models.catalogue import Part
 from axislife.models.findings import Factor, Finding
-from axislife.models.kinds.component import Fitted, in_mm
+from axislife.models.kinds.component import in_mm
 from axislife.models.kinds.law import GUIDE, Law
 from axislife.models.kinds.layout import MOMENT_MEANING, Layout
 from axislife.models.kinds.rolling import RollingComponent, with_preload_class
 from axislife.models.lubrication import Schedule
 from axislife.models.mechanics import Block, Table, Wrench, block_forces
-from axislife.models.settings import SI, Force, KeyProblem, Length, Settings, Temperature, Torque
+from axislife.models.settings import SI, Force, Length, Settings, Temperature, Torque
 from axislife.models.units import MONTH
 from axislife.models.usage import PartUsage
 
@@ -52,7 +52,7 @@ class ProfileGuide(Layout, RollingComponent):
     kind = "profile_guide"
     default_schedule = Schedule(100e3, 6 * MONTH)
     friction_coefficient = 0.004
-    needs_mass = True
+    loaded_by = "table"
 
     lateral_factor: Annotated[float, Field(ge=0, le=2)] = 1.0
     moment_ratings: MomentRatings = MomentRatings()
@@ -78,9 +78,9 @@ class ProfileGuide(Layout, RollingComponent):
         """Two block lengths (THK)."""
         return 2 * (self.block_length or 0.0)
 
-    def fit(self, table: Table) -> tuple[Fitted, ...]:
+    def law(self, table: Table) -> Law:
         per_moment = {f"load_per_{moment}": self._load_per(moment) for moment in self.moments_on_blocks(table)}
-        law = self.rolling_law(
+        return self.rolling_law(
             GUIDE,
             self.basis,
             preload=self.preload,
@@ -88,16 +88,16 @@ class ProfileGuide(Layout, RollingComponent):
             lateral_factor=self.lateral_factor,
             **per_moment,
         )
-        return (Fitted(self.id, self, law, self.blocks()),)
+
+    def lacks_for_the_load(self, table: Table) -> list[str]:
+        """A moment that the blocks carry themselves becomes a load by C0 / M0."""
+        carried = self.moments_on_blocks(table)
+        unrated = [f"moment_ratings.{moment}" for moment in carried if not getattr(self.moment_ratings, moment)]
+        return super().lacks_for_the_load(table) + unrated + (self.unset("static_rating") if carried else [])
 
     def _load_per(self, moment: str) -> float:
         rating: float | None = getattr(self.moment_ratings, moment)
-        reason = f"missing. In this layout the blocks carry the {moment} moment themselves."
-        if not rating:
-            raise KeyProblem(("moment_ratings", moment), reason)
-        if not self.static_rating:
-            raise KeyProblem("static_rating", reason)
-        return self.static_rating / (self.block_count * rating)
+        return self.static_rating / (self.block_count * rating) if self.static_rating and rating else 0.0
 
     def inputs(self) -> list[Factor]:
         moments = self.moment_ratings.model_dump(exclude_none=True) if 1 in (self.rails, self.blocks_per_rail) else {}

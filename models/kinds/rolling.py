@@ -1,5 +1,6 @@
 """Parts that run on balls or rollers, and so end by fatigue."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
@@ -51,7 +52,7 @@ TurningBasis = Annotated[Length | None, BeforeValidator(_unless_a_million_turns)
 class RollingComponent(Component):
     """The rated life is L(P) = basis · c1 · c2 · fs · (fh · ft · fc · C / (fw · P))^p."""
 
-    dynamic_rating: Rating
+    dynamic_rating: Rating | None = None
     static_rating: Rating | None = None
     rolling_element: Literal["ball", "roller"] = "ball"
     rating_basis: Length | None = None
@@ -81,8 +82,11 @@ class RollingComponent(Component):
     def static_capacity(self) -> float | None:
         return self.static_rating and self.hardness_factors[1] * self.fc * self.static_rating
 
+    def lacks(self, table: Table) -> list[str]:
+        return self.unset("dynamic_rating")
+
     def rolling_law(self, code: int, basis: float, **particulars: Any) -> Law:
-        rating = self.hardness_factors[0] * self.fc * self.dynamic_rating
+        rating = self.hardness_factors[0] * self.fc * (self.dynamic_rating or math.inf)
         adjustment = factors.reliability_factor(self.reliability) * self.lubrication_factor
         capacity = basis * adjustment * rating**self.exponent
         return Law(code, self.exponent, capacity, self.load_factor or 0.0, softens=True, **particulars)
@@ -95,7 +99,7 @@ class RollingComponent(Component):
         c1 = factors.reliability_factor(self.reliability)
         return [
             Factor("C", "dynamic_rating", self.dynamic_rating, "N"),
-            Factor("C0", "static_rating", self.static_rating or "unknown", "N" if self.static_rating else ""),
+            Factor("C0", "static_rating", self.static_rating, "N"),
             Factor("p", "rolling_element", self.exponent, remark=self.rolling_element),
             Factor("fw", "load_factor", self.load_factor or "auto", remark="" if self.load_factor else "by speed"),
             *([Factor("", "hardness", self.hardness, "HRC")] if self.hardness else []),
@@ -143,6 +147,8 @@ def with_preload_class(values: dict[str, Any], part: Part, given: Mapping[str, A
     name = str(given.get("preload") or "").strip()
     if not name[:1].isalpha():
         return values
+    if "dynamic_rating" not in values and name.upper() not in NO_PRELOAD:
+        raise KeyProblem("preload", f"the classes of {part.name} are not known. Give a force, or a range of forces.")
     classes = {key.removeprefix("preload_").upper(): v for key, v in part.values.items() if key.startswith("preload_")}
     if name.upper() not in classes and name.upper() in NO_PRELOAD:
         return values | {"preload": SI(0.0)}

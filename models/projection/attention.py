@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from typing import Literal
+from zoneinfo import ZoneInfo
 
 from msgspec.structs import replace
 
@@ -10,9 +11,16 @@ from axislife.models.status import Attention, ComponentStatus
 
 NOTICE = {"relubricate": timedelta(days=7), "replace": timedelta(days=90)}
 """How far ahead a date is due soon: time enough to plan a round, or to order a part."""
+TIME_TO_ORDER = timedelta(days=14)
+"""A part with a long lead time is due soon this long before it must be ordered."""
 
 
-def with_attention(status: ComponentStatus, today: date) -> ComponentStatus:
+def with_attention(status: ComponentStatus, today: date, *, silent: bool) -> ComponentStatus:
+    if status.failed_at:
+        failed_on = status.failed_at.astimezone(ZoneInfo(status.timezone)).date()
+        return replace(status, attention="overdue", next_action="replace", next_due=failed_on)
+    lead_time = timedelta(days=status.lead_time_days or 0)
+    notice = NOTICE | {"replace": max(NOTICE["replace"], lead_time + TIME_TO_ORDER)}
     lubrication = status.lubrication
     needs: list[tuple[Literal["relubricate", "replace"], float | None, date | None]] = [
         ("replace", status.life_used, status.end_of_life.expected)
@@ -21,7 +29,7 @@ def with_attention(status: ComponentStatus, today: date) -> ComponentStatus:
         needs.append(("relubricate", lubrication.used, lubrication.due))
     # Rank 0 is overdue and 1 is due soon. Among equals a replacement goes first: it makes greasing moot.
     ranked = [
-        (0 if (used or 0) >= 1 else 1 if due <= today + NOTICE[action] else 2, action, due)
+        (0 if (used or 0) >= 1 else 1 if due <= today + notice[action] else 2, action, due)
         for action, used, due in needs
         if due
     ]
@@ -34,5 +42,5 @@ def with_attention(status: ComponentStatus, today: date) -> ComponentStatus:
     elif any(warning.code not in DATA_CODES for warning in status.warnings):
         attention = "check"
     else:
-        attention = "unknown" if status.life_used is None else "ok"
+        attention = "unknown" if status.life_used is None or silent else "ok"
     return replace(status, attention=attention, next_action=action, next_due=due)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 
 from msgspec.structs import replace
@@ -20,10 +20,10 @@ from axislife.models.projection.life import Life
 from axislife.models.projection.past import changed_settings
 from axislife.models.projection.service import Circumstances, service_of
 from axislife.models.quality import axis_findings
-from axislife.models.silence import missed_hours
-from axislife.models.status import AxisStatus, ComponentStatus
-from axislife.models.units import HOUR
-from axislife.models.usage import History, PartUsage, axis_total, part_total
+from axislife.models.silence import is_silent, missed_hours
+from axislife.models.status import AxisStatus, ComponentStatus, LubricationStatus
+from axislife.models.units import DAY, HOUR
+from axislife.models.usage import NO_PART_USE, History, PartUsage, axis_total, part_total
 
 
 class AxisProjection:
@@ -36,11 +36,10 @@ class AxisProjection:
         self.duty = Duty(history, given.as_of, given.hours_per_day, self.whole)
         self.lives: dict[str, Life] = {}
         """By the part's id on the axis."""
+        self._owners = {part.id: owner for owner in self.axis.components for part in owner.members or (owner,)}
         self._members: dict[str, list[Life]] = {}
         for component in self.axis.components:
-            ids = [member.id for member in component.members or (component,)]
-            own = (part for part in self.axis.fitted if part.id in ids)
-            self._members[component.id] = [self._life(component, part) for part in own]
+            self._members[component.id] = [self._life(component, part) for part in self.axis.parts_of(component)]
             self.lives |= {life.part.id: life for life in self._members[component.id]}
 
     @cached_property
@@ -49,10 +48,19 @@ class AxisProjection:
         found = axis_findings(self.axis, self.whole, recent, self.given.hours_per_day, self.given.as_of)
         return [*found, *self.given.findings]
 
+    @cached_property
+    def _missed_hours(self) -> float | None:
+        return missed_hours(self.history, self.whole, self.given.as_of)
+
+    @property
+    def silent(self) -> bool:
+        return is_silent(self.whole, self._missed_hours, self.given.as_of)
+
     def status(self) -> AxisStatus:
         whole = self.whole
         share = min(whole.measured_travel / whole.travel, 1.0) if whole.travel else None
         measured = share if share is not None else float(self.axis.signals.load is not None)
+        timed = all(usage.axis.running_time or not usage.axis.travel for usage in self._record)
         chances = [
             chance
             for life in self.lives.values()
@@ -76,15 +84,38 @@ class AxisProjection:
             last_sample=instant(whole.max_time) if whole.covered else None,
             failure_probability=_any_of(chances) if chances else None,
             site=self.given.site,
-            missed_hours=missed_hours(self.history, whole, self.given.as_of),
+            missed_hours=self._missed_hours,
+            silent=self.silent,
+            strokes=round(whole.strokes),
+            running_hours=whole.running_time / HOUR if timed else None,
+            mean_speed_m_s=whole.travel / whole.running_time if timed and whole.travel else None,
+            top_speed_m_s=whole.max_speed if whole.travel else None,
+            timezone=str(self.given.timezone),
             **self._friction()._asdict(),
         )
 
     def components(self) -> list[ComponentStatus]:
         rows = [row for component in self.axis.components for row in self._rows(component)]
-        return [with_attention(row, self.given.as_of.date()) for row in rows]
+        return [with_attention(row, self.given.now.date(), silent=self.silent) for row in rows]
+
+    def lubrication(self) -> dict[str, LubricationStatus]:
+        """By the full id of each component that needs any."""
+        found = {self._id(component.id): self._lubrication(component) for component in self.axis.components}
+        return {id: status for id, status in found.items() if status}
+
+    def _lubrication(self, component: Component) -> LubricationStatus | None:
+        lives = self._members[component.id]
+        since = self._last_greased(component, lives)
+        return lubrication_status(component, since, lives[0].service, self.history, self.duty, self.given.now)
+
+    def _failed_at(self, life: Life) -> datetime | None:
+        ids = [self._id(life.part.id), self._id(self._owners[life.part.id].id)]
+        event, since = latest(self.given.events, ("fail", "replace"), ids), life.service.since
+        return event.at if event and event.action == "fail" and not (since and since > event.at) else None
 
     def _friction(self) -> FrictionTrend:
+        if self.axis.load_missing:
+            return FrictionTrend()
         table = self.axis.table
         drag = drive_force_from_torque(table, 2 * table.drag_torque, 0.0, 1.0) if self.axis.load_conversion[1] else 0.0
         replaced = [life.service.since for life in self.lives.values() if life.service.replaced]
@@ -101,7 +132,7 @@ class AxisProjection:
         same_record = record.min_time == self.whole.min_time
         duty = self.duty if same_record else Duty(self.history, self.given.as_of, self.given.hours_per_day, record)
         service = service_of(part.component, latest(self.given.events, ("replace",), ids), record, duty, self.given)
-        return Life(part, service, self.history, duty, self.given.as_of, restate=self._logged_part(owner) is not None)
+        return Life(part, service, self.history, duty, self.given.now, restate=self._logged_part(owner) is not None)
 
     def _logged_part(self, component: Component) -> str | None:
         put_in = [e.part for e in self.given.events if e.part and e.subject == self._id(component.id)]
@@ -126,15 +157,27 @@ class AxisProjection:
                 kind=component.kind,
                 part=component.part,
                 static_safety=min(safeties, default=None),
+                missing=list(dict.fromkeys(key for member in rows for key in member.missing)),
+                failed_at=min(filter(None, (member.failed_at for member in rows)), default=None),
             )
+        price, lead_time, end = component.price, component.lead_time, row.end_of_life.expected
         yield replace(
             row,
-            lubrication=lubrication_status(component, since, life.service, self.history, self.duty, self.given.as_of),
+            lubrication=self._lubrication(component),
+            stand_in=component.stand_in,
+            part_note=component.part_note,
+            lead_time_days=lead_time and lead_time / DAY,
+            order_by=end - timedelta(days=math.ceil(round(lead_time / DAY, 6))) if end and lead_time else None,
+            price=price.amount if price else None,
+            currency=price.currency if price else None,
+            stock_number=component.stock_number,
             warnings=[*dict.fromkeys(own), *self._history_findings(component, life, since), *self.findings],
         )
 
     def _life_row(self, life: Life) -> ComponentStatus:
         component, lifetime, recent = life.part.component, life.lifetime, self._under_load(life)
+        if not life.part.load_known:
+            lifetime, recent = _without_loads(lifetime), _without_loads(recent)
         blocks = life.blocks()
         worst = max(blocks, key=lambda block: (block.life_used or 0.0, block.equivalent_load_n or 0.0))
         peak = max((block.max_load for block in lifetime.blocks), default=-1.0)
@@ -159,6 +202,9 @@ class AxisProjection:
             site=self.given.site,
             in_service_since=life.service.since or life.service.first_sample,
             prior_km=(life.service.prior or 0.0) / 1000,
+            missing=list(life.part.missing),
+            failed_at=self._failed_at(life),
+            timezone=str(self.given.timezone),
             **component.particulars(lifetime, recent),
         )
 
@@ -180,7 +226,7 @@ class AxisProjection:
         service, first = life.service, life.service.first_sample
         if service.since and service.since > self.given.as_of:
             yield Finding(
-                "no_data", f"The part is installed on {service.since:%Y-%m-%d}, after the time of these figures."
+                "no_data", f"The part is installed on {self.given.day(service.since)}, after the time of these figures."
             )
         elif first and service.prior is None:
             remedy = (
@@ -189,13 +235,14 @@ class AxisProjection:
                 else "`prior: extrapolate` needs `installed`."
             )
             yield Finding(
-                "unknown_history", f"Its use before {first:%Y-%m-%d} is not known, so life is overstated. {remedy}"
+                "unknown_history",
+                f"Its use before {self.given.day(first)} is not known, so life is overstated. {remedy}",
             )
         elif first and greased and component.schedule.distance and service.travel_before_record(greased) is None:
             yield Finding(
                 "unknown_history",
-                f"Its travel from the greasing on {greased:%Y-%m-%d} until {first:%Y-%m-%d} is not known, "
-                "so the next may be due sooner. Give `installed` and `prior`.",
+                f"Its travel from the greasing on {self.given.day(greased)} until {self.given.day(first)} is not "
+                "known, so the next may be due sooner. Give `installed` and `prior`.",
             )
         usages = self.history.between(service.since, self.given.as_of)
         yield from changed_settings(life.part.id, usages, self.given)
@@ -207,8 +254,14 @@ class AxisProjection:
             )
 
 
-def _shortness(row: ComponentStatus) -> tuple[float, float]:
-    return math.inf if row.remaining_km is None else row.remaining_km, -(row.life_used or 0.0)
+def _without_loads(usage: PartUsage) -> PartUsage:
+    """What was summed for a mass or a constant that is missing means nothing."""
+    return usage._replace(blocks=(), part=NO_PART_USE._replace(short_stroke_travel=usage.part.short_stroke_travel))
+
+
+def _shortness(row: ComponentStatus) -> tuple[bool, float, float]:
+    """A module's life is unknown while that of a member is."""
+    return not row.missing, math.inf if row.remaining_km is None else row.remaining_km, -(row.life_used or 0.0)
 
 
 def _any_of(chances: Sequence[float]) -> float:

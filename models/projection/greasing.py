@@ -1,7 +1,7 @@
 """How much of a relubrication interval is used, and when the next is due."""
 
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any, Literal
 
 from axislife.models.duty import Duty
@@ -14,18 +14,21 @@ from axislife.models.usage import History, Usage
 
 
 def lubrication_status(
-    component: Component, since: datetime | None, service: Service, history: History, duty: Duty, as_of: datetime
+    component: Component, since: datetime | None, service: Service, history: History, duty: Duty, now: datetime
 ) -> LubricationStatus | None:
     """`since` is the last relubrication, replacement or installation, or else the first sample."""
     distance, interval = component.schedule
+    stated, as_of = component.lubrication, now.astimezone(UTC)
     if component.oiled:
-        return LubricationStatus(lubricant="oil", amount=component.lubricant_amount)
+        return LubricationStatus(lubricant="oil", amount=component.lubricant_amount, name=stated.name, note=stated.note)
     if not distance and not interval:
         return None
     settings: dict[str, Any] = {
         "distance_km": distance and distance / 1000,
         "interval_days": interval and interval / DAY,
         "amount": component.lubricant_amount,
+        "name": stated.name,
+        "note": stated.note,
     }
     if since is None or since > as_of:
         return LubricationStatus(**settings)
@@ -41,12 +44,13 @@ def lubrication_status(
     if distance and service.first_sample:
         shares.append(travel / distance)
         if travel >= distance:
-            by_distance = Forecast(day_of_crossing(lambda moment: travel_by(moment) / distance, since, as_of))
+            by_distance = Forecast(day_of_crossing(lambda moment: travel_by(moment) / distance, since, now))
         else:
-            by_distance = forecast(distance - travel, duty.pace(_grease_travel), as_of)
+            by_distance = forecast(distance - travel, duty.pace(_grease_travel), now)
     if interval:
         shares.append((as_of - since).total_seconds() / interval)
-        by_interval = (since + timedelta(seconds=interval)).date() if interval <= HORIZON_DAYS * DAY else None
+        if interval <= HORIZON_DAYS * DAY:
+            by_interval = (since.astimezone(now.tzinfo) + timedelta(seconds=interval)).date()
 
     due = _sooner(by_distance.expected, by_interval)
     reason: Literal["distance", "interval"] = "interval" if due == by_interval else "distance"
@@ -58,6 +62,7 @@ def lubrication_status(
         earliest=_sooner(by_distance.earliest, by_interval) if has_interval else None,
         latest=_sooner(by_distance.latest, by_interval) if has_interval else None,
         basis=by_distance.basis,
+        by_default=due is not None and reason not in stated.model_fields_set,
         since=since,
         travel_km=travel / 1000 if service.first_sample else None,
         **settings,

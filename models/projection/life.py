@@ -1,7 +1,7 @@
 """How much of a part's rated life is used, and when the rest will be."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 
 from axislife.models.duty import Duty
@@ -19,11 +19,11 @@ class Life:
     """Lists hold one value for each block, and are empty where it cannot be known."""
 
     def __init__(
-        self, part: Fitted, service: Service, history: History, duty: Duty, as_of: datetime, restate: bool
+        self, part: Fitted, service: Service, history: History, duty: Duty, now: datetime, restate: bool
     ) -> None:
         self.part, self.service, self.duty = part, service, duty
-        self._history, self._as_of, self._restate = history, as_of, restate
-        self.lifetime = self.usage(history.between(service.since, as_of))
+        self._history, self._now, self._as_of, self._restate = history, now, now.astimezone(UTC), restate
+        self.lifetime = self.usage(history.between(service.since, self._as_of))
         self.recent = self.usage(duty.running)
         """It may reach back before a replacement: the new part will have the same work."""
 
@@ -32,7 +32,7 @@ class Life:
 
     def damage(self, usage: PartUsage) -> list[float]:
         """By the blocks that the part has today."""
-        damages = self.part.component.life_used(usage)
+        damages = None if self.part.missing else self.part.component.life_used(usage)
         if damages is None:
             return []
         count = len(self.part.blocks)
@@ -77,13 +77,13 @@ class Life:
 
     def end(self) -> Forecast:
         if max(self.used, default=0.0) >= 1 and self.service.first_sample:
-            day = day_of_crossing(self.used_by, self.service.since or self.service.first_sample, self._as_of)
+            day = day_of_crossing(self.used_by, self.service.since or self.service.first_sample, self._now)
             return Forecast(day, basis="observed" if self.duty.weeks else "planned")
         if self.remaining is None:
             return Forecast()
         block = self.metres_left.index(self.remaining)
         pace = self.duty.pace(lambda usages: (self.damage(self.usage(usages)) or [0.0] * (block + 1))[block])
-        return forecast(1 - self.used[block], pace, self._as_of)
+        return forecast(1 - self.used[block], pace, self._now)
 
     def used_by(self, moment: datetime) -> float:
         """Of the worst block, at some time in this service."""
@@ -121,7 +121,7 @@ class Life:
 
     def blocks(self) -> list[BlockStatus]:
         places, sums = self.part.component.places(), self.lifetime.blocks
-        loaded = self.part.law.exponent and len(sums) == len(self.part.blocks)
+        loaded = self.part.law.exponent and self.part.load_known and len(sums) == len(self.part.blocks)
         return [
             BlockStatus(
                 block=i + 1,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from axislife.models.duty import Duty, instant
 from axislife.models.findings import Finding
@@ -30,6 +30,14 @@ class Circumstances:
     """What the store knows against the axis's data, beyond its sums."""
     accepted_settings: Container[tuple[str, str]] | None = None
     """A part's id with the digest of today's settings, or of earlier ones that the user has accepted. None: any."""
+
+    @property
+    def now(self) -> datetime:
+        """`as_of` on the machine's clock, so that the dates which follow from it are the machine's days."""
+        return self.as_of.astimezone(self.timezone)
+
+    def day(self, moment: datetime) -> date:
+        return moment.astimezone(self.timezone).date()
 
     def local(self, moment: datetime | None) -> datetime | None:
         """A time from the fleet file, in UTC. One without an offset is in the machine's time zone."""
@@ -73,11 +81,12 @@ def service_of(
 
 
 def day_of_crossing(used_by: Callable[[datetime], float], start: datetime, end: datetime) -> date:
-    """The UTC day on which a use that only rises reached 1, given that it had by `end`."""
-    first, last = start.date(), end.date()
+    """The day, in the time zone of `end`, on which a use that only rises reached 1, given that it had by then."""
+    first, last = start.astimezone(end.tzinfo).date(), end.date()
     while first < last:
         middle = first + (last - first) // 2
-        if used_by(datetime.combine(middle + timedelta(days=1), datetime.min.time(), end.tzinfo)) >= 1:
+        midnight = datetime.combine(middle + timedelta(days=1), datetime.min.time(), end.tzinfo)
+        if used_by(midnight.astimezone(UTC)) >= 1:
             last = middle
         else:
             first = middle + timedelta(days=1)

@@ -14,6 +14,7 @@ from axislife.services.times import parse_time
 if TYPE_CHECKING:
     from axislife.models.maintenance import Action, Event
     from axislife.services.maintenance.alerts import Alert
+    from axislife.streams.fleet import Fleet
 
 _STYLES = {"critical": "bold red", "warning": "yellow", "info": ""}
 
@@ -24,6 +25,8 @@ class LogAction(StrEnum):
     RELUBRICATE = "relubricate"
     REPLACE = "replace"
     INSPECT = "inspect"
+    FAIL = "fail"
+    SKIP = "skip"
     LIST = "list"
     WITHDRAW = "withdraw"
 
@@ -39,18 +42,22 @@ def log(
     part: Annotated[
         str | None, typer.Option("--part", metavar="NAME", help="The part put in, if it is another one.")
     ] = None,
+    failed: Annotated[bool, typer.Option("--failed", help="The part was replaced because it had failed.")] = False,
     fleet: FleetPath = DEFAULT_FLEET,
     store: StoreName = DEFAULT_STORE,
     as_json: AsJson = False,
 ) -> None:
-    """Record a relubrication, replacement or inspection, list the log, or withdraw a mistaken entry."""
+    """Record maintenance or a failure, list the log, or withdraw a mistaken entry.
+
+    `skip` records a task that could not be done, which stays due. `inspect` ends a `shock` warning.
+    """
     from axislife.services.maintenance import log as maintenance
     from axislife.streams.fleet import load_fleet
     from axislife.streams.store import open_store
 
     recording = action not in (LogAction.LIST, LogAction.WITHDRAW)
-    if not recording and any((at, by, note, part)):
-        raise InputError(f"`log {action}` takes none of --at, --by, --note and --part.")
+    if not recording and any((at, by, note, part, failed)):
+        raise InputError(f"`log {action}` takes none of --at, --by, --note, --part and --failed.")
     if action is LogAction.WITHDRAW and not (id and id.isdecimal() and len(id) < 20):
         raise InputError("Give the number of the entry to withdraw. `axislife log list` shows them.")
     if recording and not id:
@@ -60,20 +67,35 @@ def log(
         plant.check_subject(subject)  # Before a store is made for nothing.
     with open_store(store, create=recording) as opened:
         if action is LogAction.LIST:
-            _show_events(maintenance.list_events(opened, plant, id), as_json)
+            _show_events(maintenance.list_events(opened, plant, id), plant, as_json)
             return
         if recording:
             done = cast("Action", action.value)
-            event = maintenance.log_event(opened, plant, done, subject, at=moment, by=by, note=note, part=part)
+            event = maintenance.log_event(
+                opened, plant, done, subject, at=moment, by=by, note=note, part=part, failed=failed
+            )
         else:
             event = maintenance.withdraw(opened, plant, int(subject))
     if as_json:
         print_json(event)
-    else:
-        say(
-            f"{'Logged' if recording else 'Withdrew'} entry {event.id} in {opened.name}: {event.action} "
-            f"{event.subject}{f' with {event.part}' if event.part else ''}, {event.at:%Y-%m-%d %H:%M} UTC."
-        )
+        return
+    say(
+        f"{'Logged' if recording else 'Withdrew'} entry {event.id} in {opened.name}: {_action(event)} "
+        f"{event.subject}{f' with {event.part}' if event.part else ''}, {_time(event, plant)}."
+    )
+    if recording and event.part and (part_put_in := plant.catalogue.identify(event.part)).is_label:
+        say(part_put_in.note, "yellow")
+
+
+def _action(event: "Event") -> str:
+    return "replace (failed)" if event.action == "replace" and event.failed else event.action
+
+
+def _time(event: "Event", plant: "Fleet") -> str:
+    from axislife.services.wording import local_time
+
+    machine = plant.by_id.get(event.subject.split("/")[0])
+    return local_time(event.at, machine.timezone if machine else "UTC")
 
 
 def alerts(
@@ -120,7 +142,7 @@ def alerts(
         raise Outage(f"Not all was delivered ({'; '.join(failed)}).")
 
 
-def _show_events(events: Sequence["Event"], as_json: bool) -> None:
+def _show_events(events: Sequence["Event"], plant: "Fleet", as_json: bool) -> None:
     if as_json:
         print_json(events)
         return
@@ -128,13 +150,13 @@ def _show_events(events: Sequence["Event"], as_json: bool) -> None:
         (
             "dim" if event.withdrawn_at else "",
             event.id,
-            f"{event.at:%Y-%m-%d %H:%M}",
-            f"{event.action} (withdrawn)" if event.withdrawn_at else event.action,
+            _time(event, plant),
+            f"{_action(event)} (withdrawn)" if event.withdrawn_at else _action(event),
             *(event.subject, event.part, event.by, event.note),
         )
         for event in events
     ]
-    _show_rows(("Entry", "Time (UTC)", "Action", "Subject", "Part", "By", "Note"), rows, "The log is empty.")
+    _show_rows(("Entry", "Time", "Action", "Subject", "Part", "By", "Note"), rows, "The log is empty.")
 
 
 def _show_alerts(found: Sequence["Alert"], as_json: bool) -> None:

@@ -1,11 +1,14 @@
 """The commands that show what the fleet file and the catalogue hold."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from axislife.services.cli.options import DEFAULT_FLEET, AsJson, FleetPath
 from axislife.services.cli.terminal import console, print_json, say
+
+if TYPE_CHECKING:
+    from axislife.services.engineering.checking import CheckedFleet
 
 MOST_MACHINES_NAMED = 12
 
@@ -31,6 +34,7 @@ def check(fleet: FleetPath = DEFAULT_FLEET, as_json: AsJson = False) -> None:
                 say(f"\n--- {ids[0]}/{axis.id}/{component.id}", "bold cyan")
                 show_sections(component.sections)
         say()
+    _show_gaps(checked)
     counts = (
         f"{count} {one if count == 1 else many}"
         for count, one, many in (
@@ -40,6 +44,20 @@ def check(fleet: FleetPath = DEFAULT_FLEET, as_json: AsJson = False) -> None:
         )
     )
     say(f"{fleet} is valid: {', '.join(counts)}.", "bold")
+
+
+def _show_gaps(checked: "CheckedFleet") -> None:
+    """Last, where they are seen: the numbers that the catalogue lacks, and the keys that a life still needs."""
+    from axislife.services.wording import what_is_missing
+
+    for description in checked.descriptions:
+        for axis in description.axes:
+            for component in axis.components:
+                id = f"{description.machines[0]}/{axis.id}/{component.id}"
+                if component.part_note:
+                    say(f"{id}: {component.part_note}", "yellow")
+                if component.missing:
+                    say(f"{id}: {what_is_missing(component.missing)}", "yellow")
 
 
 def parts(

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from axislife.models.findings import figure, timespan
 from axislife.models.status import RATED_LIFE_NOTE, AxisStatus, ComponentStatus, FleetStatus
+from axislife.models.units import Units
 from axislife.services import wording
 from axislife.services.cli.terminal import console, print_json, say
 
@@ -21,7 +22,7 @@ _WIDE = 130
 _MOST_STYLED_ROWS = 300
 
 
-def show_status(status: FleetStatus, as_json: bool, *, loads: bool = False) -> None:
+def show_status(status: FleetStatus, as_json: bool, *, loads: bool = False, units: Units = "metric") -> None:
     """With `loads`, the engineer's figures behind each life are shown too."""
     if as_json:
         print_json(status)

@@ -14,6 +14,9 @@ class CheckedComponent(Struct, frozen=True):
     kind: str
     part: str | None
     sections: list[Section]
+    missing: list[str]
+    """The keys for want of which it will have no life."""
+    part_note: str | None
 
 
 class CheckedAxis(Struct, frozen=True):
@@ -61,14 +64,15 @@ def _machine_section(machine: Machine) -> Section:
 
 
 def _axis(axis: Axis) -> CheckedAxis:
-    return CheckedAxis(axis.id, settings.axis_section(axis), [_component(part) for part in axis.components])
+    return CheckedAxis(axis.id, settings.axis_section(axis), [_component(axis, part) for part in axis.components])
 
 
-def _component(component: Component) -> CheckedComponent:
+def _component(axis: Axis, component: Component) -> CheckedComponent:
     sections = [
         section(component, part)
         for part in (component, *component.members)
         for section in (settings.part_section, settings.limits_section)
     ]
     sections.append(Section("Service", settings.service_rows(component) + settings.lubrication_rows(component)))
-    return CheckedComponent(component.id, component.kind, component.part, sections)
+    missing = list(dict.fromkeys(key for part in axis.parts_of(component) for key in part.missing))
+    return CheckedComponent(component.id, component.kind, component.part, sections, missing, component.part_note)

@@ -13,6 +13,7 @@ from axislife.services.engineering.calculation import loads, settings
 from axislife.services.engineering.calculation.dates import forecast_section, greasing_rows
 from axislife.services.engineering.calculation.life import life_section, safety_section
 from axislife.services.engineering.calculation.rows import Row, Section, row
+from axislife.services.wording import what_is_missing
 
 __all__ = ["Explanation", "Row", "Section", "explain", "find_component"]
 
@@ -84,7 +85,7 @@ def _member_sections(
     projection: AxisProjection, owner: Component, member: Component, status: ComponentStatus
 ) -> list[Section]:
     life, given = projection.lives[member.id], projection.given
-    loaded = bool(life.part.law.exponent)
+    loaded = bool(life.part.law.exponent) and life.part.load_known
     stretches = projection.history.between(life.service.since, given.as_of)
     terms = [usage.parts[member.id].rated for usage in stretches if member.id in usage.parts]
     changed = len(terms) > 1 or any(rated != life.part.rated for rated in terms)
@@ -93,7 +94,9 @@ def _member_sections(
         sections.append(loads.forces_section(projection.axis, life.part, life.lifetime.axis))
     if len(status.blocks) > 1:
         sections.append(loads.blocks_section(life))
-    sections.append(life_section(life, status, changed))
+    sections.append(
+        Section("Life", [], what_is_missing(status.missing)) if status.missing else life_section(life, status, changed)
+    )
     if loaded:
         sections.append(safety_section(life, status))
     sections += [

@@ -7,7 +7,7 @@ from typing import get_args
 from pydantic import ValidationError
 
 from axislife.models.errors import InputError, Outage
-from axislife.models.kinds import with_part
+from axislife.models.kinds import KINDS, with_part
 from axislife.models.maintenance import Action, Event
 from axislife.services.maintenance.alerts import review_alerts
 from axislife.streams.fleet import Fleet
@@ -32,8 +32,12 @@ def log_event(
     by: str | None = None,
     note: str | None = None,
     part: str | None = None,
+    failed: bool = False,
 ) -> Event:
-    """A time without an offset is in the machine's time zone. `part` names another part that was put in."""
+    """A time without an offset is in the machine's time zone.
+
+    Of a replacement, `part` names another part that was put in, and `failed` says that the old one had failed.
+    """
     if action not in get_args(Action):
         raise InputError(f"'{action}' is no action. The actions are: {', '.join(get_args(Action))}.")
     fleet.check_subject(subject)
@@ -48,9 +52,15 @@ def log_event(
             raise InputError(f"The {what} is longer than {LONGEST_TEXT[what]:,} characters.")
     if part and action != "replace":
         raise InputError("Only a replacement can name a part.")
-    part = _fitting_part(fleet, subject, part) if part else None
+    if failed and action not in ("replace", "fail"):
+        raise InputError("Only a replacement can be of a failed part.")
+    if (failed := failed or action == "fail") and subject.count("/") != 2:
+        raise InputError(f"Name the component that failed, as machine/axis/component: '{subject}' is not one.")
+    part = _fitting_part(fleet, subject, part) if part and part.strip() else None
     with store.writing() as connection:
-        event = add_event(connection, subject, action, min(at, now), part=part, by=by or None, note=note or None)
+        event = add_event(
+            connection, subject, action, min(at, now), part=part, by=by or None, note=note or None, failed=failed
+        )
     _show(store, fleet, event)
     return event
 
@@ -76,16 +86,18 @@ def list_events(store: Store, fleet: Fleet, subject: str | None = None) -> list[
 
 
 def _fitting_part(fleet: Fleet, subject: str, name: str) -> str:
-    """The part's name in the catalogue, if it can take the component's place."""
+    """The part's name in the catalogue, or else the label as it is, if it can take the component's place."""
     machine, axis = select_axes(fleet, [subject])[0]
     by_id = {f"{machine.axis_id(axis)}/{component.id}": component for component in axis.components}
     if not (old := by_id.get(subject)):
         raise InputError(
             f"A part replaces one whole component, such as {next(iter(by_id))}, and '{subject}' is not one."
         )
-    part = fleet.catalogue.find(name)
-    if part.kind != old.kind:
+    part = fleet.catalogue.identify(name)
+    if part.kind not in ("", old.kind) and old.kind in KINDS:
         raise InputError(f"{part.name} is a {part.kind}, but {subject} is a {old.kind}.")
+    if part.name == old.part:
+        return part.name
     try:
         new = with_part(old, part.name)
         axis.with_components(new if component is old else component for component in axis.components)
@@ -99,7 +111,7 @@ def _show(store: Store, fleet: Fleet, event: Event) -> None:
     if event.subject not in fleet.subjects():
         return
     try:
-        review_alerts(store, fleet, datetime.now(UTC), [event.subject], at_once=event.action == "replace")
+        review_alerts(store, fleet, datetime.now(UTC), [event.subject], at_once=event.action in ("replace", "inspect"))
     except Outage as outage:
         # To fail now would have the user log it twice.
         logging.getLogger("axislife").warning(f"The log is changed, but the figures follow later. {outage}")

@@ -21,8 +21,8 @@ from pydantic_core.core_schema import ValidationInfo, ValidatorFunctionWrapHandl
 from axislife.models.axis import Axis, refuse_repeated_ids
 from axislife.models.catalogue import Catalogue, builtin_catalogue
 from axislife.models.errors import InputError, suggestion
-from axislife.models.settings import Duration, KeyProblem, Name, Settings
-from axislife.models.units import conversion
+from axislife.models.settings import Duration, KeyProblem, Label, Name, Settings
+from axislife.models.units import Units, conversion
 from axislife.streams.feed import Feed
 from axislife.streams.fleet.alerting import Alerting
 from axislife.streams.fleet.source import Source
@@ -90,6 +90,8 @@ class FileSettings(Settings):
 
 class Machine(Settings):
     id: Name
+    name: Label | None = None
+    """What people call it. The history is kept under the id."""
     site: str | None = None
     timezone: Annotated[str, AfterValidator(_check_timezone)] = "UTC"
     hours_per_day: Annotated[float, Field(gt=0, le=24)] = 24.0
@@ -108,6 +110,10 @@ class Machine(Settings):
         if self.sampling == "periodic" and (self.time.interval or 0) > self.max_gap:
             raise KeyProblem("max_gap", "must be longer than `time.interval`, or every step would be a gap.")
         return self
+
+    @property
+    def display_name(self) -> str:
+        return self.name or self.id
 
     def axis_id(self, axis: Axis) -> str:
         return f"{self.id}/{axis.id}"
@@ -146,6 +152,8 @@ class Fleet(Settings):
     catalogues: tuple[str, ...] = ()
     machines: Annotated[tuple[Machine, ...], Field(min_length=1)]
     alerts: Alerting = Alerting()
+    units: Units = "metric"
+    """Of what people read. JSON, tables and SQL keep the units in their names."""
     keep_samples: Annotated[int, BeforeValidator(_read_size)] = 200_000_000
     """Bytes, for each axis."""
     catalogue: Annotated[InstanceOf[Catalogue], Field(default_factory=builtin_catalogue, exclude=True, repr=False)]

@@ -20,6 +20,7 @@ _COLUMNS = (
     _table.note,
     _table.logged_at,
     _table.withdrawn_at,
+    _table.failed,
 )
 
 
@@ -32,6 +33,7 @@ def add_event(
     part: str | None = None,
     by: str | None = None,
     note: str | None = None,
+    failed: bool = False,
 ) -> Event:
     statement = insert(schema.events).values(
         machine=subject.split("/")[0],
@@ -41,6 +43,7 @@ def add_event(
         part=part,
         done_by=by,
         note=note,
+        failed=failed,
         logged_at=datetime.now(UTC),
     )
     return Event(*connection.execute(statement.returning(*_COLUMNS)).one())

@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import msgspec
 from sqlalchemy import Connection, delete, select
 
 from axislife.models.findings import Finding
-from axislife.models.status import AxisStatus, ComponentStatus, FleetStatus, LubricationStatus
+from axislife.models.status import AxisStatus, ComponentStatus, FleetStatus, LifeRange, LubricationStatus
 from axislife.streams.fleet import Fleet
 from axislife.streams.ledger.locking import BATCH, lock_axes
+from axislife.streams.status.forecasts import keep_forecasts, present_forecasts
 from axislife.streams.status.history import plan_history, write_history
 from axislife.streams.status.projecting import (
     AXES_AT_ONCE,
@@ -57,10 +59,11 @@ def outdated(store: Store, axes: Sequence[Located], now: datetime, grace: timede
             batch = axes[first : first + BATCH]
             for (machine, axis), sources in zip(batch, read_sources(connection, batch, now), strict=True):
                 as_of, derived_from, last_sample = written.get(machine.axis_id(axis), (None, None, None))
+                zone = ZoneInfo(machine.timezone)
                 if (
                     as_of is None
                     or not timedelta() <= now - as_of <= MAX_AGE
-                    or as_of.date() != now.date()
+                    or as_of.astimezone(zone).date() != now.astimezone(zone).date()
                     or (
                         now - as_of >= grace
                         and (last_sample == as_of or derived_from != digest(machine, axis, sources))
@@ -76,9 +79,13 @@ def refresh(store: Store, axes: Sequence[Located], now: datetime) -> None:
         with projections(store, axes[:AXES_AT_ONCE], now) as found:
             shown = [(projection, Projected(projection.status(), projection.components())) for projection, _ in found]
             history = plan_history(shown)
-        done = len(history) or len(shown)
-        axes, shown = axes[done:], shown[:done]
-        axis_rows = [_axis_row(s.axis, now, sources) for (_, s), (_, sources) in zip(shown, found, strict=False)]
+            shown = shown[: len(history) or None]
+            forecasts = present_forecasts(shown)
+        axis_rows = [
+            _axis_row(status.axis, now, sources) | {"machine_name": machine.display_name}
+            for (machine, _), (_, status), (_, sources) in zip(axes, shown, found, strict=False)
+        ]
+        axes = axes[len(shown) :]
         part_rows = [_part_row(part, now) for _, status in shown for part in status.components]
         ids = [row["id"] for row in axis_rows]
         with store.writing() as connection:
@@ -87,6 +94,7 @@ def refresh(store: Store, axes: Sequence[Located], now: datetime) -> None:
             upsert(connection, schema.axis_status, axis_rows)
             upsert(connection, schema.part_status, part_rows)
             write_history(connection, history)
+            keep_forecasts(connection, forecasts)
 
 
 def drop_departed(store: Store, fleet: Fleet) -> None:
@@ -124,8 +132,17 @@ def _part_row(part: ComponentStatus, now: datetime) -> dict[str, Any]:
         _columns(part, schema.part_status.c.keys(), part.warnings, now)
         | {f"end_of_life_{name}": getattr(life, name) for name in life.__struct_fields__}
         | {f"lubrication_{name}": getattr(lubrication, name) for name in ("used", "due", "reason", "since", "amount")}
-        | {"axis": part.axis_id}
+        | {"lubricant_name": lubrication.name, "lubrication_note": lubrication.note}
+        | {"axis": part.axis_id, "missing": ", ".join(part.missing), "refill_due": lubrication.refill_due}
+        | _range_columns(part.range)
     )
+
+
+def _range_columns(span: LifeRange | None) -> dict[str, Any]:
+    ends = (*span.life_used, *span.end_of_life) if span else (None,) * 4
+    cause = f"{span.causes[0].key} ({span.causes[0].origin})" if span and span.causes else None
+    names = "life_used_low", "life_used_high", "end_of_life_early", "end_of_life_late"
+    return dict(zip(names, ends, strict=True), range_cause=cause)
 
 
 def _columns(

@@ -8,7 +8,7 @@ from axislife.models.units import HOUR
 from axislife.models.usage import AxisSums
 from axislife.services.engineering.calculation.rows import Row, Section, digits, row, vector
 
-_ESTIMATE = "m · (a − gx) − process.force.x + sign(v) · (µ · m · |g across x| + drag)"
+_ESTIMATE = "m · (a − gx) − process.force.x + sign(v) · (µ · m · |g across x| + drag) + viscous · v"
 _FROM_TORQUE = (
     "Ts = (T − inertia · α − sign(v) · drag_torque) · ratio; "
     "Fd = 2π · Ts · η / lead while driving, else 2π · Ts / (η · lead)"

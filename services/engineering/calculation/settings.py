@@ -2,13 +2,11 @@
 
 from typing import Any
 
-from pydantic import BaseModel
-
 from axislife.models.axis import UNMAPPED, Axis
 from axislife.models.findings import Factor
 from axislife.models.kinds.component import Component
 from axislife.models.kinds.rolling import RollingComponent
-from axislife.models.settings import ForceVector, Point
+from axislife.models.settings import ForceVector, Point, Settings, Span
 from axislife.models.units import DAY
 from axislife.models.usage import PartUsage
 from axislife.services.engineering.calculation.rows import Origin, Row, Section, digits, row, vector
@@ -22,7 +20,7 @@ _DERIVED = {
 }
 
 
-def setting(model: BaseModel, path: str, unit: str = "", symbol: str = "", instead: Any = None) -> Row:
+def setting(model: Settings, path: str, unit: str = "", symbol: str = "", instead: Any = None) -> Row:
     """The row of a dotted key. `instead` is what holds where the key has no value."""
     *parents, key = path.split(".")
     for parent in parents:
@@ -35,14 +33,20 @@ def setting(model: BaseModel, path: str, unit: str = "", symbol: str = "", inste
         value = str(value).lower()
     elif isinstance(value, float):
         value *= scale
-    return row(symbol, path, value, unit, "fleet file" if key in model.model_fields_set else "default")
+    origin: Origin = "fleet file" if key in model.model_fields_set else "default"
+    span = dict(model.spans()).get((key,))
+    return row(symbol, path, value, unit, origin, _middle_of(span, scale) if span else "")
+
+
+def _middle_of(span: Span, scale: float) -> str:
+    return f"the middle of {digits(span[0] * scale)} to {digits(span[1] * scale)}"
 
 
 def axis_section(axis: Axis) -> Section:
     centre, signals, drive = axis.center_of_mass, axis.signals, axis.drive
     rows = [
         setting(axis, "mounting"),
-        setting(axis, "mass", "kg", "m", 0.0),
+        setting(axis, "mass", "kg", "m"),
         setting(axis, "center_of_mass", "mm"),
         setting(axis, "payload.mass", "kg"),
         setting(axis, "payload.center_of_mass", "mm", instead=centre),
@@ -50,6 +54,7 @@ def axis_section(axis: Axis) -> Section:
         setting(axis, "process.point", "mm", instead=centre),
         setting(axis, "friction.coefficient", symbol="µ", instead=axis.friction_coefficient),
         setting(axis, "friction.drag", "N"),
+        setting(axis, "friction.viscous", "N·s/m"),
         setting(axis, "deadband", "mm"),
         setting(axis, "max_speed", "m/s"),
         setting(axis, "acceleration", "m/s²") if axis.acceleration else setting(axis, "acceleration", instead="none"),
@@ -95,9 +100,12 @@ def origin_of(owner: Component, component: Component, key: str) -> Origin:
 
 def part_section(owner: Component, component: Component) -> Section:
     part = owner.origin.part
-    rows = [row("", "kind", component.kind, "", "catalogue" if part else "fleet file")]
+    told: Origin = "catalogue" if part and part.kind else "fleet file" if "kind" in owner.origin.given else "default"
+    rows = [row("", "kind", component.kind, "", told, "by its id and keys" if told == "default" else "")]
     if part and component is owner:
-        rows.append(row("", "part", part.name, "", "fleet file", part.source))
+        rows.append(row("", "part", part.name, "", "fleet file", "" if part.stand_in else part.source))
+        if part.stand_in:
+            rows.append(row("", "Stand-in", part.stand_in, "", "catalogue", part.source))
     rows += [_input(owner, component, factor) for factor in component.inputs()]
     title = "Part" if component is owner else f"Part: {component.id}"
     return Section(title, rows, part.note if part and component is owner else "")
@@ -114,6 +122,8 @@ def _input(owner: Component, component: Component, factor: Factor) -> Row:
         origin, remark = "catalogue", f"class {given['preload']}"
     elif factor.key == "moment_ratings" and origin == "fleet file" and remark not in given[factor.key]:
         origin = "catalogue"
+    if (span := dict(owner.spans()).get((factor.key,))) and isinstance(factor.value, float) and sum(span):
+        remark = _middle_of(span, 2 * factor.value / sum(span))
     return row(factor.symbol, factor.key, factor.value, factor.unit, origin, remark)
 
 
@@ -124,7 +134,8 @@ def limits_section(owner: Component, component: Component, use: tuple[PartUsage,
         origin = origin_of(owner, component, "min_static_safety")
         rows.append(row("", "Least static safety", component.min_static_safety, "", origin, "min_static_safety"))
     if isinstance(component, RollingComponent):
-        rows.append(row("", "Mean load", component.dynamic_rating / 2, "N", "computed", "0.5 · C"))
+        if component.dynamic_rating:
+            rows.append(row("", "Mean load", component.dynamic_rating / 2, "N", "computed", "0.5 · C"))
         if component.static_rating:
             rows.append(row("", "Peak load", component.static_rating / 2, "N", "computed", "0.5 · C0"))
         if component.short_stroke:
@@ -149,12 +160,15 @@ def limits_section(owner: Component, component: Component, use: tuple[PartUsage,
 
 
 def service_rows(component: Component) -> list[Row]:
-    prior = component.prior
+    prior, price = component.prior, component.price
     return [
         setting(component, "installed", instead="at the first sample"),
         row("", "prior", prior / 1e3, "km", "fleet file")
         if isinstance(prior, float)
         else setting(component, "prior", instead="none"),
+        *([row("", "lead_time", component.lead_time / DAY, "days", "fleet file")] if component.lead_time else []),
+        *([row("", "price", price.amount, price.currency or "", "fleet file")] if price else []),
+        *([setting(component, "stock_number")] if component.stock_number else []),
     ]
 
 
@@ -177,6 +191,9 @@ def lubrication_rows(component: Component) -> list[Row]:
             rows.append(row("", f"lubrication.{key}", shown, unit if value else "", origin(key)))
     if component.lubrication.last:
         rows.append(setting(component, "lubrication.last"))
+    rows += [
+        setting(component, f"lubrication.{key}") for key in ("name", "note") if getattr(component.lubrication, key)
+    ]
     if amount := component.lubricant_amount:
         keys = ("oil_rate",) if component.oiled else ("grease_amount", "grease_mass")
         rows.append(row("", "Amount", amount, "", origin(*keys), "for each block, nut or bushing"))

@@ -20,6 +20,7 @@ from axislife.models.usage import Usage, axis_total
 from axislife.services.engineering.explanation import find_component
 from axislife.services.engineering.parts import describe
 from axislife.services.engineering.sizing.restating import APPROXIMATIONS, restate
+from axislife.services.wording import what_is_missing
 
 ADVICE_CODES = frozenset({"short_stroke", "underload", "grease_speed"})
 """Warnings that do not rule a part out."""
@@ -93,6 +94,8 @@ def size(projection: AxisProjection, component_id: str, life: WantedLife) -> Siz
     ran, duty = present.usage(record).axis, present.duty
     if not ran.travel or not ran.covered:
         raise InputError(f"{id} has no travel on record, so there are no loads to size for.")
+    if not present.part.load_known:
+        raise InputError(f"The loads on {id} are not known. {what_is_missing(present.part.missing)}")
     pace = duty.pace(lambda usages: axis_total(usages).travel)
     per_second = (pace.per_day or duty.long_run_pace(ran.travel)) / DAY
     running = axis_total(duty.running)
@@ -148,7 +151,7 @@ def _is_alike(part: Part, component: Component) -> bool:
     shared = [
         (part.values.get(key, usual), getattr(component, key))
         for key, usual in _ALIKE.items()
-        if hasattr(component, key)
+        if getattr(component, key, None) is not None
     ]
     return all(theirs is not None and math.isclose(float(theirs), ours) for theirs, ours in shared)
 
@@ -161,13 +164,13 @@ def _try(projection: AxisProjection, record: Sequence[Usage], component: Compone
         members = other.fit(table)
     except ValueError:
         return "does_not_fit"
-    if _blocks_collide(other):
+    if _blocks_collide(other) or not all(member.load_known for member in members):
         return "does_not_fit"
     lives, safeties, findings, approximations = [], [], [], []
     for member in members:
         usage, notes = restate(record, projection.axis, projection.lives[member.id].part, member)
         own = list(member.component.findings(table, usage, usage))
-        damages = member.component.life_used(usage)
+        damages = None if member.missing else member.component.life_used(usage)
         if damages is None:
             return "misalignment" if any(found.code == "misalignment" for found in own) else "no_life_law"
         lives.append(usage.axis.travel / max(damages) if any(damages) else math.inf)

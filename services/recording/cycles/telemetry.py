@@ -3,13 +3,11 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
 from axislife.models.axis import Axis
 from axislife.models.mechanics import estimated_drive_force, torque_from_drive_force
-from axislife.models.signals import Signals
 from axislife.models.units import HOUR
 from axislife.services.recording.cycles.moves import SHORTEST_RAMP, Phase
 from axislife.streams.frame import Floats, Frame
@@ -29,19 +27,15 @@ class Run:
         units = {"position": "m", "velocity": "m/s"}
         if any(phase.payload != axis.payload.mass for phase in phases):
             units["payload"] = "kg"
-        if any(phase.process_force for phase in phases):
+        # Without a mass, a load that was worked out here would pass for a measured one.
+        if axis.mass is not None and any(phase.process_force for phase in phases):
             units["load"] = "N*m" if self._as_torque else "N"
         if temperature is not None:
             units["temperature"] = "degC"
         self._names = {key: f"{axis.id}'s {key} in the duty cycle" for key in units}
         signals = {key: {"name": self._names[key], "unit": unit} for key, unit in units.items()}
-        exact: dict[str, Any] = {
-            "signals": Signals.model_validate(signals),
-            "deadband": 0.0,
-            "max_speed": max(axis.max_speed, *(2 * abs(phase.velocity) for phase in phases)),
-        }
-        own = {key: getattr(axis, key) for key in axis.known_keys()}
-        self.axis = Axis.model_construct(axis.model_fields_set, **(own | exact))
+        top_speed = max(axis.max_speed, *(2 * abs(phase.velocity) for phase in phases))
+        self.axis = axis.restated({"signals": signals, "deadband": "0 m", "max_speed": f"{top_speed!r} m/s"})
         self._period = sum(phase.duration for phase in phases)
         samples = sum(map(_steps, phases))
         self._repeats = max(1, min(MOST_REPEATS, MOST_SAMPLES // samples, int(LONGEST_RUN / self._period)))
@@ -63,17 +57,16 @@ class Run:
         count, table = _steps(phase), self.axis.table
         t = np.arange(1, count + 1) * (phase.duration / count)
         motion = phase.acceleration, phase.direction
-        load = estimated_drive_force(table, phase.payload, *motion) - phase.process_force
-        constants = {
-            "step": phase.duration / count,
-            "payload": phase.payload,
-            "load": torque_from_drive_force(table, load, *motion) if self._as_torque else load,
-            "temperature": self._temperature or 0.0,
-        }
+        speeds = np.abs(phase.velocity + phase.acceleration * t) if table.viscous else np.zeros(1)
+        loads = [estimated_drive_force(table, phase.payload, *motion, speed) - phase.process_force for speed in speeds]
+        if self._as_torque:
+            loads = [torque_from_drive_force(table, load, *motion) for load in loads]
+        constants = {"step": phase.duration / count, "payload": phase.payload, "temperature": self._temperature or 0.0}
         return {
             "position": phase.position + phase.velocity * t + phase.acceleration * t**2 / 2,
             # Rounding must not leave a speed at standstill.
             "velocity": np.round(phase.velocity + phase.acceleration * t, 12),
+            "load": np.resize(loads, count),
             **{key: np.full(count, value) for key, value in constants.items()},
         }
 

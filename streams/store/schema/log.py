@@ -1,10 +1,12 @@
 """The maintenance log."""
 
 from sqlalchemy import (
+    Boolean,
     Column,
     Integer,
     Table,
     Text,
+    false,
 )
 
 from axislife.streams.store.schema.base import metadata
@@ -23,4 +25,5 @@ events = Table(
     Column("note", FreeText),
     Column("logged_at", Instant, nullable=False),
     Column("withdrawn_at", Instant),
+    Column("failed", Boolean, nullable=False, server_default=false()),
 )

@@ -2,6 +2,7 @@
 
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     Date,
     Double,
@@ -32,6 +33,8 @@ axis_status = Table(
     Column("friction_n", Double),
     Column("friction_baseline_n", Double),
     Column("friction_rise", Double),
+    Column("machine_name", FreeText),
+    Column("silent", Boolean),
 )
 """`sources` is a digest of what the row was derived from. `document` is the JSON of `status`."""
 
@@ -69,4 +72,21 @@ part_status = Table(
     Column("lubrication_amount", Text),
     Column("warnings", Text, nullable=False),
     Column("document", Text, nullable=False),
+    Column("life_used_low", Double),
+    Column("life_used_high", Double),
+    Column("failure_probability_next_year", Double),
+    Column("lead_time_days", Double),
+    Column("price", Double),
+    Column("end_of_life_early", Date),
+    Column("end_of_life_late", Date),
+    Column("order_by", Date),
+    Column("refill_due", Date),
+    Column("range_cause", Text),
+    Column("missing", Text),
+    Column("stand_in", Text),
+    Column("currency", FreeText),
+    Column("stock_number", FreeText),
+    Column("lubricant_name", FreeText),
+    Column("lubrication_note", FreeText),
+    Column("failed_at", Instant),
 )

@@ -3,7 +3,6 @@
 import pytest
 from pytest import approx
 
-from axislife.models.errors import InputError
 from support.parts import LAYOUT, G, rate, steady, weighing
 
 BALL = {"part": "SGH25A", "load_factor": 1, **LAYOUT}  # C 35.33 kN, C0 44.34 kN, M0 600, 490, 490 N·m
@@ -51,10 +50,10 @@ def test_one_block_on_each_of_two_rails_turns_roll_into_forces_and_shares_pitch(
     assert [block.equivalent_load_n for block in guide.blocks] == approx([250 + pitch, 750 + pitch])
 
 
-def test_a_moment_without_a_rating_for_it_is_refused():
+def test_a_moment_without_a_rating_for_it_leaves_the_life_unknown():
     keys = {"kind": "profile_guide", "dynamic_rating": "9 kN", "static_rating": "9 kN", "rails": 1, **LAYOUT}
-    with pytest.raises(InputError, match=r"moment_ratings\.roll: missing"):
-        rate(keys, center_of_mass={"y": "50 mm"})
+    guide = rate(keys, center_of_mass={"y": "50 mm"})
+    assert (guide.missing, guide.life_used, guide.peak_load_n) == (["moment_ratings.roll"], None, None)
 
 
 @pytest.mark.parametrize(("preload", "force"), [("2 kN", 2000), ("Z1", 0.06 * 35_330), ("z2", 0.11 * 35_330)])

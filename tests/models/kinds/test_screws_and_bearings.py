@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from axislife.models.errors import InputError
 from axislife.models.kinds import with_part
 from support.motion import make_fleet
 from support.parts import rate, steady
@@ -81,6 +80,6 @@ def test_a_bearing_takes_x_and_y_from_misumis_tables(keys, force, load):
     assert bearing.rated_life_km == approx(life(load))
 
 
-def test_a_bearing_with_nothing_to_turn_it_is_refused():
-    with pytest.raises(InputError, match="turns with a screw"):
-        rate(BEARING)
+def test_a_bearing_with_nothing_to_turn_it_has_no_life():
+    bearing = rate(BEARING)
+    assert (bearing.missing, bearing.life_used) == (["drive.lead"], None)

@@ -172,3 +172,47 @@ def test_extrapolated_use_does_not_shrink_once_the_record_has_ended(store, as_of
 def test_a_screws_rating_basis_may_be_spelt_out_in_turns(store):
     screw = screw_after(store, fleet_of(rating_basis="1e6 turns"), shifts(1), day(1))
     assert screw.rated_life_km == pytest.approx(LIFE_KM)
+
+
+def test_a_due_date_is_the_day_in_the_machines_time_zone(store):
+    greased = {"lubrication": {"last": "2026-01-05", "interval": "30 days", "distance": "none"}}
+    fleet = make_fleet(SCREW | greased, machine={"max_gap": "2 min", "timezone": "Asia/Shanghai"})
+    screw = screw_after(store, fleet, shifts(1), day(0, 16))
+    assert (screw.lubrication.due, screw.lubrication.by_default) == (date(2026, 2, 4), False)
+
+
+def test_a_part_is_not_called_in_order_while_its_axis_is_silent(store):
+    fleet = fleet_of(lubrication="none")
+    Recorder(store, fleet).record(shifts(19, workdays=5))
+    sunday, monday_noon, later = (project(store, fleet, at) for at in (day(20, 12), day(21, 12), day(37)))
+    assert [status.components[0].attention for status in (sunday, monday_noon, later)] == ["ok", "unknown", "unknown"]
+    assert [status.axes[0].silent for status in (sunday, monday_noon)] == [False, True]
+
+
+def test_a_part_is_to_be_ordered_its_lead_time_before_its_end(store):
+    bought = {"lead_time": "20 weeks", "price": "420.50 EUR", "stock_number": "007", "lubrication": "none"}
+    screw = screw_after(store, fleet_of(prior=f"{LIFE_KM - 903} km", **bought), shifts(1), day(0, 11))
+    assert (screw.end_of_life.expected, screw.order_by) == (day(150).date(), day(10).date())
+    assert (screw.attention, screw.price, screw.currency, screw.stock_number) == ("due_soon", 420.5, "EUR", "007")
+
+
+def test_a_failed_part_is_overdue_until_it_is_replaced(store):
+    fleet = fleet_of()
+    Recorder(store, fleet).record(shifts(3))
+    log_event(store, fleet, "fail", "m/X/screw", at=day(1, 8), note="seized")
+    log_event(store, fleet, "skip", "m/X/screw", at=day(1, 9), note="no spare")
+    log_event(store, fleet, "replace", "m/X", at=day(2, 8))
+    failed, replaced = (project(store, fleet, day(number, 12)).components[0] for number in (1, 2))
+    assert (failed.attention, failed.next_action, failed.next_due) == ("overdue", "replace", day(1).date())
+    assert (replaced.attention, replaced.failed_at) == ("ok", None)
+    with pytest.raises(InputError, match="Name the component that failed"):
+        log_event(store, fleet, "replace", "m/X", failed=True)
+
+
+def test_a_replacement_by_an_unlisted_part_is_logged_and_its_life_is_unknown(store):
+    fleet = fleet_of()
+    Recorder(store, fleet).record(shifts(2))
+    log_event(store, fleet, "replace", "m/X/screw", at=day(1), part="ACME 77-Q")
+    screw = project(store, fleet, day(1, 16)).components[0]
+    assert (screw.part, screw.life_used, screw.missing) == ("ACME 77-Q", None, ["dynamic_rating"])
+    assert screw.travel_km == pytest.approx(6)

@@ -3,6 +3,7 @@ import re
 import pytest
 
 from axislife.models import units
+from axislife.models.axis import Axis
 from axislife.models.errors import InputError
 from axislife.streams.fleet import load_fleet, parse_fleet
 
@@ -57,26 +58,28 @@ def test_values_are_held_in_si_and_override_the_catalogue():
         ("mass: 700 kg", "mass: -5 kg", 8, "greater than or equal to 0"),
         ("mass: 700 kg", "mass: 9**9**9 kg", 8, "not a unit of mass"),
         ("mass: 700 kg", "mas: 700 kg", 8, "mas: unknown key. Did you mean 'mass'?"),
-        ("mass: 700 kg", "deadband: 1 um", 6, "mass: missing"),
+        ("mass: 700 kg", "mass: 900 to 500 kg", 8, "from the smaller value to the larger"),
+        ("mass: 700 kg", "mass: 500 to 900", 8, "500 needs a unit of mass"),
+        ("mass: 700 kg", "mass: 700 kg ± 150 %", 8, "greater than or equal to 0"),
+        ("mass: 700 kg", "mass: 700 kg ± 0.1 t", 8, "in kg or in %"),
+        ("mass: 700 kg", "mass: 1 kg to 2 m", 8, "'m' is not a unit of mass"),
         ("mass: 700 kg", "mounting: wall", 8, "'mounting' is given twice, first on line 7"),
         ("horizontal", "horizontl", 7, "Did you mean 'horizontal'?"),
         ("{z: 200 mm}", "200 mm", 9, "expected keys with values"),
         ("Europe/Berlin", "Europe/Berln", 4, "Did you mean 'Europe/Berlin'?"),
         ("unit: mm}", "unit: kg}", 11, "position.unit: 'kg' is not a unit of length"),
         ("unit: mm}", "unit: Mm}", 11, "'Mm' is not a unit of length"),
-        ("unit: N*m", "unit: A", 6, "drive.torque_constant: a load in A needs"),
         ("unit: N*m", "unit: V", 12, "'V' is not a unit of load"),
-        ("SGH25A", "SGH26A", 15, "SGH25A"),
+        ("rail_spacing: 400 mm", "price: 1,200 EUR", 16, "no thousands mark"),
+        ("part: SGH25A", "dynamic_rating: 20 kN\n            rows: 2", 16, "unknown key"),
         ("part: SGH25A", "kind: guide", 15, "unknown kind 'guide'"),
         ("rail_spacing: 400 mm", "rail_spaceing: 400 mm", 16, "Did you mean 'rail_spacing'?"),
         ("rail_spacing: 400 mm", "rails: two", 16, "expected a whole number, not 'two'"),
         ("rail_spacing: 400 mm", "load_factor: .nan", 16, "load_factor"),
         ("rail_spacing: 400 mm", "origin: here", 16, "unknown key"),
-        ("block_spacing: 300 mm", "rails: 2", 14, "components[guide].block_spacing: missing"),
         ("2025-03-01", "01.03.2025", 18, "expected a date such as"),
         ("id: screw", "id: guide", 20, "'guide' is used twice"),
         ("id: screw", "id: a/b", 20, "without '/'"),
-        (", lead: 10 mm", "", 20, "components[screw].lead: missing"),
         ("version: 1", "version: 2", 1, "reads version 1"),
         ("        mass", "\tmass", 8, "not tabs"),
         ("mass: 700 kg", "mass: *heavy", 8, "*heavy"),
@@ -86,6 +89,24 @@ def test_values_are_held_in_si_and_override_the_catalogue():
 def test_a_mistake_is_named_with_its_file_line_and_key(old, new, line, message):
     with pytest.raises(InputError, match=rf"^plant\.yaml, line {line}: .*{re.escape(message)}"):
         parse_fleet(FLEET.replace(old, new), "plant.yaml")
+
+
+@pytest.mark.parametrize(
+    "text", ["500 to 900 kg", "500kg to 0.9 t", "500–900 kg", "500..900 kg", "700 ± 200 kg", "700 kg +/- 200 kg"]
+)
+def test_a_range_stands_for_its_middle_and_keeps_its_ends(text):
+    axis = parse_fleet(FLEET.replace("700 kg", text)).machines[0].axes[0]
+    assert (axis.mass, dict(axis.spans())) == (700, {("mass",): (500, 900)})
+    assert Axis.model_validate(axis.origin.given).digest == axis.digest
+
+
+def test_any_number_may_be_a_range_but_a_name_is_never_one():
+    text = FLEET.replace("{z: 200 mm}", "{z: 200 mm +- 10 %}\n        drive: {efficiency: 0.8 to 0.9}")
+    axis = parse_fleet(text.replace("id: X", "id: 1 to 2").replace("lead: 10 mm", "reliability: 95 % ± 2 %"))
+    axis = axis.machines[0].axes[0]
+    assert axis.id == "1 to 2"
+    assert dict(axis.spans()) == {("center_of_mass", "z"): (0.18, 0.22), ("drive", "efficiency"): (0.8, 0.9)}
+    assert dict(axis.components[1].spans()) == {("reliability",): (93, 97)}
 
 
 def test_all_mistakes_are_told_at_once():
