@@ -21,6 +21,8 @@ COMMENT_MARKS = ("#", "//")
 SPACES = " "
 """The separator that stands for any run of white space."""
 
+_FREE_CELLS = 5_000_000
+"""The cells that a sheet may span beyond one for each of its bytes."""
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -29,7 +31,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ("cp1252", "gb18030", "cp932", "cp1250", "cp1251", "cp950", "cp949", "cp1254", "cp850")
-_LINE_END = re.compile(r"\r*\n|\r")
+_LINE_END = re.compile(r"\n|(?<!\r)\r++\n|\r")
 
 
 def read_text(path: Path | str) -> str:
@@ -54,6 +56,11 @@ def read_rows(path: Path | str) -> list[tuple[int, list[str]]]:
     rows = rows[next(index for index, count in enumerate(filled) if count >= usual) :]
     width = max(index for _, cells in rows for index, cell in enumerate(cells) if cell) + 1
     return [(line, cells[:width]) for line, cells in rows]
+
+
+def document_limit(packed_size: int) -> int:
+    """The most that a packed document may unpack to. It is held in memory, so a small file must stay small."""
+    return 16 * MEGABYTE + 100 * packed_size
 
 
 def find_encoding(head: bytes, stated: str | None = None, words: Collection[str] = ()) -> str:
@@ -139,17 +146,16 @@ def workbook_sheets(data: bytes, name: str) -> Iterator[list[list[str]]]:
     except (InputError, GeneratorExit, KeyboardInterrupt):
         raise
     except BaseException as error:  # a damaged file can make calamine panic, which is no Exception
-        raise InputError(
-            f"{name} cannot be read as a workbook ({error}). If it is a zip archive, unpack it first."
-        ) from None
+        raise InputError(f"{name} cannot be read as a workbook ({error})") from None
 
 
 def _check_workbook_size(data: bytes, name: str) -> None:
     import zipfile
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
-            raise InputError(f"{name} unpacks to over {MAX_WORKBOOK_BYTES // MEGABYTE} MB: save it as CSV")
+        limit = min(MAX_WORKBOOK_BYTES, document_limit(len(data)))
+        if sum(member.file_size for member in archive.infolist()) > limit:
+            raise InputError(f"{name} unpacks to over {limit // MEGABYTE} MB: save it as CSV")
         for member in archive.namelist():
             if not member.startswith("xl/worksheets/"):
                 continue
@@ -159,8 +165,9 @@ def _check_workbook_size(data: bytes, name: str) -> None:
             widest = max(letters, key=lambda column: (len(column), column), default=b"A")
             width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
             height = max(map(int, re.findall(rb"""row r=["'](\d{1,10})""", sheet)), default=0)
-            if width * height > MAX_WORKBOOK_CELLS:
-                raise InputError(f"{name} has a sheet of over {MAX_WORKBOOK_CELLS:,} cells: save it as CSV")
+            most = min(MAX_WORKBOOK_CELLS, _FREE_CELLS + len(sheet))
+            if width * height > most:
+                raise InputError(f"{name} has a sheet of over {most:,} cells: save it as CSV")
 
 
 def _cell_text(cell: object) -> str:

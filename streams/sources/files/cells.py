@@ -1,6 +1,7 @@
 """What a table of any form looks like to the code that makes frames."""
 
 from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -38,6 +39,18 @@ class Block:
         return Block(columns, len(rows), numbers, {new: self.faults[rows[new]] for new in faulty})
 
 
+@dataclass(frozen=True, slots=True)
+class StatedTime:
+    """How a form tells the time by itself, whatever the machine's other recordings need."""
+
+    column: int | None
+    """None where rows follow one another at an interval."""
+    unit: float | None = None
+    """Seconds for each unit of the column, or for each row. None for a column of time stamps."""
+    start: int | None = None
+    """The instant at which the time is zero, if the recording tells it."""
+
+
 @dataclass(slots=True)
 class Table:
     form: str
@@ -50,7 +63,17 @@ class Table:
     """Units that are stated apart from the names."""
     components: Mapping[int, str | None] = field(default_factory=dict)
     """The axis of each column, where the recording tells it."""
+    time: StatedTime | None = None
     row_word: str = "line"
+    column_word: str = "column"
+    naming_hint: str = ""
+    """What to tell someone who asks for a name that it lacks."""
+    other_names: Sequence[str] = ()
+    """Signals of the recording that were not asked for, and so are in no table."""
+    has_slow_columns: bool = False
+    """Whether its writer leaves a cell empty where a signal was not sampled."""
+    on_change: bool = False
+    """Whether its writer reports only changes."""
     separator: str | None = None
     sparse: bool = False
     """Whether each row brings its own names, so that an absent cell is no fault."""
@@ -61,6 +84,15 @@ class Table:
         if index not in self._cells:
             self._cells[index] = texts(self.sample.columns[index])
         return self._cells[index]
+
+    def all_labels(self, index: int) -> set[str]:
+        """The different cells of a column, from reading it to its end."""
+        labels: set[str] = set()
+        with closing(self.blocks({index: pa.string()}, ".")) as blocks:
+            for block in blocks:
+                whole = block.take(np.setdiff1d(np.arange(block.size), list(block.faults))) if block.faults else block
+                labels.update(categories(whole.columns[index])[0])
+        return labels - {"", self.names[index]}
 
 
 def is_text(column: Column) -> bool:

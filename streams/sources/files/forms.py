@@ -3,30 +3,62 @@
 import csv
 import io
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 from axislife.streams.sources.files.cells import Table
 from axislife.streams.sources.files.content import Content
+from axislife.streams.sources.files.controllers import mdf, tdms
+from axislife.streams.sources.files.controllers.camonitor import camonitor_table, is_camonitor
+from axislife.streams.sources.files.controllers.halscope import halscope_table, is_halscope
+from axislife.streams.sources.files.controllers.influx import influx_table, is_influx
+from axislife.streams.sources.files.controllers.rockwell_trend import is_rockwell_trend, rockwell_trend_table
+from axislife.streams.sources.files.controllers.sinumerik_edge import sinumerik_table
+from axislife.streams.sources.files.controllers.sinumerik_trace import (
+    is_trace_csv,
+    is_trace_xml,
+    trace_csv_table,
+    trace_xml_tables,
+)
+from axislife.streams.sources.files.controllers.tia_trace import is_tia_trace, tia_trace_table
+from axislife.streams.sources.files.controllers.tncscope import is_tncscope, tncscope_table
 from axislife.streams.sources.files.controllers.twincat import is_twincat
 from axislife.streams.sources.files.names import fold, split_unit
 from axislife.streams.sources.files.request import Request
+from axislife.streams.sources.files.tables.arrow_tables import parquet_table
 from axislife.streams.sources.files.tables.delimited import delimited_table
+from axislife.streams.sources.files.tables.json_tables import json_table
 from axislife.streams.sources.mtconnect.shdr import is_shdr
 from axislife.streams.text import WORKBOOK_MARKS, workbook_sheets
 
-Form = Literal["text", "workbook", "parquet", "json", "sinumerik", "twincat", "shdr", "xml"]
+Form = Literal["text", "workbook", "parquet", "tdms", "mdf", "json", "edge", "trace", "twincat", "shdr", "xml"]
 
-_OTHER_ARCHIVES = (b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!")
+_BINARY_MARKS: dict[Form, tuple[bytes, ...]] = {
+    "parquet": (b"PAR1",),
+    "workbook": WORKBOOK_MARKS,
+    "tdms": (tdms.MARK,),
+    "mdf": mdf.MARKS,
+}
+_OTHER_ARCHIVES = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!")
+_TEXT_EXPORTS: dict[Callable[[str], bool], Callable[[Content, Request], Table]] = {
+    is_tncscope: tncscope_table,
+    is_halscope: halscope_table,
+    is_camonitor: camonitor_table,
+    is_trace_csv: trace_csv_table,
+    is_tia_trace: tia_trace_table,
+    is_rockwell_trend: rockwell_trend_table,
+    is_influx: influx_table,
+}
 
 
 def recognise(content: Content, request: Request) -> Form:
     """Also settles the encoding."""
-    if content.head.startswith(b"PAR1"):
-        return "parquet"
-    if content.head.startswith(WORKBOOK_MARKS):
-        return "workbook"
+    for form, marks in _BINARY_MARKS.items():
+        if content.head.startswith(marks):
+            return form
     if content.head.startswith(_OTHER_ARCHIVES) or content.head[257:262] == b"ustar":
-        raise request.error("it is an archive. Unpack it first; only gzip is read as it is")
+        raise request.error("it is an archive. Unpack it first; only one file in gzip, bz2, xz or zip is read as it is")
     stated = next((feed.encoding for feed in request.feeds if feed.encoding), None)
     names = (name for feed in request.feeds for name in (feed.machine, feed.time_name) if name)
     content.settle_encoding(stated, [*request.signals, *names])
@@ -34,31 +66,33 @@ def recognise(content: Content, request: Request) -> Form:
     if not head:
         raise request.error("it is empty")
     if len(re.findall(r"[\x00-\x08\x0e-\x1f]", head[:2000])) > len(head[:2000]) / 20:
-        raise request.error("it is not text, a workbook or Parquet. Export the recording as CSV")
-    if re.match(r"<[?!]|<[\w:]+[^<>\n]*>\s*<|<(\w+:)?MTConnect", head):
-        return "xml"
-    if re.match(r'(?:(?:#|//)[^\n]*\n)*+\s*(?:\{\s*["}]|\[\s*[{\[\]])', head):
-        return "sinumerik" if '"SignalListHFData"' in head else "json"
+        raise request.error("it is not text, a workbook, Parquet, TDMS or MDF. Export the recording as CSV")
+    if re.match(r"<[?!]|<[\w:][^<>\n]*+>\s*+<|<(\w+:)?MTConnect", head):
+        return "trace" if is_trace_xml(head) else "xml"
+    if re.match(r'(?:(?:#|//)[^\n]*\n)*+\s*+(?:\{\s*["}]|\[\s*[{\[\]])', head):
+        return "edge" if '"SignalListHFData"' in head else "json"
     if is_twincat(head):
         return "twincat"
     return "shdr" if is_shdr(head[:20_000].split("\n")) else "text"
 
 
-def open_table(form: Form, content: Content, request: Request) -> Table:
-    """A recording that is a table. Each reader is imported only when it is needed."""
-    if form == "parquet":
-        from axislife.streams.sources.files.tables.arrow_tables import parquet_table
+@contextmanager
+def open_tables(form: Form, content: Content, request: Request) -> Iterator[list[Table]]:
+    """A recording that is a table, or several with times of their own."""
+    if form in ("tdms", "mdf"):
+        with (tdms.tdms_tables if form == "tdms" else mdf.mdf_tables)(content, request) as tables:
+            yield tables
+    elif form == "trace":
+        yield trace_xml_tables(content, request)
+    else:
+        readers = {"parquet": parquet_table, "json": json_table, "edge": sinumerik_table, "workbook": _workbook_table}
+        yield [readers.get(form, _text_table)(content, request)]
 
-        return parquet_table(content, request)
-    if form == "json":
-        from axislife.streams.sources.files.tables.json_tables import json_table
 
-        return json_table(content, request)
-    if form == "sinumerik":
-        from axislife.streams.sources.files.controllers.sinumerik_edge import sinumerik_table
-
-        return sinumerik_table(content, request)
-    return _workbook_table(content, request) if form == "workbook" else delimited_table(content, request)
+def _text_table(content: Content, request: Request, separator: str | None = None) -> Table:
+    head = content.head_text().lstrip()
+    reader = next((reader for is_own, reader in _TEXT_EXPORTS.items() if is_own(head)), None)
+    return reader(content, request) if reader else delimited_table(content, request, separator)
 
 
 def _workbook_table(content: Content, request: Request) -> Table:
@@ -75,6 +109,6 @@ def _workbook_table(content: Content, request: Request) -> Table:
         request.notice("several sheets have these signals, and only the longest is read. Save each by itself")
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([" ".join(cell.split()) for cell in row] for row in sheets[0])
-    table = delimited_table(Content(content.name, io.BytesIO(text.getvalue().encode())), request, ",")
-    table.form, table.row_word = "workbook", "row"
+    table = _text_table(Content(content.name, io.BytesIO(text.getvalue().encode())), request, ",")
+    table.form, table.row_word = "workbook" if table.form == "CSV" else table.form, "row"
     return table

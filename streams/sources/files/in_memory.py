@@ -1,7 +1,6 @@
 """Data that is already in memory to a frame."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -10,7 +9,7 @@ import pyarrow as pa
 
 from axislife.models.errors import InputError
 from axislife.streams.feed import Feed
-from axislife.streams.frame import Frame, Reject, concatenate
+from axislife.streams.frame import Frame, concatenate
 from axislife.streams.sources.files.cells import Column, text_column
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.tables.arrow_tables import memory_table
@@ -32,7 +31,7 @@ def frame_from_columns(
         lengths = ", ".join(f"{name} has {len(column)}" for name, column in zip(names, columns, strict=True))
         raise request.error(f"the columns differ in length: {lengths}")
     table = memory_table("arrays", names, columns, request)
-    return concatenate(_without_overlaps(list(with_rows(table_frames(table, request), request))))
+    return concatenate(list(with_rows(table_frames([table], request), request)))
 
 
 def _columns(data: Any) -> tuple[list[str], list[Column]]:
@@ -62,15 +61,3 @@ def _array(name: str, values: Any) -> Column:
         return pa.array(values)
     except (pa.ArrowException, TypeError, OverflowError):
         return text_column(["" if value is None else str(value) for value in values])
-
-
-def _without_overlaps(frames: list[Frame]) -> list[Frame]:
-    """Where the clock stepped back, the first pass counts, as it does in the ledger."""
-    for index, frame in enumerate(frames):
-        twice = np.zeros(len(frame), bool)
-        for earlier in filter(len, frames[:index]):
-            twice |= (frame.time >= earlier.time.min()) & (frame.time <= earlier.time.max())
-        if twice.any():
-            reject = Reject("the time steps back over earlier rows", "the data", count=int(twice.sum()))
-            frames[index] = replace(frame.rows(~twice), rejects=(*frame.rejects, reject))
-    return frames

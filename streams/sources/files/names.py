@@ -4,11 +4,13 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from axislife.models.units import USUAL_UNITS, conversion
 
 _BRACKETED = re.compile(r"(.*\S)\s*[\[(（]([^\[\]()（）]{0,24})[\])）]\s*", re.DOTALL)
-_DIMENSIONS = ("length", "speed", "force", "torque", "current", "share", "mass", "time", "angle")
+_SINUMERIK_INDEX = re.compile(r"\[u(\d+)[,; ]+(\d+)\]$")
+_DIMENSIONS = ("length", "speed", "acceleration", "force", "torque", "current", "share", "mass", "time", "angle")
 _SPELLINGS = {
     "nm": "N*m",
     "n.m": "N*m",
@@ -34,10 +36,15 @@ _SPELLINGS = {
     "millimeter/minute": "mm/min",
     "mm/sec": "mm/s",
     "m/sec": "m/s",
+    "millimeter/second^2": "mm/s^2",
+    "m/s2": "m/s^2",
+    "mm/s2": "mm/s^2",
+    "millimeter_3d": "mm",
     "newton": "N",
     "newton_meter": "N*m",
     "ampere": "A",
     "amps": "A",
+    "arms": "A",
     "kilogram": "kg",
     "%": "percent",
     "degree": "deg",
@@ -68,7 +75,7 @@ def fold(name: str) -> str:
 def split_unit(name: str) -> tuple[str, str | None]:
     """`X [mm]` as name and unit. An index, as in `pos[2]`, is part of the name."""
     match = _BRACKETED.fullmatch(name[:300])
-    if not match or match[2].strip().isdigit():
+    if not match or match[2].strip().isdigit() or _SINUMERIK_INDEX.search(match[0].rstrip()):
         return name.strip(), None
     return match[1].strip(), match[2].strip() or None
 
@@ -84,7 +91,8 @@ def matches(wanted: str, names: Sequence[str]) -> list[int]:
 
 
 def _bare(name: str) -> str:
-    stem, unit = split_unit(name)
+    # A SINUMERIK spells one variable a little differently in each kind of export.
+    stem, unit = split_unit(name := _SINUMERIK_INDEX.sub(r"[u\1 \2]", name.strip().removeprefix("+")))
     return re.sub(r"[ _]+", "_", fold(stem if known_unit(unit) and unit not in _AXIS_LETTERS else name))
 
 
@@ -95,21 +103,33 @@ def known_unit(text: str | None) -> str | None:
     return _KNOWN_UNITS.get(fold(text).strip("[]() "))
 
 
-def unit_conflict(signal: str, stated: str | None, mapped: str | None) -> str | None:
-    """Says so if the recording and the fleet file clearly give a signal different units."""
+def dimension_of(unit: str | None) -> str | None:
+    """What a unit in the fleet file's spelling measures, if it is a usual one."""
+    return "temperature" if unit in _TEMPERATURES else next((k for k in _DIMENSIONS if unit in USUAL_UNITS[k]), None)
+
+
+@lru_cache(maxsize=256)
+def unit_change(known: str, wanted: str) -> tuple[float, float] | None:
+    """Scale and offset from a known unit to another. None if they measure different things."""
+    dimension = dimension_of(known)
+    if dimension is None:
+        return None
+    try:
+        (scale, offset), (wanted_scale, wanted_offset) = conversion(known, dimension), conversion(wanted, dimension)
+    except ValueError:
+        return None
+    return scale / wanted_scale, (offset - wanted_offset) / wanted_scale
+
+
+def unit_conflict(signal: str, stated: str | None, mapped: str | None, *, convertible: bool = False) -> str | None:
+    """Says so if the recording and the fleet file clearly give a signal different units, or kinds of unit."""
     theirs, ours = known_unit(stated), known_unit(mapped) or mapped
     if not theirs or not ours or theirs == ours:
         return None
     if stated in _AXIS_LETTERS and ours in USUAL_UNITS["length"] | USUAL_UNITS["speed"]:
         return None
-    if theirs not in _TEMPERATURES:
-        dimension = next(kind for kind in _DIMENSIONS if theirs in USUAL_UNITS[kind])
-        try:
-            if math.isclose(conversion(ours, dimension)[0], USUAL_UNITS[dimension][theirs]):
-                return None
-        except ValueError:
-            pass
-    elif ours not in _TEMPERATURES and not known_unit(ours):
+    change = unit_change(theirs, ours)
+    if change and (convertible or (math.isclose(change[0], 1) and abs(change[1]) < 1e-9)):
         return None
     return f"it gives '{signal}' in {theirs}, but the fleet file says {mapped}. Correct one of them"
 

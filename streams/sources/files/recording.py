@@ -10,7 +10,7 @@ from axislife.streams.frame import Frame
 from axislife.streams.sources.files.content import Content, Progress, open_content
 from axislife.streams.sources.files.controllers.mtconnect import shdr_frames, streams_frames
 from axislife.streams.sources.files.controllers.twincat import twincat_frames
-from axislife.streams.sources.files.forms import open_table, recognise
+from axislife.streams.sources.files.forms import open_tables, recognise
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.tables.machines import table_frames, with_rows
 
@@ -34,7 +34,7 @@ def read_recording(
 
     With several `feeds`, the recording must say which machine each row is from. `start`, or else
     `fallback_start`, places a recording that has no dates. `progress` is given the bytes done and in all.
-    Frames may overlap in time, as where a clock was set back, so they go to the ledger one by one.
+    Rows come in the order of the file, so they overlap in time where a clock was set back.
     """
     with open_content(path, progress) as content:
         request = Request(content.name, feeds, start, fallback_start, notice)
@@ -50,4 +50,5 @@ def _frames(content: Content, request: Request) -> Generator[Frame, None, None]:
     if form in _READERS:
         yield from _READERS[form](content, request)
     else:
-        yield from table_frames(open_table(form, content, request), request)
+        with open_tables(form, content, request) as tables:
+            yield from table_frames(tables, request)

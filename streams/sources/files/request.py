@@ -1,12 +1,13 @@
 """What a reader is asked to do: for which machines, from when, and whom to tell of doubts."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from axislife.models.errors import InputError, suggestion
 from axislife.streams.feed import Feed
-from axislife.streams.sources.files.names import fold, listing
+from axislife.streams.instants import moment_text
+from axislife.streams.sources.files.names import fold, listing, matches
 from axislife.streams.sources.zones import nanoseconds
 
 MAX_COLUMNS = 20_000
@@ -33,10 +34,16 @@ class Request:
 
     @property
     def signals(self) -> list[str]:
-        return list(dict.fromkeys(signal for feed in self.feeds for signal in feed.signals))
+        """All names that are looked for: those of the signals, and of the readings that some are elements of."""
+        names = (name for feed in self.feeds for name in (*feed.signals, *(name for name, _ in feed.elements.values())))
+        return list(dict.fromkeys(names))
 
-    def origin(self, feed: Feed) -> int:
-        """The instant from which a recording without dates counts."""
+    def origin(self, feed: Feed, stated: int | None = None) -> int:
+        """The instant from which elapsed time counts. A controller's clock is often wrong, so --start goes first."""
+        if stated is not None:
+            if self.start is None:
+                return stated
+            self.notice(f"it says that it began at {moment_text(stated)}, but --start is used")
         start = self.start or self.fallback_start
         if start is None:
             raise self.error("it has no dates. Say when it began with --start, such as 2026-01-05T06:00")
@@ -79,12 +86,39 @@ class Request:
         remedy = suggestion(wanted[0], found) if len(wanted) == 1 else " Use --machine to say whose they are."
         return self.error(f"it has rows of {listing(sorted(found))}, and none of {listing(wanted)}.{remedy}")
 
-    def missing(self, what: str, wanted: Sequence[str], found: Sequence[str]) -> InputError:
+    def missing(self, what: str, wanted: Sequence[str], found: Sequence[str], hint: str = "") -> InputError:
         """Says which columns or signals are not there, and which are."""
-        hint = suggestion(wanted[0], found)
+        hint = hint or next(filter(None, (suggestion(name, found) for name in wanted[:10])), "")
         if "\ufffd" in "".join(found) or (not wanted[0].isascii() and not hint):
             hint += " If the names look garbled, set files.encoding in the fleet file."
         return self.error(f"there is no {what} {listing(wanted)}.{hint} Found: {listing(found, 100)}")
+
+    def check_found(
+        self,
+        feeds: Iterable[Feed],
+        found: Mapping[str, Collection[str]],
+        names: Callable[[], Sequence[str]],
+        what: str = "signal",
+        hint: str = "",
+    ) -> None:
+        """Refuses a recording with none of the signals, and tells of each that is absent, with the nearest name."""
+        lacking = {
+            feed: absent for feed in feeds if (absent := [s for s in feed.signals if s not in found[feed.machine]])
+        }
+        if not lacking:
+            return
+        there = names()
+        if not any(found.values()):
+            raise self.missing(what, next(iter(lacking.values())), there, hint)
+        for feed, absent in lacking.items():
+            mapped = {at for signal in found[feed.machine] for at in matches(signal, there)}
+            free = [name for at, name in enumerate(there) if at not in mapped and name not in absent]
+            nearest = {signal: suggestion(signal, free) for signal in absent}
+            lacks = "it has no readings of" if what == "signal" else f"it has no {what}"
+            for signal in filter(nearest.get, absent):
+                self.notice(f"{lacks} '{signal}' for {feed.machine}.{nearest[signal]}")
+            if others := [signal for signal in absent if not nearest[signal]]:
+                self.notice(f"{lacks} {listing(others)} for {feed.machine}")
 
     def tell_unseen(self, feed: Feed, seen: Collection[str]) -> None:
         if unseen := [signal for signal in feed.signals if signal not in seen]:

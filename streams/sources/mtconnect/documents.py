@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from axislife.models.errors import BadRecord
-from axislife.streams.sources.mtconnect.observations import DataItem, Observation
+from axislife.streams.sources.mtconnect.observations import DataItem, Observation, to_value
 
 MAX_DEPTH = 100
 _DECLARATION = re.compile(r"\ufeff?<\?xml\s[^<>]{0,200}\?>")
@@ -13,7 +13,9 @@ _DECLARATION = re.compile(r"\ufeff?<\?xml\s[^<>]{0,200}\?>")
 _STANDARD_UNITS = {
     "POSITION": "MILLIMETER",
     "AXIS_FEEDRATE": "MILLIMETER/SECOND",
+    "PATH_POSITION": "MILLIMETER_3D",
     "VELOCITY": "MILLIMETER/SECOND",
+    "ACCELERATION": "MILLIMETER/SECOND^2",
     "LOAD": "PERCENT",
     "TORQUE": "NEWTON_METER",
     "LINEAR_FORCE": "NEWTON",
@@ -65,13 +67,13 @@ class _Builder:
         self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self._characters
         self._open: list[tuple[str, dict[str, str]]] = []
-        self._text = ""
+        self._text: list[str] = []
         self._items: dict[tuple[str | None, str], DataItem] = {}
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
         self._open.append((tag, attributes))
-        self._text = ""
+        self._text = []
         if len(self._open) > MAX_DEPTH:
             raise BadRecord(f"the XML is nested deeper than the limit of {MAX_DEPTH}")
         if len(self._open) == 2:
@@ -82,14 +84,16 @@ class _Builder:
             self._describe(attributes)
 
     def _characters(self, text: str) -> None:
-        self._text += text
+        self._text.append(text)
 
     def _end(self, _: str) -> None:
         tag, attributes = self._open.pop()
         if len(self._open) > 3 and self._open[-1][0] in ("Samples", "Events"):
             self._observe(tag, attributes)
-        elif tag == "Error" and "errorCode" in attributes:
-            self.document.errors[attributes["errorCode"]] = self._text.strip()
+        elif tag == "ErrorMessage" and "errorCode" in self._open[-1][1]:
+            self.document.errors[self._open[-1][1]["errorCode"]] = "".join(self._text).strip()
+        elif "errorCode" in attributes:
+            self.document.errors.setdefault(attributes["errorCode"], "".join(self._text).strip())
 
     def _describe(self, attributes: dict[str, str]) -> None:
         device = next((own.get("name") for tag, own in self._open if tag in ("Device", "Agent")), None)
@@ -111,7 +115,7 @@ class _Builder:
         device, component = self._open[-3][1].get("name"), self._open[-2][1]
         key = device, attributes.get("dataItemId") or attributes.get("name", "")
         if key not in self._items:
-            kind = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", tag).upper()
+            kind = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", tag.removesuffix("TimeSeries")).upper()
             self._items[key] = DataItem(
                 device,
                 attributes.get("name") or key[1],
@@ -128,8 +132,9 @@ class _Builder:
             Observation(
                 self._items[key],
                 attributes.get("timestamp", "").strip(),
-                self._text.strip(),
+                "".join(self._text).strip(),
                 self.parser.CurrentLineNumber,
                 int(sequence) if sequence.isdecimal() and len(sequence) < 21 else None,
+                max(0.0, to_value(attributes.get("sampleRate", "0"))) if tag.endswith("TimeSeries") else None,
             )
         )

@@ -10,12 +10,14 @@ import numpy as np
 
 from axislife.models.errors import InputError
 from axislife.streams.feed import Feed
-from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Frame, Reject
-from axislife.streams.sources.sparse import Readings, pivot
-from axislife.streams.sources.zones import nanoseconds
+from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Frame, Reject, concatenate
+from axislife.streams.sources.sparse import Readings, element_text, needs_element, passes, pivot, split_elements
+from axislife.streams.sources.zones import SECOND, nanoseconds
 
 AVAILABILITY_NAMES = ("avail", "availability")
-_ALL_SIGNALS, _NO_SIGNAL = -1, -2
+_STAMP_JITTER = 0.2
+"""The share of its length by which a time series may miss the end of the one before, and still follow it."""
+_LONGEST_SERIES = 3600 * SECOND
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +44,8 @@ class Observation(NamedTuple):
     value: str
     line: int
     sequence: int | None = None
+    rate: float | None = None
+    """For a time series, its samples a second, or 0 if that is not stated. `time` is that of its last sample."""
 
 
 def to_value(text: str) -> float:
@@ -54,13 +58,19 @@ def to_value(text: str) -> float:
     return number if math.isfinite(number) and "_" not in text else UNREADABLE
 
 
+class _Use(NamedTuple):
+    signal: int
+    element: int | None
+
+
 class Interpreter:
     """Picks a machine's signals out of one device's observations. A signal is a data item's name or id."""
 
     def __init__(self, feed: Feed, source: str) -> None:
         self._feed = feed
         self._source = source
-        self._indices: dict[DataItem, int] = {}
+        self._uses: dict[DataItem, list[_Use]] = {}
+        self._series_ends: dict[DataItem, int] = {}
         self._items: dict[str, DataItem] = {}
 
     @property
@@ -70,7 +80,8 @@ class Interpreter:
 
     def frame(self, observations: Iterable[Observation]) -> Frame:
         readings, rejects = self.readings(observations)
-        return replace(pivot(self._feed.machine, self._feed.signals, readings), rejects=tuple(rejects))
+        frames = [pivot(self._feed.machine, self._feed.signals, part) for part in passes(readings)]
+        return replace(concatenate(frames), rejects=tuple(rejects))
 
     def readings(self, observations: Iterable[Observation]) -> tuple[Readings, list[Reject]]:
         """Raises InputError if a signal's name fits two data items."""
@@ -82,44 +93,64 @@ class Interpreter:
             first = rejects.get(signal) or Reject(reason, f"{self._source}, line {line}", text[:200], 0, signal)
             rejects[signal] = replace(first, count=first.count + 1)
 
-        for item, stamp, text, line, _ in observations:
-            index = self._indices.get(item)
-            if index is None:
-                index = self._indices[item] = self._index_of(item)
-            if index == _NO_SIGNAL:
-                continue
-            value = to_value(text)
-            if index == _ALL_SIGNALS and value != UNAVAILABLE:
+        for item, stamp, text, line, _, rate in observations:
+            uses = self._uses.get(item)
+            if uses is None:
+                uses = self._uses[item] = self._uses_of(item)
+            if not uses and not (_is_availability(item) and to_value(text) == UNAVAILABLE):
                 continue
             try:
                 time = nanoseconds(datetime.fromisoformat(stamp), self._feed.timezone)
             except ValueError:
                 reject(None, "the time cannot be read", line, stamp)
                 continue
-            if index == _ALL_SIGNALS:
+            if not uses:
                 rows += [(time, each, UNAVAILABLE) for each in range(len(signals))]
                 continue
-            if value == UNREADABLE:
-                reject(signals[index], f"{signals[index]} is not a number", line, text)
-            rows.append((time, index, value))
+            for at, cell in [(time, text)] if rate is None else self._samples(item, time, text, rate):
+                for index, element in uses:
+                    value = to_value(cell if element is None else element_text(cell, element))
+                    if value == UNREADABLE:
+                        reject(signals[index], _why_unreadable(signals[index], cell, element), line, cell)
+                    rows.append((at, index, value))
         table = np.array(rows, [("time", np.int64), ("signal", np.int64), ("value", np.float64)])
         return Readings(table["time"], table["signal"], table["value"]), list(rejects.values())
 
-    def _index_of(self, item: DataItem) -> int:
-        signals = self._feed.signals
-        exact = (signal for signal in signals if signal in (item.id, item.name))
-        alike = (signal for signal in signals if signal.casefold() == item.name.casefold())
-        if signal := next(exact, None) or next(alike, None):
-            first = self._items.setdefault(signal, item)
+    def _samples(self, item: DataItem, end: int, text: str, rate: float) -> list[tuple[int, str]]:
+        """A time series fills the time since the one before it, unless its rate shows that some is missing."""
+        cells = text.split()
+        since = end - self._series_ends.get(item, end)
+        self._series_ends[item] = end
+        length = len(cells) * SECOND / rate if 0 < rate < math.inf else 0.0
+        if 0 < since < _LONGEST_SERIES and (not length or since < (1 + _STAMP_JITTER) * length):
+            length = since
+        if not 0 < length < _LONGEST_SERIES:
+            return [(end, cell) for cell in cells[-1:]]
+        return [(end - round(length * (len(cells) - at) / len(cells)), cell) for at, cell in enumerate(cells, 1)]
+
+    def _uses_of(self, item: DataItem) -> list[_Use]:
+        wanted = [self._feed.elements.get(signal, (signal, None)) for signal in self._feed.signals]
+        exact = [index for index, (name, _) in enumerate(wanted) if name in (item.id, item.name)]
+        found = exact or [index for index, (name, _) in enumerate(wanted) if name.casefold() == item.name.casefold()]
+        for index in found:
+            first = self._items.setdefault(self._feed.signals[index], item)
             if (first.id, first.name) != (item.id, item.name):
                 raise InputError(
-                    f"{self._source}: '{signal}' could be the data item '{first.id or first.name}' or "
+                    f"{self._source}: '{wanted[index][0]}' could be the data item '{first.id or first.name}' or "
                     f"'{item.id or item.name}'. Name the one that is meant by its id in the fleet file"
                 )
-            return signals.index(signal)
-        if item.type:
-            # A bar feeder or the like may have an availability of its own.
-            is_availability = item.type == "AVAILABILITY" and item.component_type == "Device"
-        else:
-            is_availability = item.name.casefold() in AVAILABILITY_NAMES
-        return _ALL_SIGNALS if is_availability else _NO_SIGNAL
+        return [_Use(index, wanted[index][1]) for index in found]
+
+
+def _is_availability(item: DataItem) -> bool:
+    if item.type:
+        # A bar feeder or the like may have an availability of its own.
+        return item.type == "AVAILABILITY" and item.component_type == "Device"
+    return item.name.casefold() in AVAILABILITY_NAMES
+
+
+def _why_unreadable(signal: str, cell: str, element: int | None) -> str:
+    parts = split_elements(cell)
+    if element is None and len(parts) > 1 and all(math.isfinite(to_value(part)) for part in parts):
+        return needs_element(signal, len(parts))
+    return f"{signal} is not a number"

@@ -6,10 +6,12 @@ from functools import lru_cache
 
 from axislife.streams.sources.mtconnect.observations import AVAILABILITY_NAMES, DataItem, Observation
 
-_LINE = re.compile(r"(\d{4}-\d\d-\d\d[T ][\d:.]+[^|]{0,24})?\|\s*(?![-+]?[\d.,]+\|)[^|]+\|")
+_LINE = re.compile(r"(\d{4}-\d\d-\d\d[T ][\d:.]+[^|]{0,24})?\|\s*+(?![-+]?[\d.,]++\|)[^|]++\|")
 _DEVICE_COMMAND = re.compile(r"\*\s*device\s*:\s*(.+)", re.IGNORECASE)
 _MULTILINE = re.compile(r"\|\s*(--multiline--\S*)\s*$")
 _CONDITION_FIELDS = 6
+_SERIES = re.compile(r"([0-9]{1,7})\|([0-9]{1,9}(?:\.[0-9]*)?|)\|[-+.\d][^|]*")
+"""What follows the name of a time series: the count, the rate if it is stated, and the values."""
 
 
 def is_shdr(lines: list[str]) -> bool:
@@ -50,21 +52,28 @@ class ShdrParser:
             return []
         stamp, *fields = (field.strip() for field in re.split(r"(?<!\\)\|", line))
         time = stamp.partition("@")[0]
-        return [Observation(self._item(key), time, value, number) for key, value in self._pairs(fields)]
+        return [
+            Observation(self._item(key), time, value, number, rate=rate) for key, value, rate in self._readings(fields)
+        ]
 
-    def _pairs(self, fields: list[str]) -> list[tuple[str, str]]:
-        pairs, at = [], 0
+    def _readings(self, fields: list[str]) -> list[tuple[str, str, float | None]]:
+        """Each name with its value, and for a time series its rate."""
+        readings: list[tuple[str, str, float | None]] = []
+        at = 0
         while at + 1 < len(fields) and not fields[at].startswith("@"):
             key, value = fields[at : at + 2]
             if _is_condition(fields[at : at + _CONDITION_FIELDS]):
                 at += _CONDITION_FIELDS
+            elif key and at + 3 < len(fields) and (series := _series(fields[at + 1 : at + 4])):
+                readings.append((key, *series))
+                at += 4
             elif not key or (self._is_wanted(value) and not self._is_wanted(key) and (len(fields) - at) % 2):
                 # A message has three fields, which puts those after it out of step.
                 at += 1
             else:
-                pairs.append((key, value.strip('"')))
+                readings.append((key, value.strip('"'), None))
                 at += 2
-        return pairs
+        return readings
 
     def _is_wanted(self, key: str) -> bool:
         return not self._wanted.isdisjoint((key.casefold(), key.casefold().partition(":")[2]))
@@ -78,6 +87,16 @@ class ShdrParser:
 @lru_cache(maxsize=4096)
 def _data_item(device: str | None, name: str) -> DataItem:
     return DataItem(device, name)
+
+
+def _series(fields: list[str]) -> tuple[str, float | None] | None:
+    count, rate, values = fields
+    if values.upper() == "UNAVAILABLE" and count in ("", "0") and not rate.strip("0123456789."):
+        return values, None
+    if not _SERIES.fullmatch("|".join(fields)):
+        return None
+    # Values that are fewer than the count cannot be timed, since the stamp is that of the last.
+    return (values, float(rate or 0)) if len(values.split()) == int(count) else (f"{count}|{rate}|{values}", None)
 
 
 def _is_condition(fields: list[str]) -> bool:

@@ -48,7 +48,9 @@ def read_document(content: Content, request: Request) -> Document:
     try:
         return parse_document(content.whole_text())
     except BadRecord as problem:
-        raise request.error(str(problem)) from None
+        raise request.error(
+            f"{problem}. The only other XML that is read is a SINUMERIK trace: export it as CSV"
+        ) from None
 
 
 def shdr_observations(
@@ -70,6 +72,11 @@ def shdr_observations(
 
 
 def _is_cut(value: str, earlier: list[str]) -> bool:
+    if " " in value or (earlier and " " in earlier[-1] and value != "UNAVAILABLE"):
+        above = [cell.split() for cell in earlier if " " in cell]
+        return bool(above) and (
+            len(value.split()) < len(above[-1]) or looks_cut(value.split()[-1], [row[-1] for row in above])
+        )
     return value != "UNAVAILABLE" and ("UNAVAILABLE".startswith(value) or looks_cut(value, earlier))
 
 
@@ -86,8 +93,8 @@ class _Device:
         self.gatherer.add(readings, rejects)
 
     @property
-    def has_position(self) -> bool:
-        return not self.interpreter.seen.isdisjoint(self.feed.positions)
+    def has_readings(self) -> bool:
+        return bool(self.interpreter.seen)
 
 
 def _frames(
@@ -118,8 +125,9 @@ def _frames(
     chosen = _named_or_nameless(devices, request, chosen) or [_stranger(devices, names, request, all_items)]
     request.leave_out([name for name in names if name and name not in chosen and name != "Agent"])
     devices[chosen[0]].gatherer.rejects += rejects
+    seen = {devices[name].feed.machine: devices[name].interpreter.seen for name in chosen}
+    request.check_found([devices[name].feed for name in chosen], seen, lambda: _names(all_items()))
     for device in (devices[name] for name in chosen):
-        request.tell_unseen(device.feed, device.interpreter.seen)
         if not device.feed.on_change:
             request.notice(f"MTConnect reports only changes. Set sampling: on_change for {device.feed.machine}")
         yield from device.gatherer.drain(final=True)
@@ -131,8 +139,8 @@ def _named_or_nameless(
     """The devices that bear a machine's id, or else the one without a name. A choice once made stays."""
     if chosen == [None]:
         return chosen
-    moving = [name for name, device in devices.items() if device.has_position]
-    return [name for name in moving if name and request.feed_of(name)] or [name for name in moving if not name]
+    read = [name for name, device in devices.items() if device.has_readings]
+    return [name for name in read if name and request.feed_of(name)] or [name for name in read if not name]
 
 
 def _stranger(
@@ -146,8 +154,12 @@ def _stranger(
     known = [feed for name in sorted(named) if (feed := request.feed_of(name))]
     if named and not known and (len(named) > 1 or len(request.feeds) > 1):
         raise request.no_such_machine(named)
-    if not known and named and devices[name := named.pop()].has_position:
+    if not known and named and devices[name := named.pop()].has_readings:
         request.adopt(name)
         return name
     feed = known[0] if known else request.only_feed()
-    raise request.missing("signal", feed.positions, list(dict.fromkeys(item.name for item in all_items())))
+    raise request.missing("signal", feed.signals, _names(all_items()))
+
+
+def _names(items: Iterable[DataItem]) -> list[str]:
+    return list(dict.fromkeys(item.name for item in items))

@@ -1,7 +1,6 @@
 """Captures of SINUMERIK Edge: the high-frequency signals, timed by the controller's cycle counter."""
 
 import re
-from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -9,7 +8,7 @@ import msgspec
 import numpy as np
 import pyarrow as pa
 
-from axislife.streams.sources.files.cells import Table, from_numpy, text_column
+from axislife.streams.sources.files.cells import StatedTime, Table, from_numpy, text_column
 from axislife.streams.sources.files.content import Content
 from axislife.streams.sources.files.names import matches
 from axislife.streams.sources.files.numbers import to_numbers
@@ -66,8 +65,8 @@ def _table(capture: _Capture, request: Request) -> Table:
     counter = matches("CYCLE", names)
     if not counter or not 0 < capture.header.ms < 1e6:
         raise ValueError("it has no CYCLE counter or cycle time")
-    if missing := [signal for signal in request.signals if not matches(signal, names)]:
-        raise request.missing("signal", missing, names)
+    if request.signals and not any(matches(signal, names) for signal in request.signals):
+        raise request.missing("signal", request.signals, names)
     wanted = sorted({index for signal in request.signals for index in matches(signal, names)} - set(counter))
     wanted = [counter[0], *(wanted or (index for index in range(len(names)) if index != counter[0]))]
     cells: list[list[str]] = [[] for _ in wanted]
@@ -86,9 +85,8 @@ def _table(capture: _Capture, request: Request) -> Table:
     timed = np.abs(elapsed) < 1e17
     times = np.where(timed, nanoseconds(anchor.time) + np.rint(np.where(timed, elapsed, 0)).astype(np.int64), NO_TIME)
     stamps = from_numpy(times).view(pa.timestamp("ns", "UTC"))
-    # The capture tells its own time, whatever the machine's other recordings need.
-    request.feeds = [replace(feed, time_name=TIME_COLUMN, time_format=None) for feed in request.feeds]
     kept = [names[index] for index in wanted[1:]]
     table = memory_table("SINUMERIK Edge", [TIME_COLUMN, *kept], [stamps, *columns], request)
     table.components = {column: signals[index].axis for column, index in enumerate(wanted)}
+    table.time, table.other_names, table.column_word = StatedTime(0), names, "signal"
     return table

@@ -78,22 +78,19 @@ def _channels(rows: dict[str, list[str]]) -> list[Channel]:
 def twincat_frames(content: Content, request: Request) -> Iterator[Frame]:
     export, feed = read_preamble(content, request), request.only_feed()
     names = [channel.name for channel in export.channels]
-    if missing := [signal for signal in feed.signals if not matches(signal, names)]:
-        raise request.missing("channel", missing, names)
-    channels = [export.channels[matches(signal, names)[0]] for signal in feed.signals]
-    for signal, channel in zip(feed.signals, channels, strict=True):
+    channels = {signal: export.channels[found[0]] for signal in feed.signals if (found := matches(signal, names))}
+    request.check_found([feed], {feed.machine: channels}, lambda: names, "channel")
+    for signal, channel in channels.items():
         if conflict := unit_conflict(signal, channel.unit, feed.units.get(signal)):
             raise request.error(conflict)
     if export.start is not None:
         request.ignore_start()
     start = request.origin(feed) if export.start is None else export.start
-    # At different rates one row holds different instants, so the file must be gathered whole.
-    in_step = len({channel.sample_time for channel in channels}) == 1
-    gatherer = Gatherer(feed.machine, feed.signals)
+    gatherer = Gatherer(feed.machine, list(channels))
     for count, rows in enumerate(data_rows(content, export, gatherer.rejects)):
-        if count and in_step:
+        if count:
             yield from gatherer.drain(final=False)
-        for index, (signal, channel) in enumerate(zip(feed.signals, channels, strict=True)):
+        for index, (signal, channel) in enumerate(channels.items()):
             lines, elapsed, values = channel_cells(rows, channel)
             times, timed = _times(elapsed, start)
             faults = {None: ~timed, signal: timed & (values == UNREADABLE)}

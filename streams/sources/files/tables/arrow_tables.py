@@ -28,8 +28,7 @@ def parquet_table(content: Content, request: Request) -> Table:
 
     def batches(size: int, names: list[str] | None = None) -> Generator[Any, None, None]:
         try:
-            source = pa.BufferReader(content.whole()) if content.packed else content.file
-            file = parquet.ParquetFile(source, pre_buffer=False)
+            file = parquet.ParquetFile(content.seekable(), pre_buffer=False)
             done = 0
             for batch in file.iter_batches(size, columns=names, use_threads=False):
                 batch.validate(full=True)
@@ -57,7 +56,7 @@ def parquet_table(content: Content, request: Request) -> Table:
 
 
 def _plain(column: Column) -> Column:
-    """A column as one array of numbers, time stamps or text. One of lists or the like is left empty."""
+    """A column as one array of numbers, time stamps or text. Lists become text, and anything else is left empty."""
     if isinstance(column, pa.ChunkedArray):
         column = column.combine_chunks()
     if pa.types.is_dictionary(column.type):
@@ -70,6 +69,10 @@ def _plain(column: Column) -> Column:
     if pa.types.is_integer(kind) or kind == pa.float64():
         return column
     try:
+        if pa.types.is_list(kind) or pa.types.is_fixed_size_list(kind) or pa.types.is_large_list(kind):
+            from pyarrow import compute
+
+            return compute.binary_join(column.cast(pa.list_(pa.string())), " ")
         return column.cast(pa.float64() if pa.types.is_floating(kind) or pa.types.is_boolean(kind) else pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         return pa.nulls(len(column), pa.string())

@@ -10,8 +10,9 @@ from typing import Any
 
 from axislife.streams.sources.files.cells import SAMPLE_ROWS, Block, Table
 from axislife.streams.sources.files.content import HEAD_BYTES, Content
+from axislife.streams.sources.files.names import matches
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.tables.header import find_header, is_comment, is_value
+from axislife.streams.sources.files.tables.header import Header, find_header, is_comment, is_value, numbered_names
 from axislife.streams.sources.files.tables.text_blocks import (
     Layout,
     cells_of,
@@ -22,47 +23,77 @@ from axislife.streams.sources.files.tables.text_blocks import (
 from axislife.streams.text import SPACES, find_separator
 
 _WORKERS = min(4, os.cpu_count() or 1)
+_MOST_SAMPLE_BYTES = 16 * HEAD_BYTES
 _TAIL_BYTES = 32_768
 """Enough of the rows above the last to judge whether it is cut."""
 
 
 def delimited_table(content: Content, request: Request, separator: str | None = None) -> Table:
-    lines = _first_lines(content)
+    """A table whose separator and header are yet to be found."""
+    numbers, lines = first_lines(content)
     separator = separator or _separator(lines)
+    request.check_shape(0 if separator == SPACES else max(line.count(separator) for line in ["", *lines]), len(lines))
     rows = [cells_of(line, separator) for line in lines]
-    request.check_shape(max(map(len, rows), default=0), len(rows))
-    header = find_header(rows, [*request.signals, *filter(None, (feed.time_name for feed in request.feeds))])
-    if header is None:
-        raise request.error("it has no header. Put a row with the names of the columns above the data")
-    data = [row for row in rows[header.first_data_row :] if any(row) and not is_comment(row)]
+    wanted = [*request.signals, *filter(None, (feed.time_name for feed in request.feeds))]
+    header = find_header(rows, wanted)
+    if header and not _is_title(header, rows, wanted):
+        first_line = numbers[header.first_data_row - 1] + 1
+        table = table_from("CSV", content, request, separator, header.names, first_line)
+        table.units = header.units
+        return table
+    data = [index for index, row in enumerate(rows) if any(map(is_value, row)) and not is_comment(row)]
+    data = [index for index in data if header is None or index >= header.first_data_row]
+    if not data:
+        raise request.error("it has no rows of data")
+    width = Counter(len(rows[index]) for index in data).most_common(1)[0][0]
+    table = table_from("CSV", content, request, separator, numbered_names(width, wanted), numbers[data[0]])
+    table.naming_hint = " It has no header, so its columns go by their numbers, as in {name: column 2, unit: mm}."
+    return table
+
+
+def table_from(form: str, content: Content, request: Request, separator: str, names: list[str], line: int) -> Table:
+    """The table whose rows begin at this line."""
+    lines = first_lines(content, line)[1]
+    data = [row for row in (cells_of(line, separator) for line in lines) if any(row) and not is_comment(row)]
     if not data:
         raise request.error("it has a header but no rows of data")
     widths = Counter(map(len, data))
-    named = len(header.names)
+    named = len(names)
+    request.check_shape(max(named, *widths), len(data))
     width = max(widths, key=lambda width: (widths[width], width == named, width))
     # Two cells under one name may be one number with a decimal comma, which would shift all that follow.
     if 2 * sum(any(row[named:]) for row in data) > len(data):
         raise request.error(
-            f"the header has {named} names, but the rows from line {header.first_data_row + 1} on have "
+            f"the header has {named} names, but the rows from line {line} on have "
             f"{width} cells. Name every column; numbers with decimal commas need another separator, or quotes"
         )
-    layout = Layout(
-        request.name, separator, header.names, width if widths[width] > 1 else named, header.first_data_row + 1
-    )
-    sample = parse_lines(layout, range(named), layout.first_line, lines[header.first_data_row :])
-    blocks = partial(_blocks, content, layout)
-    return Table("CSV", header.names, sample, blocks, header.units, separator=separator)
+    layout = Layout(request.name, separator, names, width if widths[width] > 1 else named, line)
+    sample = parse_lines(layout, range(named), line, lines)
+    return Table(form, names, sample, partial(_blocks, content, layout), separator=separator)
 
 
-def _first_lines(content: Content) -> list[str]:
-    lines: list[str] = []
-    size = 0
-    for _, block, count in content.line_blocks(HEAD_BYTES):
-        lines += block.decode("utf-8", "replace").split("\n")[: count or 1]
-        size += len(block)
-        if len(lines) > SAMPLE_ROWS or (size > 2 * HEAD_BYTES and len(lines) > 50):
-            break
-    return lines[:SAMPLE_ROWS]
+def first_lines(content: Content, first: int = 1) -> tuple[list[int], list[str]]:
+    """The numbers and texts of enough lines to judge a table by, without the empty ones."""
+    numbers, lines, size = [], [], 0
+    for number, line, _ in content.lines(HEAD_BYTES):
+        if number >= first and line.strip(",;|\t "):
+            numbers.append(number)
+            lines.append(line)
+            size += len(line)
+            if len(lines) == SAMPLE_ROWS or size > (2 * HEAD_BYTES if len(lines) > 50 else _MOST_SAMPLE_BYTES):
+                break
+    return numbers, lines
+
+
+def _is_title(header: Header, rows: Sequence[Sequence[str]], wanted: Sequence[str]) -> bool:
+    """Whether what was taken for the header is a line of text above a table that has none."""
+    if any(matches(name, header.names) for name in wanted) or len(rows) <= header.first_data_row:
+        return False
+    width = sum(map(bool, rows[(header.first_data_row + len(rows)) // 2]))
+    if len(header.names) == width:
+        return False
+    by_number = not set(wanted).isdisjoint(numbered_names(width, wanted))
+    return by_number or len(header.names) == 1 < width
 
 
 def _separator(lines: Sequence[str]) -> str:

@@ -6,10 +6,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from axislife.streams.sources.files.names import fold, known_unit, split_unit
-from axislife.streams.sources.files.numbers import NUMBER
+from axislife.streams.sources.files.numbers import NUMBER, split_cell
 from axislife.streams.text import COMMENT_MARKS
 
 _DATE_OR_TIME = re.compile(r"\d:\d\d|^\d{1,4}[-/.年]\w{1,3}[-/.月]\d|^\d{8}T\d")
+_SEVERAL_NUMBERS = re.compile(r"\[?[-+]?\d[-+\d.eE]*+[ ,;][-+\d.eE ,;]*+\]?")
+_COLUMN_NUMBER = re.compile(r"(?:col(?:umn)?[ _]?|[#$])?([0-9]{1,5})", re.IGNORECASE)
 _MAX_PREAMBLE_ROWS = 500
 
 
@@ -22,7 +24,9 @@ class Header:
 
 def is_value(cell: str) -> bool:
     """Whether a cell is a number, a time or a mark for a missing one, and so hardly a name."""
-    return bool(NUMBER.fullmatch(cell) or _DATE_OR_TIME.search(cell)) or cell.lower() in ("nan", "unavailable")
+    if NUMBER.fullmatch(split_cell(cell)[0]) or _DATE_OR_TIME.search(cell[:100]) or _SEVERAL_NUMBERS.fullmatch(cell):
+        return True
+    return cell.lower() in ("nan", "unavailable")
 
 
 def is_comment(row: Sequence[str]) -> bool:
@@ -38,10 +42,11 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> Heade
     data_row = shapes.index(usual[0][0]) if usual else len(rows)
     keys = {fold(split_unit(name)[0]) for name in wanted}
 
-    def rank(index: int) -> tuple[int, bool, bool, int, int]:
+    def rank(index: int) -> tuple[int, bool, bool, bool, int, int]:
         names = _names(rows[index])
         known = len(keys & {fold(split_unit(name)[0]) for name in names})
-        return known, not _is_units(names), len(names) > 1, len(set(names) - {""}), -is_comment(rows[index])
+        words_only = all(cell.isdigit() or not is_value(cell) for cell in names)
+        return known, not _is_units(names), len(names) > 1, words_only, len(set(names) - {""}), -is_comment(rows[index])
 
     def may_be_header(index: int) -> bool:
         values = [cell for cell in _names(rows[index]) if is_value(cell) and fold(cell) not in keys]
@@ -49,7 +54,12 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> Heade
             return False if usual and values else rank(index)[0] > 0
         # Channels may be numbered, but a row with a date or a fraction is data or a remark.
         few = all(map(str.isdigit, values)) and 3 * len(values) <= sum(map(bool, rows[index]))
-        return any(rows[index]) and few
+        # One such cell may still head a column, in a full row that has words above the other numbers.
+        numeric = usual[0][0] if usual else ()
+        one = len(values) == 1 and len(_names(rows[index])) >= width and not set(numeric) <= set(shapes[index])
+        # In a row of a long table, a signal's name stands above other names.
+        one = one and not any(fold(cell) in keys for at, cell in enumerate(rows[index]) if at not in numeric)
+        return any(rows[index]) and (few or one)
 
     width = max(usual[0][0]) + 1 if usual else 0
     candidates = [index for index in range(len(rows)) if may_be_header(index)]
@@ -67,6 +77,12 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> Heade
             units = {at: unit.strip("[]() ") for at, unit in enumerate(cells) if unit}
             return Header(_names(rows[first]), units, below + 1)
     return Header(_names(rows[first]), {}, first + 1)
+
+
+def numbered_names(width: int, wanted: Collection[str]) -> list[str]:
+    """Names for the columns of a table without a header: `column 2`, or as the fleet file spells it, such as `2`."""
+    spelt = {int(match[1]): name for name in wanted if (match := _COLUMN_NUMBER.fullmatch(name))}
+    return [spelt.get(number, f"column {number}") for number in range(1, width + 1)]
 
 
 def _value_columns(row: Sequence[str]) -> tuple[int, ...]:

@@ -2,57 +2,32 @@
 
 import json
 import re
-from collections.abc import Generator, Iterator, Mapping
-from itertools import islice
+from collections.abc import Iterator
 from typing import Any
 
 import msgspec
-import numpy as np
 
-from axislife.streams.sources.files.cells import SAMPLE_ROWS, Block, Table, text_column
+from axislife.streams.quality_flags import kepware_tags
+from axislife.streams.sources.files.cells import Table
 from axislife.streams.sources.files.content import Content
-from axislife.streams.sources.files.names import fold, matches
 from axislife.streams.sources.files.request import Request
+from axislife.streams.sources.files.tables.records import Record, record_table
 from axislife.streams.sources.files.time.detection import is_time_name
 
 MAX_DEPTH = 32
-_BLOCK_ROWS = 100_000
 _WRAPPERS = ("signals", "fields", "tags")
-Row = tuple[int, dict[str, str] | tuple[str, str]]
-"""A line's or record's number, with its cells or else with the reason and text of its fault."""
 
 
 def json_table(content: Content, request: Request) -> Table:
     head = content.head_text()
-    document = None if _has_object_lines(head) else _document(content, request)
-
-    def rows() -> Iterator[Row]:
-        return _line_rows(content) if document is None else _document_rows(document)
-
-    first = list(islice(rows(), SAMPLE_ROWS))
-    records = [cells for _, cells in first if isinstance(cells, dict)]
-    names = list(dict.fromkeys(name for cells in records for name in cells))
-    request.check_shape(len(names), len(records))
-    is_long = not {fold(name) for name in request.signals}.isdisjoint(
-        fold(cell) for cells in records for cell in cells.values()
-    )
-    sparse = len(first) == SAMPLE_ROWS or any(len(cells) < len(names) for cells in records) or '"signals"' in head
-    if sparse and not is_long:
-        names += [signal for signal in request.signals if not matches(signal, names)]
-
-    def block(batch: list[Row], wanted: Mapping[int, Any]) -> Block:
-        filled = [cells if isinstance(cells, dict) else {} for _, cells in batch]
-        columns = {index: text_column([cells.get(names[index], "") for cells in filled]) for index in wanted}
-        faults = {row: fault for row, (_, fault) in enumerate(batch) if isinstance(fault, tuple)}
-        return Block(columns, len(batch), np.array([number for number, _ in batch], np.intp), faults)
-
-    def blocks(types: Mapping[int, Any], _: str) -> Generator[Block, None, None]:
-        remaining = rows()
-        while batch := list(islice(remaining, _BLOCK_ROWS)):
-            yield block(batch, types)
-
-    form, row_word = ("JSON Lines", "line") if document is None else ("JSON", "record")
-    return Table(form, names, block(first, dict(enumerate(names))), blocks, row_word=row_word, sparse=sparse)
+    if _has_object_lines(head):
+        table = record_table("JSON Lines", lambda: _line_rows(content), request)
+    else:
+        document = _document(content, request)
+        table = record_table("JSON", lambda: _document_rows(document), request)
+        table.row_word = "record"
+    table.sparse |= '"signals"' in head
+    return table
 
 
 def json_cell(value: object) -> str:
@@ -60,7 +35,7 @@ def json_cell(value: object) -> str:
 
 
 def _has_object_lines(head: str) -> bool:
-    return bool(re.search(r"\A\s*\{[^\n]*\}[ \t,\r]*\n|\}[ \t\r]*\n\s*\{", head[:100_000]))
+    return bool(re.search(r"\A\s*+\{[^\n]*\}[ \t,\r]*+\n|\}[ \t\r]*+\n\s*+\{", head[:100_000]))
 
 
 def _decode(text: str) -> object:
@@ -81,7 +56,7 @@ def _document(content: Content, request: Request) -> list[object]:
     return document if isinstance(document, list) else [document]
 
 
-def _document_rows(records: list[object]) -> Iterator[Row]:
+def _document_rows(records: list[object]) -> Iterator[Record]:
     for number, record in enumerate(records, 1):
         try:
             yield from [(number, cells) for cells in _flat_rows(record)]
@@ -89,7 +64,7 @@ def _document_rows(records: list[object]) -> Iterator[Row]:
             yield number, (str(problem), "")
 
 
-def _line_rows(content: Content) -> Iterator[Row]:
+def _line_rows(content: Content) -> Iterator[Record]:
     for number, line, _ in content.lines():
         line = line.strip().lstrip("\ufeff").removesuffix(",")
         if not line or line.startswith(("#", "//")):
@@ -112,6 +87,9 @@ def _flat_rows(record: object, depth: int = 0) -> list[dict[str, str]]:
     lists.pop("rejects", None)
     if not lists:
         return [cells]
+    if tags := kepware_tags(record):
+        cells.pop("timestamp", None)
+        return [cells | {"time": json_cell(tag.time), "name": tag.name, "value": json_cell(tag.value)} for tag in tags]
     longest = max(lists.values(), key=len)
     if all(isinstance(item, dict) for item in longest):
         return [cells | row for item in longest for row in _flat_rows(item, depth + 1)]

@@ -11,11 +11,13 @@ from pyarrow import csv
 
 from axislife.models.errors import InputError
 from axislife.streams.sources.files.cells import Block, Column, empty_cells, text_column
+from axislife.streams.sources.files.content import FILLER
 from axislife.streams.sources.files.cut_lines import CUT_LINE, looks_cut
 from axislife.streams.sources.files.tables.header import is_comment
 from axislife.streams.text import SPACES, split_cells
 
 _MAX_LINES_IN_CELL = 20
+_IS_CONTENT = np.isin(np.arange(256), list(FILLER), invert=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,27 +95,37 @@ def _parse_around_odd_lines(
     starts = np.concatenate(([0], ends[:-1]))
     separators = np.diff(np.searchsorted(np.flatnonzero(codes == ord(layout.separator)), ends), prepend=0)
     odd = (separators != layout.width - 1) | (ends - starts <= layout.width + 1) | np.isin(codes[starts], list(b"#/"))
+    # Empty lines may come by the million, so they are dropped all at once.
+    empty = np.maximum.reduceat(_IS_CONTENT[codes], starts) == 0
+    if empty.any():
+        data = codes[np.repeat(~empty, ends - starts)].tobytes()
+        odd, lengths = odd[~empty], (ends - starts)[~empty]
+        ends = np.cumsum(lengths)
+        starts = ends - lengths
+    numbers = np.flatnonzero(~empty) + line
     name = re.escape(max((layout.names[index] for index in types), key=len).encode())
     if name:
         odd[np.searchsorted(ends, [match.start() for match in re.finditer(name, data)], "right")] = True
+    if np.count_nonzero(odd) > max(100, len(odd) / 2):
+        return None
     pieces, kept, faults, done = [], np.ones(len(ends), bool), {}, 0
     for row in np.flatnonzero(odd).tolist():
         text = data[starts[row] : ends[row] - 1]
-        block = parse_lines(layout, [], line + row, [text.decode("utf-8", "replace")]) if text.strip() else None
+        block = parse_lines(layout, [], int(numbers[row]), [text.decode("utf-8", "replace")])
         if text.count(b'"') % 2:
             return None
-        if block and block.size and not block.faults:
+        if block.size and not block.faults:
             continue
         pieces.append(data[done : starts[row]])
         done = ends[row]
-        kept[row] = bool(block and block.size)
-        if block and block.size:
+        kept[row] = bool(block.size)
+        if block.size:
             faults[row] = block.faults[0]
             pieces.append(layout.separator.encode() * (layout.width - 1) + b"\n")
     data, rows = b"".join([*pieces, data[done:]]), np.flatnonzero(kept)
     for kinds in (types, dict.fromkeys(types, pa.string())):
         if columns := _parse_regular(layout, kinds, decimal, data, len(rows)):
-            return Block(columns, len(rows), rows + line, {int(rows.searchsorted(at)): faults[at] for at in faults})
+            return Block(columns, len(rows), numbers[rows], {int(rows.searchsorted(at)): faults[at] for at in faults})
     return None
 
 
@@ -152,7 +164,7 @@ def _records(lines: Sequence[str], layout: Layout) -> Iterator[tuple[int, str]]:
     """Lines and their offsets, joined where a quoted cell runs over several."""
     next_offset = 0
     for offset, line in enumerate(lines):
-        if offset < next_offset:
+        if offset < next_offset or not line:
             continue
         if line.count('"') % 2:
             for end in range(offset + 1, min(offset + _MAX_LINES_IN_CELL, len(lines))):

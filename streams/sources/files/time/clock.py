@@ -37,7 +37,7 @@ class Clock:
 
     def __init__(self, table: Table, timing: Timing, feed: Feed, request: Request) -> None:
         self._timing = timing
-        self._pattern = feed.time_format
+        self._pattern = None if table.time else feed.time_format
         self._sample = table.sample
         self._rows = 0
         self._days_passed = 0
@@ -50,10 +50,10 @@ class Clock:
         self.newest_first = is_newest_first(first)
         self._local_time = LocalTime(feed.timezone, self.newest_first)
         self._origin = 0
-        if timing.kind in ("dates", "epoch", "serial"):
+        if timing.is_dated:
             request.ignore_start()
             return
-        self._origin = request.origin(feed)
+        self._origin = request.origin(feed, timing.start)
         start = request.start or request.fallback_start
         # A start with a time of day is that of the first row, whatever the clock in the file shows.
         if timing.kind == "duration" and len(first) and start and nanoseconds(start.replace(tzinfo=None)) % DAY:
@@ -62,7 +62,7 @@ class Clock:
     def types(self) -> dict[int, Any]:
         """The types in which the time columns are parsed fastest."""
         columns = self._timing.columns
-        if self._timing.kind in ("epoch", "serial", "elapsed"):
+        if self._timing.kind in ("epoch", "serial", "elapsed") and not self._timing.cell_unit:
             whole = self._whole_numbers and self._timing.kind == "epoch"
             return {columns[0]: pa.int64() if whole else pa.float64()}
         if self._timing.kind == "dates" and len(columns) == 1 and not self._pattern:
@@ -94,7 +94,7 @@ class Clock:
             return dates.to_durations(column), False
         if kind == "epoch" and (exact := _whole_times(column, round(unit))) is not None:
             return exact, False
-        values = to_numbers(column, self._decimal)
+        values = to_numbers(column, self._decimal, unit=self._timing.cell_unit)
         if kind == "elapsed":
             return _rounded(values, unit), False
         # A float holds a date to a microsecond at best, and a spreadsheet's only to a millisecond.
@@ -153,6 +153,8 @@ def _day_and_time(column: Column, clock: Column | None) -> tuple[Column, Column 
             return column, None
         column, clock = parts.flatten()
     clock = compute.replace_substring(clock.cast(pa.string()), ",", ".")
+    if ";" in "".join(texts(clock.slice(0, 5))):
+        clock = compute.replace_substring_regex(clock, r";(\d{3})$", r".\1")
     return column, _as_iso(compute.binary_replace_slice(clock, 0, 0, "1970-01-01T"))
 
 

@@ -19,11 +19,11 @@ _DATE = re.compile(
     r"|(\d{4})(\d\d)(\d\d))"
 )
 _TIME = re.compile(
-    r"(上午|下午|午前|午後)? ?(?:(\d{1,2})[:.时時](\d\d?)(?:[:.分](\d\d?)(?:([.,:])(\d+))?秒?)?"
+    r"(上午|下午|午前|午後)? ?(?:(\d{1,2})[:.时時](\d\d?)(?:[:.分](\d\d?)(?:([.,:;])(\d+))?秒?)?"
     r"|(\d\d)(\d\d)(\d\d)(?:[.,]?(\d+))?)"
     r" ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?(?:([-+])(\d\d?):?(\d\d)?)?(?: ?\[[\w/]+\])?"
 )
-_DURATION = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d+))?(?: ?([ap])m)?")
+_DURATION = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d))?(?:[.,;](\d+))?(?: ?([ap])m)?")
 _MONTHS = {
     prefix: number
     for number, prefixes in enumerate(
@@ -140,7 +140,7 @@ class _Speller:
         half, hour, minute, second, mark, fraction, *compact, meridiem, utc, sign, ahead, minutes = time.groups()
         if hour is None:
             hour, minute, second, fraction = compact
-        if mark == ":":
+        if mark in (":", ";"):
             fraction = fraction.zfill(3)
         hours = int(hour)
         if meridiem or half:

@@ -14,8 +14,8 @@ from axislife.models.units import DAY, USUAL_UNITS
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Floats
 from axislife.streams.sources.files.cells import Table, texts
-from axislife.streams.sources.files.names import fold, known_unit, listing, matches, split_unit
-from axislife.streams.sources.files.numbers import decimal_mark, to_number
+from axislife.streams.sources.files.names import dimension_of, fold, known_unit, listing, matches, split_unit
+from axislife.streams.sources.files.numbers import decimal_mark, to_numbers, unit_in_cells
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.time import dates
 
@@ -23,6 +23,8 @@ _TIME_NAME = re.compile(
     r"^_?(t|ts)$|^(t|ts)[_ ]|time|stamp|date|epoch|unix|elapsed|^utc$|zeit|datum|fecha|hora|temps|heure"
     r"|^(secs?|seconds|ms|millis|milliseconds)$|时间|時間|時刻|日時|日期|日付|время"
 )
+_ARRIVAL = re.compile(r"arriv|receiv|recv|ingest|inserted|empfang|^%time$")
+"""Stamps of when a row reached its logger. `%time` is that of ROS."""
 _EPOCH_SECONDS = (631e6, 4.2e9)
 """1990 to 2103."""
 _SERIAL_DAYS = (32_874, 73_051)
@@ -39,10 +41,28 @@ class Timing:
     date_order: str | None = None
     ambiguous_date: str | None = None
     """A cell that could be either of two dates, if the order is not known."""
+    start: int | None = None
+    """The instant at which elapsed time is zero, if the recording tells it."""
+    cell_unit: str | None = None
+    """Set where each cell has a unit behind its number."""
+    is_of_arrival: bool = False
+
+    @property
+    def is_dated(self) -> bool:
+        return self.kind in ("dates", "epoch", "serial")
 
 
 def find_timing(table: Table, feed: Feed, request: Request) -> Timing:
-    """What the settings say, completed by what the table shows."""
+    """What the form itself tells, or else what the settings say, completed by what the table shows."""
+    if stated := table.time:
+        if stated.column is None:
+            return Timing("interval", unit=stated.unit, start=stated.start)
+        return Timing("elapsed" if stated.unit else "dates", (stated.column,), stated.unit, start=stated.start)
+    timing = _found_timing(table, feed, request)
+    return replace(timing, is_of_arrival=_is_of_arrival(table, timing))
+
+
+def _found_timing(table: Table, feed: Feed, request: Request) -> Timing:
     if feed.time_name is not None:
         found = matches(feed.time_name, table.names)
         if not found:
@@ -99,11 +119,15 @@ def is_time_name(name: str) -> bool:
     return bool(_TIME_NAME.search(fold(split_unit(name)[0])))
 
 
-def _merit(table: Table, timing: Timing) -> tuple[bool, bool, bool, bool, int]:
-    """Prefers a column that changes, has dates, and is the finest: not one such as a job's start."""
+def _is_of_arrival(table: Table, timing: Timing) -> bool:
+    return any(_ARRIVAL.search(fold(table.names[index])) for index in timing.columns)
+
+
+def _merit(table: Table, timing: Timing) -> tuple[bool, bool, bool, bool, bool, int]:
+    """Prefers a column that changes, has dates, is the source's own and is the finest: not a job's start."""
     different = len(set(table.cells(timing.columns[-1])))
-    dated = timing.kind in ("dates", "epoch", "serial")
-    return different > 1, dated, dated or timing.unit is not None, len(timing.columns) > 1, different
+    dated, own = timing.is_dated, not _is_of_arrival(table, timing)
+    return different > 1, dated, dated or timing.unit is not None, own, len(timing.columns) > 1, different
 
 
 def _timing_of(table: Table, index: int, feed: Feed) -> Timing | None:
@@ -111,7 +135,7 @@ def _timing_of(table: Table, index: int, feed: Feed) -> Timing | None:
     column = table.sample.columns[index]
     if pa.types.is_timestamp(column.type):
         return Timing("dates", (index,))
-    cells = texts(column)
+    cells = table.cells(index)
     if feed.time_format:
         for columns in ((index,), (index, index + 1), (index - 1, index)):
             parts = [table.cells(at)[:20] for at in columns if at in table.sample.columns]
@@ -131,11 +155,15 @@ def _timing_of(table: Table, index: int, feed: Feed) -> Timing | None:
     if not named and index:
         return None
     mark = feed.decimal or decimal_mark(cells) or "."
-    values = np.array([to_number(cell, mark) for cell in cells])
+    cell_unit = unit_in_cells(cells) if dimension_of(unit_in_cells(cells)) == "time" else None
+    values = to_numbers(column, mark, unit=cell_unit)
     values = values[np.isfinite(values)]
     if 2 * len(values) <= len(cells):
         return None
-    timing = _numeric_timing(table, index, values, feed)
+    if cell_unit:
+        timing = Timing("elapsed", (index,), USUAL_UNITS["time"][cell_unit], cell_unit=cell_unit)
+    else:
+        timing = _numeric_timing(table, index, values, feed)
     if feed.time_name is not None or (named and timing.kind != "elapsed"):
         return timing
     # A column such as `cycle_time [s]` is no clock.

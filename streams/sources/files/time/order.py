@@ -1,18 +1,18 @@
-"""Keeps rows that are out of order from inventing motion once they are sorted."""
+"""The order of rows: turns round a table that runs newest first, and leaves out lone wild stamps."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from axislife.streams.frame import Frame, Reject, Times
+from axislife.streams.frame import UNAVAILABLE, Frame, Reject, Times
 from axislife.streams.sources.files.cells import Mask
+from axislife.streams.sources.files.time.runs import BREAK_BEFORE_RUN, Runs
 
 Describe = Callable[[int], tuple[str, str]]
 """The place and the time cell of a frame's row."""
 
-_MAX_RUNS = 100
+STRAY = "the time stamp is out of line with its neighbours"
 _ENOUGH_TO_JUDGE = 100
 _FAR = np.iinfo(np.int64).max
 
@@ -43,10 +43,10 @@ def strays(times: Times, before: int | None = None, after: int | None = None) ->
 class Sequencer:
     """Passes on one machine's frames, each one frame late, so that every row has both its neighbours."""
 
-    def __init__(self, first_times: Times, on_step_back: Callable[[str, int], None]) -> None:
+    def __init__(self, first_times: Times, runs: Runs | None) -> None:
         self._sign = -1 if is_newest_first(first_times) else 1
         self._starts_in_order = is_mostly_in_order(self._sign * first_times)
-        self._on_step_back = on_step_back
+        self._runs = runs if self._sign > 0 and self._starts_in_order else None
         self._held: tuple[Frame, Describe] | None = None
         self._before: int | None = None
 
@@ -64,29 +64,28 @@ class Sequencer:
             return
         (frame, describe), self._held = self._held, None
         times = frame.time if self._sign > 0 else -frame.time
-        rejects, pieces = frame.rejects, [frame]
-        if len(times) and self._has_few_steps_back(times, after):
-            stray = strays(times, self._before, after)
-            if stray.any():
-                place, text = describe(int(stray.argmax()))
-                reason = "the time stamp is out of line with its neighbours"
-                rejects += (Reject(reason, place, text, int(stray.sum())),)
-            kept = np.flatnonzero(~stray)
-            times = times[kept]
-            # Where a clock was set back, sorting would weave two passes into one zigzag.
-            restarts = np.flatnonzero(times[1:] < times[:-1]) + 1
-            if len(restarts) > _MAX_RUNS or 5 * (len(restarts) - 1) > len(times):
-                restarts = restarts[:0]
-            for row in restarts[:1].tolist():
-                self._on_step_back(describe(int(kept[row]))[0], int(times[row - 1]) - int(times[row]))
-            pieces = [frame.rows(kept[begin:end]) for begin, end in pairwise([0, *restarts, len(times)])]
+        if (
+            len(times)
+            and self._has_few_steps_back(times, after)
+            and (stray := strays(times, self._before, after)).any()
+        ):
+            reject = Reject(STRAY, *describe(int(stray.argmax())), int(stray.sum()))
+            frame, times = replace(frame.rows(~stray), rejects=(*frame.rejects, reject)), times[~stray]
         self._before = int(times[-1]) if len(times) else self._before
-        for piece in pieces[:: self._sign]:
-            yield replace(piece if self._sign > 0 else piece.rows(slice(None, None, -1)), rejects=rejects)
-            rejects = ()
+        if self._sign < 0:
+            frame = replace(frame.rows(slice(None, None, -1)), rejects=frame.rejects)
+        yield _in_runs(frame, self._runs) if self._runs else frame
 
     def _has_few_steps_back(self, times: Times, after: int | None) -> bool:
         joins = (self._before is None or self._before <= times[0]) and (after is None or times[-1] <= after)
         if joins and (times[1:] >= times[:-1]).all():
             return False
         return self._starts_in_order if len(times) < _ENOUGH_TO_JUDGE else is_mostly_in_order(times)
+
+
+def _in_runs(frame: Frame, runs: Runs) -> Frame:
+    times, firsts = runs.follow(frame.time)
+    if not len(firsts):
+        return replace(frame, time=times)
+    signals = {name: np.insert(values, firsts, UNAVAILABLE) for name, values in frame.signals.items()}
+    return replace(frame, time=np.insert(times, firsts, times[firsts] - BREAK_BEFORE_RUN), signals=signals)

@@ -55,9 +55,8 @@ EXPORTS = {
     "shdr": shdr(),
     "shdr, an item a line": shdr(lambda t, x, load: f"{iso(t)}|X_pos|{x}\n{iso(t)}|X_load|{load}"),
     "shdr of two devices": shdr(lambda t, x, f: f"{iso(t)}|lathe:X_pos|0|mill:X_pos|{x}|mill:X_load|{f}"),
-    "shdr joined out of order": shdr(rows=ROWS[5:]) + shdr(rows=ROWS[:7]),
+    "shdr joined out of order": shdr(rows=ROWS[5:]) + shdr(rows=ROWS[:5]),
     "streams": streams(),
-    "streams saved twice": streams() * 2,
     "streams of another name": streams("M7"),
     "twincat": scope(),
     "sinumerik": capture(),
@@ -89,11 +88,36 @@ def test_a_stale_snapshot_claims_none_of_the_time_since(read):
     assert [len(frame) for frame in read.frames(snapshot + shdr())] == [1, 1, 12]
 
 
-def test_a_log_tells_of_signals_that_it_lacks_and_fails_only_without_any_position(read):
+def test_a_log_tells_of_signals_that_it_lacks_and_fails_only_without_any(read):
     read(shdr(lambda t, x, load: f"{iso(t)}|X_pos|UNAVAILABLE"), on_change=True)
     assert read.notices == [f"{read.path}: it has no readings of 'X_load' for mill"]
-    with pytest.raises(InputError, match=r"no signal 'X_pos'. Did you mean 'Xpos'"):
-        read(shdr(lambda t, x, load: f"{iso(t)}|Xpos|{x}|X_load|{load}"))
+    assert len(read(shdr(lambda t, x, load: f"{iso(t)}|Xpos|{x}|X_load|{load}"), on_change=True)) == 12
+    assert read.notices[-1].endswith("no readings of 'X_pos' for mill. Did you mean 'Xpos'?")
+    with pytest.raises(InputError, match=r"no signal 'X_pos', 'X_load'. Did you mean 'Xpos'"):
+        read(shdr(lambda t, x, load: f"{iso(t)}|Xpos|{x}"))
+
+
+@pytest.mark.parametrize("text", [shdr(rows=ROWS + ROWS), streams() * 2], ids=["shdr", "streams"])
+def test_a_second_pass_over_the_same_time_follows_the_first(read, text):
+    frame = concatenate(read.frames(text))
+    assert frame.time[np.isfinite(frame.signals["X_pos"])].tolist() == TIMES * 2
+
+
+@pytest.mark.parametrize("rate", ["4", "4.0", ""])
+def test_a_time_series_ends_at_its_stamp(read, rate):
+    def line(rows):
+        return f"{iso(rows[-1][0])}|X_pos|{len(rows)}|{rate}|{' '.join(str(x) for _, x, _ in rows)}|mode|AUTO\n"
+
+    frame = read(line(ROWS[:1]) + line(ROWS[1:4]) + line(ROWS[4:8]) + line(ROWS[8:]))
+    assert (frame.time.tolist(), frame.signals["X_pos"].tolist()) == (TIMES, [x for _, x, _ in ROWS])
+
+
+def test_a_time_series_in_a_streams_document_is_spread_too_and_one_that_is_short_is_rejected(read):
+    series = f'<PositionTimeSeries name="X_pos" sampleRate="4" timestamp="{iso(ROWS[2][0])}">1 2 3</PositionTimeSeries>'
+    head, tail = streams().split("<Samples>")[0], streams().split("</Samples>")[1]
+    frame = read(f"{head}<Samples>{series}</Samples>{tail}")
+    assert (frame.time.tolist(), frame.signals["X_pos"].tolist()) == (TIMES[:3], [1, 2, 3])
+    assert [reject.text for reject in read(f"{iso(ROWS[0][0])}|X_pos|4|4|1 2\n").rejects] == ["4|4|1 2"]
 
 
 def test_a_log_that_names_no_device_needs_a_machine(read):

@@ -33,6 +33,15 @@ JSON_FORMS = {
     "block": lines([{"machine": "mill", "time": [iso(t) for t in MOMENTS], "signals": SIGNALS}]),
     "telegraf": lines(METRICS),
     "telegraf batch": json.dumps({"metrics": METRICS}),
+    "quoted numbers": lines({"time": iso(t), "signals": {"X_pos": str(x), "X_load": str(f)}} for t, x, f in ROWS),
+    "kepware": lines(
+        {
+            "timestamp": 1_800_000_000_000 + at,
+            "values": [{"id": name, "v": row[name], "q": True, "t": TIMES[at] // 10**6}],
+        }
+        for at, row in enumerate(FLAT)
+        for name in SIGNALS
+    ),
     "long": lines({"time": row["time"], "name": name, "value": row[name]} for row in FLAT for name in SIGNALS),
 }
 
@@ -105,7 +114,7 @@ def test_a_list_with_text_among_its_numbers_loses_only_those_cells():
         ({}, "no rows"),
         ({"time": MOMENTS, "X_pos": [1]}, "differ in length"),
         ({"time": MOMENTS, "X_pos": 1}, "not a list"),
-        ({"time": MOMENTS, "X_pos": POSITIONS}, "no column 'X_load'"),
+        ({"time": MOMENTS, "Y_pos": POSITIONS}, "no column 'X_pos'"),
     ],
 )
 def test_data_that_is_no_table_of_the_signals_is_refused(data, message):

@@ -1,8 +1,11 @@
+import bz2
 import gzip
 import io
+import lzma
 import subprocess
 import sys
 import threading
+import zipfile
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +23,14 @@ LINES = CLEAN.splitlines(keepends=True)
 
 def german(number):
     return f"{number:,}".translate(str.maketrans(",.", ".,"))
+
+
+def zipped(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return file.getvalue()
 
 
 SPELLINGS = {
@@ -52,6 +63,21 @@ SPELLINGS = {
     "long": table("time,tag,value", lambda t, x, f: f"{iso(t)},X_pos,{x}\n{iso(t)},mode,ON\n{iso(t)},x_load,{f}"),
     "long by signal": table("ts,name,value", lambda t, x, f: f"{iso(t)},X_pos,{x}")
     + table("", lambda t, x, f: f"{iso(t)},X_load,{f}"),
+    "a date in a name": table("time,X_pos,X_load,note of 14.03.2026 06:00"),
+    "a number for a name": table("time,X_pos,X_load,2.5", lambda t, x, f: f"{iso(t)},{x},{f},0"),
+    "a date for the time's name": table("2026-01-15,X_pos,X_load"),
+    "units in cells": table(row=lambda t, x, f: f"{iso(t)},{x} mm,{f}Nm"),
+    "units in cells, decimal commas": table(
+        "t;X_pos;X_load", lambda t, x, f: f"{iso(t)};{german(x)} mm;{german(f)} Nm"
+    ),
+    "long with no header": table("", lambda t, x, f: f"X_pos,{iso(t)},{x}\nX_load,{iso(t)},{f}"),
+    "long, opening with a word": table(
+        f"t,tag,value\n{iso(START)},mode,ON", lambda t, x, f: f"{iso(t)},X_pos,{x}\n{iso(t)},X_load,{f}"
+    ),
+    "long, newest first": table("t,tag,value", lambda t, x, f: f"{iso(t)},X_pos,{x}\n{iso(t)},X_load,{f}", ROWS[::-1]),
+    "bz2": bz2.compress(CLEAN.encode(), 1),
+    "xz": lzma.compress(CLEAN.encode()),
+    "zip": zipped({"day/": "", "day/run.csv": CLEAN, "README.txt": "Mill 1", "__MACOSX/._run.csv": "x"}),
     "gzip": gzip.compress(CLEAN.encode("utf-16")),
 }
 
@@ -118,10 +144,40 @@ def test_a_packed_file_that_breaks_off_gives_what_it_has(read):
     assert "breaks off" in read.notices[-1]
 
 
-def test_a_clock_that_was_set_back_does_not_weave_two_passes_together(read):
-    frames = read.frames(table(rows=ROWS + ROWS[2:]))
-    assert all((np.diff(frame.time) > 0).all() for frame in frames)
-    assert sum(map(len, frames)) == 22
+@pytest.mark.parametrize(
+    ("header", "row"), [("time,X_pos", "{},{}"), ("time,name,value", "{},X_pos,{}")], ids=["wide", "long"]
+)
+def test_rows_stay_in_their_order_when_the_clock_steps_back_or_its_stamps_are_coarse(read, header, row):
+    stepped = ROWS + ROWS[2:]
+    coarse = [(t.replace(microsecond=0), x // 5, load) for t, x, load in ROWS]
+    for rows in (stepped, coarse):
+        frame = concatenate(read.frames(table(header, lambda t, x, _: row.format(iso(t), x), rows)))
+        assert (frame.signals["X_pos"].tolist(), frame.rejects) == ([x for _, x, _ in rows], ())
+
+
+def test_a_file_may_hold_any_of_the_signals_and_the_absent_one_is_named(read):
+    frame = read(table("time,X_pso,X_load"))
+    assert {name: len(values) for name, values in frame.signals.items()} == {"X_load": 12}
+    assert read.notices == [f"{read.path}: it has no column 'X_pos' for mill. Did you mean 'X_pso'?"]
+
+
+def test_another_signal_is_never_offered_for_the_absent_one(read):
+    read(table("time,X_pos,X_load"), signals=("X_pos", "Y_pos", "X_load"))
+    assert read.notices == [f"{read.path}: it has no column 'Y_pos' for mill"]
+
+
+@pytest.mark.parametrize("title", ["", "# logged by hand\n", "Run 7\n"])
+@pytest.mark.parametrize("name", ["2", "column 2", "col2"])
+def test_columns_without_a_header_go_by_their_numbers(read, title, name):
+    frame = read(title + "".join(LINES[1:]), signals=(name,), positions=(name,))
+    assert (frame.time.tolist(), frame.signals[name].tolist()) == (TIMES, [x for _, x, _ in ROWS])
+
+
+def test_cells_whose_unit_changes_are_converted(read):
+    frame = read(
+        table(rows=[(t, x, 1) for (t, _, _), x in zip(ROWS, ["950 mm", "1.02 m", "30 µm", "2 kg"], strict=False)])
+    )
+    assert frame.signals["X_pos"].tolist() == pytest.approx([950, 1020, 0.03, UNREADABLE])
 
 
 @pytest.mark.parametrize(
@@ -130,7 +186,11 @@ def test_a_clock_that_was_set_back_does_not_weave_two_passes_together(read):
         ("", "is empty"),
         (LINES[0], "no rows of data"),
         ("".join(LINES[1:]), "no header"),
-        (table("time,X_pso,X_load"), "no column 'X_pos'. Did you mean 'X_pso'.*'time', 'X_pso', 'X_load'"),
+        (table("time,X_pso,F"), "no column 'X_pos', 'X_load'. Did you mean 'X_pso'.*'time', 'X_pso', 'F'"),
+        (table(row=lambda t, x, f: f"{iso(t)},{x} kg,{f}"), "gives 'X_pos' in kg"),
+        (table(row=lambda t, x, f: f"{iso(t)},{x} 20.0 -5.0,{f}"), "holds 3 numbers.*element: 0"),
+        (zipped({"a.csv": CLEAN, "b.csv": CLEAN}), "holds 'a.csv', 'b.csv'. Unpack"),
+        (lzma.compress(CLEAN.encode())[:30] + bytes(200), "cannot read"),
         (table("time,X_pos [m],X_load"), "gives 'X_pos' in m, but the fleet file says mm"),
         (table("time,X_pos,X_load\n-,mm,A"), "gives 'X_load' in A"),
         (table("time,name,value,unit", lambda t, x, f: f"{iso(t)},X_pos,{x},inch"), "gives 'X_pos' in in"),
@@ -144,7 +204,7 @@ def test_a_clock_that_was_set_back_does_not_weave_two_passes_together(read):
         (b"PAR1 and no more", "Parquet"),
         ("a," * 30_000 + "\n1\n", "more columns than the limit"),
     ],
-    ids=range(16),
+    ids=range(20),
 )
 def test_a_file_that_cannot_be_used_is_refused_with_the_cause(read, text, message):
     with pytest.raises(InputError, match=message):
@@ -234,7 +294,7 @@ def test_progress_ends_at_the_size_of_the_file(read):
 
 def test_reading_does_not_import_pandas(read):
     code = (
-        "import sys; from axislife.streams.sources import feed, files; "
+        "import sys; from axislife.streams import feed; from axislife.streams.sources import files; "
         "list(files.read_recording(sys.argv[1], [feed.Feed('m', ('X_pos',), ('X_pos',))])); "
         "print('pandas' in sys.modules)"
     )

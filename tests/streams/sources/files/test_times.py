@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from axislife.models.errors import InputError
+from axislife.streams.frame import UNAVAILABLE, concatenate
 from support.recordings import ROWS, START, START_NS, TIMES, assert_is_the_recording, table
 
 pytestmark = pytest.mark.usefixtures("any_block_size")
@@ -64,6 +65,7 @@ def test_the_time_is_found_without_settings(read, header, spell):
         ("t", elapsed, {"time_name": "t", "time_unit": 1.0}),
         ("Zeit [ms]", lambda t: elapsed(t) * 1000, {}),
         ("time_s", lambda t: str(elapsed(t)).replace(".", ","), {}),
+        ("time", lambda t: f"{elapsed(t) * 1000:g} ms" if elapsed(t) < 1 else f"{elapsed(t)} s", {}),
         ("time", lambda t: f"0:00:{elapsed(t):06.3f}", {}),
         ("time", lambda t: f"{t:%H:%M:%S.%f}", {}),
         ("n", lambda t: 1, {"time_interval": 0.25}),
@@ -78,6 +80,50 @@ def test_a_recording_without_dates_is_placed_by_its_start(read, header, spell, s
     assert "placed at 2026-01-15 06:00" in read.notices[0]
     with pytest.raises(InputError, match="--start"):
         read(text, **settings)
+
+
+@pytest.fixture(params=[False, True], ids=["wide", "long"])
+def long(request, any_block_size, monkeypatch):
+    """A long table may reject a reading that steps back as the last of its block, so it is read in one."""
+    if request.param:
+        monkeypatch.undo()
+    return request.param
+
+
+def counted(ticks, long):
+    """The position is the row's number."""
+    header, row = ("t [ms],name,value", "{},X_pos,{}") if long else ("t [ms],X_pos", "{},{}")
+    return "".join(f"{line}\n" for line in [header, *(row.format(tick, at) for at, tick in enumerate(ticks))])
+
+
+@pytest.mark.parametrize("lowest", [0, -32_768])
+def test_a_counter_that_wraps_runs_on(read, long, lowest):
+    ticks = 60_000 + 500 * np.arange(300)
+    frame = read(counted(ticks % 65_536 + lowest, long), start=START)
+    assert (set(np.diff(frame.time)), frame.signals["X_pos"].tolist()) == ({500_000_000}, list(range(300)))
+
+
+def test_runs_that_each_begin_at_zero_follow_one_another_and_no_step_joins_them(read, long):
+    lengths = [30, 8, 50] * 40
+    frame = read(counted([10 * row for length in lengths for row in range(length)], long), start=START)
+    read_rows = frame.signals["X_pos"] != UNAVAILABLE
+    assert frame.signals["X_pos"][read_rows].tolist() == list(range(sum(lengths)))
+    assert np.diff(np.flatnonzero(~read_rows), prepend=-1).tolist() == [length + 1 for length in lengths[:-1]]
+    assert set(np.diff(frame.time[read_rows])) == {10_000_000}
+    assert any("several runs" in notice for notice in read.notices)
+
+
+def test_neither_a_lone_zero_nor_a_small_step_back_begins_a_run(read):
+    ticks = [*range(0, 300, 10), 0, *range(300, 500, 10), *range(455, 600, 10)]
+    frame = concatenate(read.frames(counted(ticks, long=False), start=START))
+    assert ((frame.time - START_NS) // 10**6).tolist() == ticks[:30] + ticks[31:]
+
+
+def test_the_sources_own_stamps_go_before_those_of_arrival_which_are_marked(read):
+    late = timedelta(seconds=3)
+    both = read(timed(lambda t: f"{(t + late).isoformat()};{t.isoformat()}", "received_time;source_time"))
+    assert (both.time.tolist(), both.coarse_time) == (TIMES, False)
+    assert read(timed(datetime.isoformat, "received_time")).coarse_time
 
 
 def test_elapsed_times_are_rounded_and_not_cut(read):

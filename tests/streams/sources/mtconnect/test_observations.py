@@ -29,7 +29,7 @@ def frame_of(text):
         f'{T}|block|"G1 \\|X_pos\\|9"|X_pos|1.5',
         f"{T}|@ASSET@|1|Tool|--multiline--AB\n<a>|X_pos|9</a>\n--multiline--AB\n{T}|X_pos|1.5",
         f"{T}|@ASSET@|1|Tool|--multiline--AB\n<a>\n{T}|X_pos|1.5",
-        f"{T}|X_pos|1.5\n{T}|X_pos|1.5\n* PONG 10000",
+        f"{T}|X_pos|1.5\n* PONG 10000",
     ],
 )
 def test_a_sample_is_found_among_conditions_messages_and_assets(text):
