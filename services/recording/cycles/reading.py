@@ -20,7 +20,7 @@ from axislife.streams.text import read_text
 
 _HEAD = 65536
 _MOVES = re.compile(
-    rb"""(?:^|[{,])(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*["']?moves["']?[ \t]*:\s*(?:$|[-\[#&])""", re.MULTILINE
+    rb"""(?:^|[{,])(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[ \t]*+["']?moves["']?[ \t]*:\s*(?:$|[-\[#&])""", re.MULTILINE
 )
 
 

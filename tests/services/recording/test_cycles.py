@@ -5,6 +5,7 @@ from pytest import approx
 
 import axislife
 from axislife.models.errors import InputError
+from axislife.services.recording.cycles.reading import is_duty_cycle
 from axislife.streams.fleet import parse_fleet
 from support.motion import SCREW, codes, make_fleet
 from support.parts import LAYOUT, G
@@ -150,3 +151,9 @@ def test_a_cycle_and_a_recording_do_not_mix(tmp_path):
     (tmp_path / "run.csv").write_text("t,x\n0,0\n1,1\n")
     with pytest.raises(InputError, match=r"run\.csv is no duty cycle"):
         axislife.analyze([tmp_path / "cycle.yaml", tmp_path / "run.csv"], make_fleet())
+
+
+def test_a_file_of_empty_lines_is_soon_known_to_be_no_cycle(tmp_path):
+    path = tmp_path / "empty.csv"
+    path.write_text("time,x\n" + "\n" * 100_000)
+    assert not is_duty_cycle(str(path))
