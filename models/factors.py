@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from axislife.models.units import ARC_MINUTE
 
 LIFE_EXPONENTS = {"ball": 3.0, "roller": 10 / 3}
+WEIBULL_SLOPE = 1.5
 TILT_LIMIT = 15 * ARC_MINUTE
 SELF_ALIGNING_TILT_LIMIT = 30 * ARC_MINUTE
 
@@ -28,6 +29,15 @@ def auto_load_factor(speed: float) -> float:
     1.75
     """
     return interpolate(speed, (0.0, 0.25, 1.0, 2.0), (1.0, 1.2, 1.5, 2.0))
+
+
+def bushing_load_factors(speed: float) -> tuple[float, float]:
+    """The band of fw that the primer on ball bushings gives for a speed in m/s (its table 3).
+
+    >>> bushing_load_factors(0.5)
+    (1.5, 2.0)
+    """
+    return (1.0, 1.5) if speed <= 0.25 else (1.5, 2.0) if speed <= 1.0 else (2.0, 3.5)
 
 
 def temperature_factor(celsius: float) -> float:
@@ -108,4 +118,4 @@ def failure_probability(share_of_l10: float) -> float:
     >>> round(failure_probability(1.0), 6)
     0.1
     """
-    return -math.expm1(math.log(0.9) * math.pow(share_of_l10, 1.5))
+    return -math.expm1(math.log(0.9) * math.pow(share_of_l10, WEIBULL_SLOPE))

@@ -44,6 +44,7 @@ USUAL_UNITS: dict[str, dict[str, float]] = {
     "acceleration": {"m/s^2": 1, "mm/s^2": 1e-3},
     "inertia": {"kg*m^2": 1, "kg*cm^2": 1e-4},
     "damping": {"N*s/m": 1, "N*s/mm": 1e3},
+    "stiffness": {"N/m": 1, "N/um": 1e6, "N/µm": 1e6, "kgf/um": KGF * 1e6},
     "current": {"A": 1, "mA": 1e-3},
     "torque per current": {"N*m/A": 1},
     "force per current": {"N/A": 1},
@@ -55,7 +56,7 @@ USUAL_UNITS: dict[str, dict[str, float]] = {
     "pressure times speed": {"Pa*m/s": 1, "N/mm^2*m/s": 1e6},
     "wear rate": {"m^3/(N*m)": 1, "mm^3/(N*m)": 1e-9, "mm/(kgf/cm^2*m/min*h)": ABBA_WEAR_UNIT},
     "volume": {"m^3": 1, "cm^3": 1e-6, "ml": 1e-6},
-    "flow": {"m^3/s": 1, "cm^3/h": 1e-6 / HOUR, "ml/h": 1e-6 / HOUR},
+    "flow": {"m^3/s": 1, "cm^3/h": 1e-6 / HOUR, "ml/h": 1e-6 / HOUR, "cm^3/day": 1e-6 / DAY},
 }
 
 # pint reads these as something else ("Nm" is a yarn count, "C" a coulomb) or not at all.

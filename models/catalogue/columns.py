@@ -22,11 +22,12 @@ _COLUMNS_BY_FORM = {
     "count": "bushings ball_rows carriages rows",
     "number": "lateral_factor rated_cycles grease_constant",
     "pairs": "speed_limits",
-    "force": "dynamic_rating static_rating dynamic_rating_max static_rating_max load_limit "
+    "force": "dynamic_rating static_rating dynamic_rating_max static_rating_max load_limit seal_drag "
     "guide_dynamic_rating guide_static_rating screw_dynamic_rating screw_static_rating",
     "length": "rating_basis size block_length raceway_length diameter lead ball_diameter nut_length "
     "root_diameter ball_circle bore length block_spacing rail_spacing rail_length rated_travel",
     "torque": "moment_roll moment_pitch moment_yaw",
+    "stiffness": "nut_stiffness",
     "speed": "speed_limit",
     "acceleration": "acceleration_limit",
     "temperature": "temperature_limit",

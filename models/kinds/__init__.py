@@ -30,6 +30,7 @@ _OF_ONE_PART = frozenset(
         *("guide_static_rating", "screw_dynamic_rating", "screw_static_rating"),
         *("load_limit", "load_speed_limit", "pv_limit", "pressure_limit", "rated_travel", "rated_cycles"),
         *("grease_amount", "grease_mass", "oil_rate", "factors", "price", "stock_number"),
+        *("nut_stiffness", "play", "seal_drag"),
     }
 )
 _LAYOUT = frozenset({"rail_spacing", "block_spacing"})

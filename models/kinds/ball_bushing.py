@@ -1,25 +1,24 @@
 """Recirculating ball bushings on round shafts."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from axislife.models.catalogue import Part, shaft_factors
 from axislife.models.errors import InputError
-from axislife.models.factors import SELF_ALIGNING_TILT_LIMIT, TILT_LIMIT, misalignment_factor
+from axislife.models.factors import SELF_ALIGNING_TILT_LIMIT, TILT_LIMIT, bushing_load_factors, misalignment_factor
 from axislife.models.findings import Factor, Finding, figure
-from axislife.models.kinds.component import in_mm
+from axislife.models.kinds.component import Shocks, in_mm
 from axislife.models.kinds.law import BALL_BUSHING, Law
 from axislife.models.kinds.layout import BushingLayout
 from axislife.models.kinds.rolling import RollingComponent
+from axislife.models.kinds.shaft_bending import Shaft, ShaftEnds
 from axislife.models.lubrication import Schedule
 from axislife.models.mechanics import Table
 from axislife.models.settings import SI, Angle, KeyProblem, Length, in_si
 from axislife.models.units import ARC_MINUTE, YEAR
 from axislife.models.usage import FAST_SPEED, PartUsage
-
-ShaftEnds = Literal["clamped", "simply_supported"]
 
 OPENING_FACTORS = {3: 0.64, 4: 0.54, 5: 0.57, 6: 0.35}
 """The share of C that is left, by ball rows, when the shaft is pushed toward the opening."""
@@ -35,24 +34,6 @@ def ball_bushing_load(law: Law, force: float, radial: float) -> float:
     """
     with_opening = force + max(radial, 0.0) * (1 / law.opening_factor - 1)
     return with_opening / misalignment_factor(law.tilt + law.tilt_per_load * force)
-
-
-def shaft_tilt(length: float, diameter: float, bore: float, spread: float, ends: ShaftEnds) -> tuple[float, float]:
-    """A bent shaft's slope at two bushings `spread` apart in mid-span: from its weight, and per N on each.
-
-    Ewellix 2.1.3, whose constants take mm and give arc minutes.
-
-    >>> own, per_newton = shaft_tilt(1.0, 0.020, 0.0, 0.085, "clamped")
-    >>> round((own + 100 * per_newton) / ARC_MINUTE, 2)
-    1.98
-    """
-    span, d, d1 = length * 1e3, diameter * 1e3, bore * 1e3
-    a = (span - spread * 1e3) / 2
-    if ends == "clamped":
-        own, loaded = 1.71e-6 * a * (span**2 + 2 * a**2 - 3 * a * span), 0.17 * a**2 * (1 - 2 * a / span)
-    else:
-        own, loaded = 8.57e-7 * (span**3 + 4 * a**3 - 6 * a**2 * span), 0.17 * a * (span - 2 * a)
-    return own / (d**2 + d1**2) * ARC_MINUTE, loaded / (d**4 - d1**4) * ARC_MINUTE
 
 
 class BallBushing(BushingLayout, RollingComponent):
@@ -150,10 +131,30 @@ class BallBushing(BushingLayout, RollingComponent):
         return "C is already that toward the opening" if self._rated_toward_opening else "while Fz lifts it"
 
     @property
+    def free_shaft(self) -> Shaft | None:
+        if not (self.shaft_length and self.bore):
+            return None
+        return Shaft(self.shaft_length, self.bore, self.shaft_bore, self._spread, self.shaft_ends)
+
+    def deflection(self, usage: PartUsage) -> float | None:
+        if not self.free_shaft:
+            return None
+        own, per_newton = self.free_shaft.deflection()
+        return own + per_newton * self.blocks_per_rail / 2 * max(usage.part.max_force, 0.0)
+
+    def static_safety_for(self, shocks: Shocks) -> tuple[float, float]:
+        """Ewellix, table 7."""
+        return {"none": (1.0, 2.0), "light": (2.0, 4.0), "medium": (3.0, 5.0), "heavy": (5.0, 5.0)}[shocks]
+
+    def advice(self, usage: PartUsage | None) -> Iterator[Finding]:
+        if usage and self.load_factor and self.load_factor < (least := bushing_load_factors(usage.axis.max_speed)[0]):
+            yield Finding("load_factor_low", f"At this speed the primer advises a `load_factor` of {least:g} or more.")
+
+    @property
     def tilt(self) -> tuple[float, float]:
         """The misalignment without load, and what each newton on a bushing adds."""
-        if self.misalignment is None and self.shaft_length and self.bore:
-            own, loaded = shaft_tilt(self.shaft_length, self.bore, self.shaft_bore, self._spread, self.shaft_ends)
+        if self.misalignment is None and self.free_shaft:
+            own, loaded = self.free_shaft.tilt()
             # Ours: the load of any bushings between the outer two is put on those.
             return own, loaded * self.blocks_per_rail / 2
         return self.misalignment or 0.0, 0.0

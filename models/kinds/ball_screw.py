@@ -1,19 +1,20 @@
 """Ball screws, which carry the drive force on one flank or the other."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, Literal, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from axislife.models.catalogue import Part
-from axislife.models.findings import Factor
-from axislife.models.kinds.component import Limit, in_mm
+from axislife.models.findings import Factor, Finding
+from axislife.models.kinds.component import Limit, Shocks, in_mm
 from axislife.models.kinds.law import SCREW, Law
 from axislife.models.kinds.rolling import RollingComponent, TurningBasis, with_preload_class
+from axislife.models.kinds.screw_precision import PRELOAD_CAPS, greatest_play, in_series, shaft_stiffness
 from axislife.models.lubrication import Schedule
-from axislife.models.mechanics import Table
-from axislife.models.settings import Force, KeyProblem, Length
+from axislife.models.mechanics import Table, estimated_drive_force
+from axislife.models.settings import Force, KeyProblem, Length, Stiffness, in_si
 from axislife.models.units import KGF, YEAR
 from axislife.models.usage import PartUsage
 
@@ -80,6 +81,11 @@ class BallScrew(RollingComponent):
     grade: Literal["C0", "C1", "C2", "C3", "C5", "C7", "C10"] | None = None
     span: Length | None = None
     ends: Ends | None = None
+    nut_stiffness: Stiffness | None = None
+    support_stiffness: Stiffness | None = None
+    play: Annotated[float, Field(ge=0), in_si("length")] | None = None
+    machine_tool: bool | None = None
+    """SLM allows those more preload, and asks less static safety of them."""
 
     @classmethod
     def values_of(cls, part: Part, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -116,6 +122,51 @@ class BallScrew(RollingComponent):
     def short_stroke(self) -> float:
         """Three nut lengths (HIWIN)."""
         return 3 * (self.nut_length or 0.0)
+
+    @property
+    def shaft_stiffness(self) -> float | None:
+        if not (self.root and self.span and self.ends):
+            return None
+        return shaft_stiffness(self.root, self.span, self.ends == "fixed_fixed")
+
+    @property
+    def stiffness(self) -> float | None:
+        """Along the axis, with the nut where the shaft gives most."""
+        if not (self.shaft_stiffness and self.nut_stiffness):
+            return None
+        return in_series(self.shaft_stiffness, self.nut_stiffness, self.support_stiffness or math.inf)
+
+    @property
+    def axial_play(self) -> float | None:
+        if self.play is not None:
+            return self.play
+        return 0.0 if self.preload else self.diameter and greatest_play(self.diameter, self.grade)
+
+    def lost_motion(self, table: Table, payload: float) -> float | None:
+        """How far the motor turns back before the table follows: the play, and the friction's windup each way."""
+        if not self.stiffness or self.axial_play is None:
+            return None
+        forward, back = (estimated_drive_force(table, payload, 0.0, direction) for direction in (1.0, -1.0))
+        # A weight that keeps one flank loaded in both directions never lets the play open.
+        return (self.axial_play if forward * back <= 0 else 0.0) + (forward - back) / self.stiffness
+
+    def deflection(self, usage: PartUsage) -> float | None:
+        return self.stiffness and max(usage.part.max_force, 0.0) / self.stiffness
+
+    def static_safety_for(self, shocks: Shocks) -> tuple[float, float]:
+        """SLM, table 1.9.3."""
+        if self.machine_tool:
+            return (1.0, 1.3) if shocks == "none" else (2.0, 3.0)
+        return (1.0, 1.5) if shocks == "none" else (2.5, 7.0)
+
+    def advice(self, usage: PartUsage | None) -> Iterator[Finding]:
+        use = "automation" if self.machine_tool is False else "machine tools"
+        if self.dynamic_rating and (share := self.preload / self.dynamic_rating) > PRELOAD_CAPS[use] * (1 + 1e-6):
+            yield Finding(
+                "preload_high",
+                f"The preload is {share * 100:.1f} % of C, above the {PRELOAD_CAPS[use] * 100:g} % that SLM advises "
+                f"for {use}: it will run warm and wear early.",
+            )
 
     def lacks(self, table: Table) -> list[str]:
         return self.unset("dynamic_rating", "lead")

@@ -18,6 +18,7 @@ from axislife.models.settings import (
     SI,
     Acceleration,
     Duration,
+    Force,
     Label,
     Moment,
     Name,
@@ -28,6 +29,10 @@ from axislife.models.settings import (
 )
 from axislife.models.units import HOUR, YEAR, parse_quantity
 from axislife.models.usage import FAST_SPEED, PartUsage, Rated
+
+USUAL_FULL_STROKE = 0.05
+"""Ours, for a block or nut whose length is not known: shorter than nearly any would need."""
+Shocks = Literal["none", "light", "medium", "heavy"]
 
 
 @dataclass(frozen=True)
@@ -119,7 +124,11 @@ class Component(Settings):
     grease_amount: GreaseVolume | None = None
     grease_mass: GreaseMass | None = None
     oil_rate: OilRate | None = None
+    life_factor: Annotated[float, Field(ge=0.001, le=1000)] = 1.0
+    """How many times their rating such parts last in this plant. It is applied when the sums are read."""
+    shocks: Shocks | None = None
     min_static_safety: Positive = 2.0
+    seal_drag: Force | None = None
     speed_limit: Speed | None = None
     acceleration_limit: Acceleration | None = None
     temperature_limit: Temperature | None = None
@@ -206,7 +215,21 @@ class Component(Settings):
     def schedule(self) -> Schedule:
         if self.oiled:
             return Schedule()
-        return self.lubrication.over(Schedule() if self.greased_for_life else self.default_schedule)
+        needs_no_round = self.greased_for_life or self.lubrication.lubricator
+        return self.lubrication.over(Schedule() if needs_no_round else self.default_schedule)
+
+    @property
+    def short_stroke(self) -> float:
+        """Strokes under this length do not spread the lubricant. Zero where that is not known."""
+        return 0.0
+
+    @property
+    def full_stroke(self) -> float:
+        """The least travel in one go that spreads the lubricant. Zero where none is asked for."""
+        if "full_stroke" in self.lubrication.model_fields_set:
+            return self.lubrication.full_stroke or 0.0
+        lengths = (part.short_stroke for part in self.members or (self,))
+        return max(lengths) or (USUAL_FULL_STROKE if self.default_schedule.distance else 0.0)
 
     @property
     def lubricant_amount(self) -> str | None:
@@ -228,6 +251,24 @@ class Component(Settings):
     def static_safety(self, usage: PartUsage) -> float | None:
         peak = max((block.max_load for block in usage.blocks), default=0.0)
         return self.static_capacity / peak if self.static_capacity and peak > 0 else None
+
+    @property
+    def least_static_safety(self) -> float:
+        """As it is given, or else the middle of what the maker asks for under such shocks."""
+        advised = self.static_safety_for(self.shocks) if self.shocks else None
+        given = "min_static_safety" in self.model_fields_set
+        return sum(advised) / 2 if advised and not given else self.min_static_safety
+
+    def static_safety_for(self, shocks: Shocks) -> tuple[float, float] | None:
+        return None
+
+    def deflection(self, usage: PartUsage) -> float | None:
+        """How far it gives under the peak load, for a kind whose maker tells."""
+        return None
+
+    def advice(self, usage: PartUsage | None) -> Iterator[Finding]:
+        """Where its maker would have designed otherwise. It is for the engineer, and raises no warning."""
+        yield from ()
 
     def limits(self) -> list[Limit]:
         return [
@@ -255,10 +296,10 @@ class Component(Settings):
     def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:
         """Limits that were passed. A load marks a part for life; the others are judged on recent running."""
         safety = self.static_safety(lifetime)
-        if safety is not None and safety < self.min_static_safety:
+        if safety is not None and safety < self.least_static_safety:
             yield Finding(
                 "static_safety",
-                f"Static safety is {figure(safety)}, under the {self.min_static_safety:g} asked for: "
+                f"Static safety is {figure(safety)}, under the {self.least_static_safety:g} asked for: "
                 "the peak load may leave lasting marks.",
             )
         for limit in self.limits():

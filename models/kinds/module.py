@@ -79,8 +79,9 @@ class Module(Component):
 
     @cached_property
     def members(self) -> tuple[Component, ...]:
-        shared = ("installed", "prior", "min_static_safety", "load_factor", "reliability", "lubrication_factor")
-        common: dict[str, Any] = {key: getattr(self, key) for key in shared} | {
+        shared = {"installed", "prior", "min_static_safety", "shocks", "load_factor", "reliability"}
+        shared |= {"lubrication_factor", "life_factor"}
+        common: dict[str, Any] = {key: getattr(self, key) for key in shared & self.model_fields_set} | {
             "lubrication": Lubrication(distance=None, interval=None),
             "lubricant": "oil" if self.oiled else "grease",
             "temperature_limit": None,

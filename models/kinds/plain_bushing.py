@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Annotated
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from axislife.models.findings import Factor, Finding, figure
 from axislife.models.kinds.component import Component, Limit
@@ -16,6 +16,8 @@ from axislife.models.units import ABBA_WEAR_UNIT, parse_quantity
 from axislife.models.usage import PartUsage
 
 BINDING_RATIO = 2.0
+ADVISED_SAFETY = 2.0, 3.0
+"""ABBA's factor on the load, before it is held against the limits (8.3)."""
 
 
 def _read_wear_rate(value: object) -> float:
@@ -40,6 +42,7 @@ class PlainBushing(BushingLayout, Component):
     wear_rate: Annotated[Positive, BeforeValidator(_read_wear_rate)] | None = None
     allowed_wear: Length = 0.05e-3
     static_rating: Rating | None = None
+    safety_factor: Annotated[float, Field(ge=1)] = 1.0
     load_limit: Rating | None = None
     load_speed_limit: Annotated[Positive, in_si("power")] | None = None
     pv_limit: Annotated[Positive, in_si("pressure times speed")] | None = None
@@ -83,13 +86,27 @@ class PlainBushing(BushingLayout, Component):
 
         square_mm = self.area * 1e6
         pressure, pv = (limit and limit / 1e6 for limit in (self.pressure_limit, self.pv_limit))
+        most_load, most_power = (
+            limit and limit / self.safety_factor for limit in (self.load_limit, self.load_speed_limit)
+        )
         return [
             *super().limits(),
-            Limit("pv_limit", "Load", self.load_limit, "N", load, "load_limit"),
-            Limit("pv_limit", "Load × speed", self.load_speed_limit, "N·m/s", power, "load_speed_limit"),
+            Limit("pv_limit", "Load", most_load, "N", load, "load_limit"),
+            Limit("pv_limit", "Load × speed", most_power, "N·m/s", power, "load_speed_limit"),
             Limit("pv_limit", "Pressure", pressure, "N/mm²", lambda *use: load(*use) / square_mm, "pressure_limit"),
             Limit("pv_limit", "Pressure × speed", pv, "N/mm²·m/s", lambda *use: power(*use) / square_mm, "pv_limit"),
         ]
+
+    def advice(self, usage: PartUsage | None) -> Iterator[Finding]:
+        if not usage or "safety_factor" in self.model_fields_set:
+            return
+        pairs = (self.load_limit, usage.part.max_force), (self.load_speed_limit, usage.part.max_load_times_speed)
+        margin = min((limit / reached for limit, reached in pairs if limit and reached > 0), default=math.inf)
+        if margin < ADVISED_SAFETY[0]:
+            yield Finding(
+                "thin_margin",
+                f"Its limits are {figure(margin)} times the load; ABBA advises {ADVISED_SAFETY[0]:g} or more.",
+            )
 
     def findings(self, table: Table, lifetime: PartUsage, recent: PartUsage) -> Iterator[Finding]:
         yield from super().findings(table, lifetime, recent)

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from axislife.models.catalogue import Part
 from axislife.models.findings import Factor, Finding
-from axislife.models.kinds.component import in_mm
+from axislife.models.kinds.component import Shocks, in_mm
 from axislife.models.kinds.law import GUIDE, Law
 from axislife.models.kinds.layout import MOMENT_MEANING, Layout
 from axislife.models.kinds.rolling import RollingComponent, with_preload_class
@@ -77,6 +77,10 @@ class ProfileGuide(Layout, RollingComponent):
     def short_stroke(self) -> float:
         """Two block lengths (THK)."""
         return 2 * (self.block_length or 0.0)
+
+    def static_safety_for(self, shocks: Shocks) -> tuple[float, float]:
+        """SLM 2-6-1."""
+        return (1.0, 3.0) if shocks == "none" else (3.0, 5.0)
 
     def law(self, table: Table) -> Law:
         per_moment = {f"load_per_{moment}": self._load_per(moment) for moment in self.moments_on_blocks(table)}

@@ -126,11 +126,6 @@ class RollingComponent(Component):
                 )
         yield from self._short_strokes(recent)
 
-    @property
-    def short_stroke(self) -> float:
-        """Strokes under this length do not spread the lubricant. Zero where that is not known."""
-        return 0.0
-
     def _short_strokes(self, recent: PartUsage) -> Iterator[Finding]:
         if recent.part.short_stroke_travel > SHORT_STROKE_SHARE * recent.axis.travel:
             share = min(1.0, recent.part.short_stroke_travel / recent.axis.travel)

@@ -15,7 +15,8 @@ from axislife.models.kinds.component import Component, Fitted
 from axislife.models.maintenance import as_maintained, latest
 from axislife.models.mechanics import drive_force_from_torque
 from axislife.models.projection.attention import with_attention
-from axislife.models.projection.greasing import lubrication_status
+from axislife.models.projection.full_stroke import full_stroke_due
+from axislife.models.projection.greasing import Greasing
 from axislife.models.projection.life import Life
 from axislife.models.projection.past import changed_settings
 from axislife.models.projection.service import Circumstances, service_of
@@ -106,7 +107,7 @@ class AxisProjection:
     def _lubrication(self, component: Component) -> LubricationStatus | None:
         lives = self._members[component.id]
         since = self._last_greased(component, lives)
-        return lubrication_status(component, since, lives[0].service, self.history, self.duty, self.given.now)
+        return Greasing(component, lives, since, self.history, self.given.now).status()
 
     def _failed_at(self, life: Life) -> datetime | None:
         ids = [self._id(life.part.id), self._id(self._owners[life.part.id].id)]
@@ -160,6 +161,8 @@ class AxisProjection:
                 missing=list(dict.fromkeys(key for member in rows for key in member.missing)),
                 failed_at=min(filter(None, (member.failed_at for member in rows)), default=None),
             )
+        if not self.silent:
+            own += full_stroke_due(self.history, self.whole, component.full_stroke, since)
         price, lead_time, end = component.price, component.lead_time, row.end_of_life.expected
         yield replace(
             row,

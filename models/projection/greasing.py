@@ -1,77 +1,150 @@
 """How much of a relubrication interval is used, and when the next is due."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, timedelta
-from typing import Any, Literal
+from typing import NamedTuple
 
-from axislife.models.duty import Duty
+from msgspec.structs import replace
+
+from axislife.models.duty import Duty, Measure
 from axislife.models.forecast import HORIZON_DAYS, forecast
 from axislife.models.kinds.component import Component
-from axislife.models.projection.service import Service, day_of_crossing
-from axislife.models.status import Forecast, LubricationStatus
-from axislife.models.units import DAY
-from axislife.models.usage import History, Usage
+from axislife.models.kinds.rolling import RollingComponent
+from axislife.models.lubrication import distance_by_load
+from axislife.models.projection.life import Life
+from axislife.models.projection.service import day_of_crossing
+from axislife.models.status import Forecast, LubricationReason, LubricationStatus
+from axislife.models.units import DAY, HOUR
+from axislife.models.usage import History, Usage, axis_total
 
 
-def lubrication_status(
-    component: Component, since: datetime | None, service: Service, history: History, duty: Duty, now: datetime
-) -> LubricationStatus | None:
-    """`since` is the last relubrication, replacement or installation, or else the first sample."""
-    distance, interval = component.schedule
-    stated, as_of = component.lubrication, now.astimezone(UTC)
-    if component.oiled:
-        return LubricationStatus(lubricant="oil", amount=component.lubricant_amount, name=stated.name, note=stated.note)
-    if not distance and not interval:
-        return None
-    settings: dict[str, Any] = {
-        "distance_km": distance and distance / 1000,
-        "interval_days": interval and interval / DAY,
-        "amount": component.lubricant_amount,
-        "name": stated.name,
-        "note": stated.note,
-    }
-    if since is None or since > as_of:
-        return LubricationStatus(**settings)
+class _Limit(NamedTuple):
+    """How one of the limits stands."""
 
-    def travel_by(moment: datetime) -> float:
-        unseen = (service.travel_before_record(since) or 0.0) - (service.travel_before_record(moment) or 0.0)
-        # A cut at the very first sample would leave nothing out, but would need the finest rows.
-        return unseen + _grease_travel(history.between(None if since == service.first_sample else since, moment))
-
-    travel = travel_by(as_of)
-    shares: list[float] = []
-    by_distance, by_interval = Forecast(), None
-    if distance and service.first_sample:
-        shares.append(travel / distance)
-        if travel >= distance:
-            by_distance = Forecast(day_of_crossing(lambda moment: travel_by(moment) / distance, since, now))
-        else:
-            by_distance = forecast(distance - travel, duty.pace(_grease_travel), now)
-    if interval:
-        shares.append((as_of - since).total_seconds() / interval)
-        if interval <= HORIZON_DAYS * DAY:
-            by_interval = (since.astimezone(now.tzinfo) + timedelta(seconds=interval)).date()
-
-    due = _sooner(by_distance.expected, by_interval)
-    reason: Literal["distance", "interval"] = "interval" if due == by_interval else "distance"
-    has_interval = by_distance.earliest is not None
-    return LubricationStatus(
-        used=max(shares, default=None),
-        due=due,
-        reason=reason if due else None,
-        earliest=_sooner(by_distance.earliest, by_interval) if has_interval else None,
-        latest=_sooner(by_distance.latest, by_interval) if has_interval else None,
-        basis=by_distance.basis,
-        by_default=due is not None and reason not in stated.model_fields_set,
-        since=since,
-        travel_km=travel / 1000 if service.first_sample else None,
-        **settings,
-    )
+    used: float
+    due: Forecast
 
 
-def _grease_travel(usages: Sequence[Usage]) -> float:
+def grease_travel(usages: Sequence[Usage]) -> float:
     return sum(usage.axis.grease_travel for usage in usages)
 
 
-def _sooner(*days: date | None) -> date | None:
+def running_time(usages: Sequence[Usage]) -> float:
+    """History from before it was summed counts with all its covered time, which errs toward greasing early."""
+    return sum(usage.axis.running_time or (usage.axis.covered if usage.axis.travel else 0.0) for usage in usages)
+
+
+class Greasing:
+    """`since` is the last relubrication, replacement or installation, or else the first sample."""
+
+    def __init__(
+        self, component: Component, lives: Sequence[Life], since: datetime | None, history: History, now: datetime
+    ) -> None:
+        self._component, self._lives, self._since, self._history = component, lives, since, history
+        self._now, self._as_of = now, now.astimezone(UTC)
+        self._service, self._duty = lives[0].service, lives[0].duty
+
+    def status(self) -> LubricationStatus | None:
+        component, stated, since = self._component, self._component.lubrication, self._since
+        distance, interval = component.schedule
+        by_load = self._distance_by_load()
+        distance = by_load or distance
+        if not (distance or interval or stated.running_time or stated.lubricator or component.oiled):
+            return None
+        settings = LubricationStatus(
+            distance_km=distance and distance / 1000,
+            interval_days=interval and interval / DAY,
+            interval_running_hours=stated.running_time and stated.running_time / HOUR,
+            lubricant="oil" if component.oiled else "grease",
+            amount=component.lubricant_amount,
+            name=stated.name,
+            note=stated.note,
+        )
+        if since is None or since > self._as_of or not (limits := self._limits(since, distance, interval)):
+            return settings
+        dated = {reason: limit.due.expected for reason, limit in limits.items() if limit.due.expected}
+        reason = min(dated, key=dated.__getitem__, default=None)
+        forecasts = [limit.due for limit in limits.values()]
+        # A limit without an interval of its own, such as the calendar's, caps both ends.
+        ends = [(due.earliest, due.latest) if due.earliest else (due.expected, due.expected) for due in forecasts]
+        has_interval, recorded = any(due.earliest for due in forecasts), self._service.first_sample is not None
+        given = stated.model_fields_set - ({"distance"} if stated.by_load and not by_load else set())
+        return replace(
+            settings,
+            used=max(limit.used for limit in limits.values()),
+            due=reason and dated[reason],
+            reason=reason,
+            earliest=_soonest([early for early, _ in ends]) if has_interval else None,
+            latest=_soonest([late for _, late in ends]) if has_interval else None,
+            basis=next((due.basis for due in forecasts if due.basis), None),
+            by_default=reason in ("distance", "interval") and reason not in given,
+            since=since,
+            travel_km=self._use_by(grease_travel, since)(self._as_of) / 1000 if recorded else None,
+            running_hours=self._use_by(running_time, since)(self._as_of) / HOUR if recorded else None,
+            refill_due=dated.get("refill"),
+        )
+
+    def _limits(
+        self, since: datetime, distance: float | None, interval: float | None
+    ) -> dict[LubricationReason, _Limit]:
+        stated, lubricator = self._component.lubrication, self._component.lubrication.lubricator
+        allowed: list[tuple[LubricationReason, float | None, Measure | None]] = [
+            ("interval", interval, None),
+            ("distance", distance, grease_travel),
+            ("running_time", stated.running_time, running_time),
+        ]
+        if lubricator:
+            allowed.append(("refill", lubricator.lasts, running_time if lubricator.feeds == "while_running" else None))
+        return {
+            reason: self._by_use(since, allowance, measure) if measure else self._by_calendar(since, allowance)
+            for reason, allowance, measure in allowed
+            if allowance and (self._service.first_sample or not measure)
+        }
+
+    def _by_calendar(self, since: datetime, seconds: float) -> _Limit:
+        start, in_sight = since.astimezone(self._now.tzinfo), seconds <= HORIZON_DAYS * DAY
+        due = (start + timedelta(seconds=seconds)).date() if in_sight else None
+        return _Limit((self._as_of - since).total_seconds() / seconds, Forecast(due))
+
+    def _by_use(self, since: datetime, allowance: float, measure: Measure) -> _Limit:
+        use_by = self._use_by(measure, since)
+        use = use_by(self._as_of)
+        if use < allowance:
+            return _Limit(use / allowance, forecast(allowance - use, self._duty.pace(measure), self._now))
+        crossed = day_of_crossing(lambda moment: use_by(moment) / allowance, since, self._now)
+        return _Limit(use / allowance, Forecast(crossed))
+
+    def _use_by(self, measure: Measure, since: datetime) -> Callable[[datetime], float]:
+        service = self._service
+        # Travel before the record is taken to have been run at the recent speed.
+        per_metre = 1.0 if measure is grease_travel else _per_metre(measure, self._duty)
+        # A cut at the very first sample would leave nothing out, but would need the finest rows.
+        after = None if since == service.first_sample else since
+
+        def use_by(moment: datetime) -> float:
+            unseen = (service.travel_before_record(since) or 0.0) - (service.travel_before_record(moment) or 0.0)
+            return unseen * per_metre + measure(self._history.between(after, moment))
+
+        return use_by
+
+    def _distance_by_load(self) -> float | None:
+        """By the most heavily loaded block in the recent weeks. None unless it is asked for and can be told."""
+        if not self._component.lubrication.by_load or any(life.part.missing for life in self._lives):
+            return None
+        ratios = [
+            load / part.dynamic_rating
+            for life in self._lives
+            if isinstance(part := life.part.component, RollingComponent) and part.dynamic_rating
+            for block in life.recent.blocks
+            if (load := life.recent.equivalent_load(block)) is not None
+        ]
+        return distance_by_load(max(ratios)) if ratios else None
+
+
+def _per_metre(measure: Measure, duty: Duty) -> float:
+    travel = axis_total(duty.running).travel
+    return measure(duty.running) / travel if travel else 0.0
+
+
+def _soonest(days: Sequence[date | None]) -> date | None:
     return min(filter(None, days), default=None)

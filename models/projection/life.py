@@ -35,7 +35,7 @@ class Life:
         damages = None if self.part.missing else self.part.component.life_used(usage)
         if damages is None:
             return []
-        count = len(self.part.blocks)
+        count, damages = len(self.part.blocks), [damage / self.part.component.life_factor for damage in damages]
         # After a change of layout, old blocks cannot be matched with new ones, so the worst stands for all.
         return damages if len(damages) == count else [max(damages, default=0.0)] * count
 

@@ -98,6 +98,41 @@ def _time(event: "Event", plant: "Fleet") -> str:
     return local_time(event.at, machine.timezone if machine else "UTC")
 
 
+class Grouping(StrEnum):
+    KIND = "kind"
+    MAKER = "maker"
+    SITE = "site"
+
+
+def failures(
+    ids: Annotated[list[str] | None, typer.Argument(metavar="[ID…]", help="Only these machines or axes.")] = None,
+    by: Annotated[Grouping, typer.Option("--by", help="How to group the parts.")] = Grouping.KIND,
+    fleet: FleetPath = DEFAULT_FLEET,
+    store: StoreName = DEFAULT_STORE,
+    as_of: AsOf = None,
+    as_json: AsJson = False,
+) -> None:
+    """How the fleet's parts last against their rating, from the failures in the log."""
+    from axislife.services.maintenance.failures import field_lives
+    from axislife.streams.fleet import load_fleet
+    from axislife.streams.store import open_store
+
+    plant, moment = load_fleet(fleet), parse_time(as_of, "--as-of")
+    with open_store(store, create=False) as opened:
+        found = field_lives(opened, plant, moment and plant.instant(moment), by.value, ids or ())
+    if as_json:
+        print_json(found)
+        return
+    rows = [("", life.group, str(life.parts), str(life.failures), life.verdict) for life in found]
+    _show_rows((by.capitalize(), "Parts", "Failed", "Life"), rows, "No part has a rated life to compare with yet.")
+    if undated := sum(life.undated for life in found):
+        say(f"Parts without `installed`: {undated}. If they are older than their record, they last longer than this.")
+    if left_out := sum(life.left_out for life in found):
+        say(f"Failures left out, since their life used is not known: {left_out}.")
+    if any(life.life_factor for life in found):
+        say("No forecast changes unless you give the components a `life_factor`.", "dim")
+
+
 def alerts(
     everything: Annotated[bool, typer.Option("--all", help="List resolved alerts too.")] = False,
     seen: Annotated[

@@ -5,6 +5,7 @@ from msgspec import Struct
 from axislife.models.axis import Axis
 from axislife.models.kinds.component import Component
 from axislife.services.engineering.calculation import settings
+from axislife.services.engineering.calculation.design import design_section
 from axislife.services.engineering.calculation.rows import Row, Section
 from axislife.streams.fleet import Fleet, Machine
 
@@ -68,11 +69,10 @@ def _axis(axis: Axis) -> CheckedAxis:
 
 
 def _component(axis: Axis, component: Component) -> CheckedComponent:
-    sections = [
-        section(component, part)
-        for part in (component, *component.members)
-        for section in (settings.part_section, settings.limits_section)
-    ]
+    sections = []
+    for part in component, *component.members:
+        sections += [settings.part_section(component, part), settings.limits_section(component, part)]
+        sections += design_section(axis, component, part)
     sections.append(Section("Service", settings.service_rows(component) + settings.lubrication_rows(component)))
     missing = list(dict.fromkeys(key for part in axis.parts_of(component) for key in part.missing))
     return CheckedComponent(component.id, component.kind, component.part, sections, missing, component.part_note)

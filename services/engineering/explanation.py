@@ -11,6 +11,7 @@ from axislife.models.projection import AxisProjection
 from axislife.models.status import RATED_LIFE_NOTE, ComponentStatus
 from axislife.services.engineering.calculation import loads, settings
 from axislife.services.engineering.calculation.dates import forecast_section, greasing_rows
+from axislife.services.engineering.calculation.design import design_section
 from axislife.services.engineering.calculation.life import life_section, safety_section
 from axislife.services.engineering.calculation.rows import Row, Section, row
 from axislife.services.wording import what_is_missing
@@ -101,6 +102,7 @@ def _member_sections(
         sections.append(safety_section(life, status))
     sections += [
         settings.limits_section(owner, member, (life.lifetime, life.recent)),
+        *design_section(projection.axis, owner, member, life.lifetime if loaded else None),
         forecast_section(life, status, given.hours_per_day),
     ]
     return sections

@@ -12,6 +12,7 @@ _UNITS = {
     "force": ("n", 1.0),
     "length": ("mm", 1e-3),
     "torque": ("nm", 1.0),
+    "stiffness": ("n_per_um", 1e6),
     "speed": ("m_per_s", 1.0),
     "acceleration": ("m_per_s2", 1.0),
     "temperature": ("degc", 1.0),

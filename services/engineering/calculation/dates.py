@@ -76,8 +76,16 @@ def greasing_rows(lubrication: LubricationStatus | None, duty: Duty, as_of: date
             "above 70 °C each km counts 2^((T − 70) / 15) times",
         ),
         row("tg", "Time since", days, "days", "computed"),
+        row("tr", "Running time since", lubrication.running_hours, "h", "telemetry"),
+        row(
+            "",
+            "Distance in force",
+            lubrication.distance_km or "none",
+            "km" if lubrication.distance_km else "",
+            "computed",
+        ),
         _per_day("", "Such travel per day", duty, "grease_travel"),
-        row("", "Grease used", lubrication.used, "", "computed", "the larger of sg / distance and tg / interval"),
+        row("", "Grease used", lubrication.used, "", "computed", "the largest of sg, tg and tr over their limits"),
         row(
             "",
             "Grease due",

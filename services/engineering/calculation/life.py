@@ -40,6 +40,8 @@ def life_section(life: Life, status: ComponentStatus, settings_changed: bool) ->
     elif component.kind == "wear_part":
         rows.append(row("", "Cycles", usage.axis.strokes / 2, "", "telemetry", "strokes / 2"))
         formula = "the shorter of rated_travel and rated_cycles · s / cycles"
+    if component.life_factor != 1:
+        formula = f"life_factor · {formula}"
     rows.append(row("L", "Rated life", status.rated_life_km, "km", "computed", formula))
     if life.service.prior != 0:
         origin: Origin = "computed" if component.prior == "extrapolate" else "fleet file"

@@ -7,7 +7,7 @@ from axislife.models.findings import Factor
 from axislife.models.kinds.component import Component
 from axislife.models.kinds.rolling import RollingComponent
 from axislife.models.settings import ForceVector, Point, Settings, Span
-from axislife.models.units import DAY
+from axislife.models.units import DAY, HOUR
 from axislife.models.usage import PartUsage
 from axislife.services.engineering.calculation.rows import Origin, Row, Section, digits, row, vector
 
@@ -131,8 +131,10 @@ def limits_section(owner: Component, component: Component, use: tuple[PartUsage,
     """With `use`, the part's whole service and its recent running, each limit says how near the axis came."""
     rows = []
     if component.static_capacity:
-        origin = origin_of(owner, component, "min_static_safety")
-        rows.append(row("", "Least static safety", component.min_static_safety, "", origin, "min_static_safety"))
+        origin, remark = origin_of(owner, component, "min_static_safety"), "min_static_safety"
+        if origin == "default" and component.shocks and (advised := component.static_safety_for(component.shocks)):
+            origin, remark = "catalogue", f"shocks: {component.shocks}; {_middle_of(advised, 1.0)}"
+        rows.append(row("", "Least static safety", component.least_static_safety, "", origin, remark))
     if isinstance(component, RollingComponent):
         if component.dynamic_rating:
             rows.append(row("", "Mean load", component.dynamic_rating / 2, "N", "computed", "0.5 · C"))
@@ -168,6 +170,7 @@ def service_rows(component: Component) -> list[Row]:
         else setting(component, "prior", instead="none"),
         *([row("", "lead_time", component.lead_time / DAY, "days", "fleet file")] if component.lead_time else []),
         *([row("", "price", price.amount, price.currency or "", "fleet file")] if price else []),
+        *([setting(component, "life_factor")] if component.life_factor != 1 else []),
         *([setting(component, "stock_number")] if component.stock_number else []),
     ]
 
@@ -179,8 +182,8 @@ def lubrication_rows(component: Component) -> list[Row]:
         origins = (origin_of(component, component, key) for key in keys)
         return next((found for found in origins if found != "default"), "default")
 
-    distance, interval = component.schedule
-    if not (distance or interval or component.oiled):
+    (distance, interval), stated = component.schedule, component.lubrication
+    if not (distance or interval or component.oiled or stated.running_time or stated.lubricator or stated.by_load):
         if component.greased_for_life:
             return [row("", "lubrication", "none", "", origin("distance", "greased_for_life"), "greased for life")]
         return [row("", "lubrication", "none", "", origin("distance"))]
@@ -189,6 +192,16 @@ def lubrication_rows(component: Component) -> list[Row]:
         for key, value, scale, unit in (("distance", distance, 1e3, "km"), ("interval", interval, DAY, "days")):
             shown = value / scale if value else "none"
             rows.append(row("", f"lubrication.{key}", shown, unit if value else "", origin(key)))
+    if stated.by_load:
+        rule = "3,000 km up to P/C = 0.1, then 100 · C/P km; the distance above holds while P or C is not known"
+        rows.append(row("", "lubrication.distance", "by_load", "", "fleet file", rule))
+    if stated.running_time:
+        rows.append(row("", "lubrication.running_time", stated.running_time / HOUR, "h", "fleet file"))
+    if lubricator := stated.lubricator:
+        rule = f"reservoir / rate, feeding {lubricator.feeds.replace('_', ' ')}"
+        rows.append(row("", "lubrication.lubricator", lubricator.lasts / HOUR, "h", "fleet file", rule))
+    if component.full_stroke:
+        rows.append(row("", "lubrication.full_stroke", component.full_stroke * 1e3, "mm", origin("full_stroke")))
     if component.lubrication.last:
         rows.append(setting(component, "lubrication.last"))
     rows += [

@@ -302,3 +302,12 @@ def test_a_shaft_has_ewellixs_hardness_factors(name, factors):
 def test_an_unknown_shaft_is_refused_with_the_known_ones(name):
     with pytest.raises(InputError, match="LJMR"):
         shaft_factors(name)
+
+
+def test_a_nuts_stiffness_stands_on_its_row_in_the_makers_text(shared):
+    rows = printed_rows(shared, "SLM")
+    stiff = [part for part in of_kind("ball_screw") if "nut_stiffness" in part.values]
+    assert len(stiff) > 250
+    for part in stiff:
+        printed = [row[-1] for name, own in rows.items() if name.startswith(part.name) for row in own]
+        assert round(part.values["nut_stiffness"] / KGF / 1e6, 6) in printed, part.name

@@ -216,3 +216,55 @@ def test_a_replacement_by_an_unlisted_part_is_logged_and_its_life_is_unknown(sto
     screw = project(store, fleet, day(1, 16)).components[0]
     assert (screw.part, screw.life_used, screw.missing) == ("ACME 77-Q", None, ["dynamic_rating"])
     assert screw.travel_km == pytest.approx(6)
+
+
+def test_running_hours_count_only_while_the_axis_moves(store):
+    minutes = np.arange(601)
+    every_other_hour = np.where(minutes // 60 % 2 == 0, minutes % 2 * 10.0, 0.0)
+    frames = [frame((360 + minutes) * 60, MONDAY, x=every_other_hour, f=1000)]
+    greasing = screw_after(store, fleet_of(lubrication={"running_time": "50 h"}), frames, day(0, 16)).lubrication
+    assert (greasing.running_hours, greasing.used) == pytest.approx((5, 0.1), rel=0.02)
+    assert (greasing.reason, greasing.due) == ("running_time", day(9).date())
+
+
+@pytest.mark.parametrize(("feeds", "due"), [("always", 50), ("while_running", 119)])
+def test_an_automatic_lubricator_has_a_date_for_its_refill_and_no_round(store, feeds, due):
+    lubricator = {"reservoir": "120 cm^3", "rate": "0.1 cm^3/h", "feeds": feeds}
+    fleet = fleet_of(lubrication={"lubricator": lubricator, "name": "EP 2", "note": "behind the cover"})
+    greasing = screw_after(store, fleet, shifts(1), day(0, 16)).lubrication
+    assert (greasing.reason, greasing.distance_km, greasing.name) == ("refill", None, "EP 2")
+    assert abs((greasing.refill_due - day(due).date()).days) <= 1
+    assert greasing.due == greasing.refill_due
+
+
+@pytest.mark.parametrize(("rating", "km"), [("20 kN", 3000), ("5 kN", 500), (None, 100)])
+def test_the_distance_may_shorten_with_the_load(store, rating, km):
+    fleet = fleet_of(dynamic_rating=rating, lubrication={"distance": "by_load", "interval": "none"})
+    greasing = screw_after(store, fleet, shifts(1), day(0, 16)).lubrication
+    assert (greasing.distance_km, greasing.used) == pytest.approx((km, 6 / km))
+    assert greasing.by_default == (rating is None)
+
+
+@pytest.mark.parametrize(
+    ("hours", "stroke", "full_stroke_at", "due"),
+    [(9, 0.02, None, True), (7, 0.02, None, False), (12, 0.02, 6, False), (12, 0.02, 1, True), (12, 0.3, None, False)],
+)
+def test_a_full_stroke_is_due_after_eight_running_hours_on_one_spot(store, hours, stroke, full_stroke_at, due):
+    seconds = np.arange(0, hours * 3600, 5)
+    x = seconds // 5 % 2 * stroke + 0.5 * (seconds == (full_stroke_at or -1) * 3600 + 600)
+    screw = screw_after(store, fleet_of(nut_length="60 mm"), [frame(seconds, MONDAY, x=x, f=1000)], day(0, hours))
+    assert ("full_stroke_due" in codes(screw)) == due
+
+
+@pytest.mark.parametrize(("days", "due"), [(4, False), (8, True)])
+def test_a_full_stroke_is_due_after_a_long_standstill(store, days, due):
+    minutes = np.arange(days * 1440)
+    frames = [frame(minutes * 60, MONDAY, x=(minutes == 5) * 1.0, f=1000)]
+    assert ("full_stroke_due" in codes(screw_after(store, fleet_of(), frames, day(days)))) == due
+
+
+def test_a_life_factor_applies_to_all_the_past_at_once(store):
+    Recorder(store, fleet_of()).record(shifts(1))
+    screw = project(store, fleet_of(life_factor=0.5), day(0, 16)).components[0]
+    assert (screw.rated_life_km, screw.life_used) == pytest.approx((LIFE_KM / 2, 12 / LIFE_KM))
+    assert "settings_changed" not in codes(screw)
