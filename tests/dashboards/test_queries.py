@@ -21,7 +21,7 @@ PICKS = {
     "several": lambda name, options: options[-2:],
     "odd": lambda name, options: [o for o in options if o.startswith((ODD, "King's"))] or options,
 }
-[GROUP] = yaml.safe_load((ROOT / "deploy/grafana/alerting/axislife.yaml").read_text())["groups"]
+[GROUP] = yaml.safe_load((ROOT / "dashboards/alerting/axislife.yaml").read_text())["groups"]
 SILENT = GROUP["rules"][0]["data"][0]["model"]["rawSql"]
 
 

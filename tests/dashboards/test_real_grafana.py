@@ -30,7 +30,7 @@ def grafana(demo_url, reader):
     container.with_envs(
         GF_SERVER_HTTP_ADDR=LOOPBACK, GF_SERVER_HTTP_PORT=str(port), GF_SECURITY_ADMIN_PASSWORD=password
     )
-    container.with_volume_mapping(str(ROOT / "deploy/grafana/alerting"), "/etc/grafana/provisioning/alerting")
+    container.with_volume_mapping(str(ROOT / "dashboards/alerting"), "/etc/grafana/provisioning/alerting")
     with container, httpx.Client(base_url=f"http://{LOOPBACK}:{port}", auth=("admin", password), timeout=30) as client:
         deadline = time.monotonic() + 120
         while container.exec(["wget", "-qO-", f"http://{LOOPBACK}:{port}/api/health"]).exit_code:
