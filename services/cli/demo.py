@@ -19,13 +19,13 @@ def demo(
     from datetime import UTC, datetime
 
     from axislife.services.cli.status_table import show_status
-    from axislife.services.simulator import Plant
-    from axislife.services.simulator.demo import demo_places, open_fresh_store, simulate_history
+    from axislife.services.simulator.demo import demo_places, demo_plant, open_fresh_store, simulate_history
     from axislife.streams.status.tables import present_status
 
     store, fleet = demo_places(store, fleet)
     with open_fresh_store(store) as opened:
         with progress_bar() as progress:
-            plant = simulate_history(opened, fleet, Plant(), datetime.now(UTC), progress)
+            now = datetime.now(UTC)
+            plant = simulate_history(opened, fleet, demo_plant(now), now, progress)
         logging.getLogger("axislife").info(f'The simulated plant is kept: --fleet "{fleet}" --store "{opened.name}"')
-        show_status(present_status(opened, plant), as_json)
+        show_status(present_status(opened, plant), as_json, units=plant.units)

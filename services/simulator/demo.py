@@ -8,16 +8,36 @@ import platformdirs
 from sqlalchemy import select
 
 from axislife.models.errors import InputError
+from axislife.models.maintenance import Action
 from axislife.services.recording.files import Progress
 from axislife.services.recording.ingesting import ingest
 from axislife.services.recording.prefetching import prefetched
-from axislife.services.simulator import Plant
+from axislife.services.simulator import Crash, FrictionRise, Plant
 from axislife.streams.fleet import Fleet, load_fleet
 from axislife.streams.frame import Frame
 from axislife.streams.instants import to_datetime
+from axislife.streams.ledger.events import add_event
+from axislife.streams.status.projecting import select_axes
+from axislife.streams.status.tables import refresh
 from axislife.streams.store import Store, open_store, schema
 
 HISTORY = timedelta(days=22)
+EARLIER_FORECASTS = timedelta(days=18), timedelta(days=8)
+_LOG: tuple[tuple[int, str, Action, str | None], ...] = (
+    (12, "mill-01/Y", "relubricate", None),
+    (9, "lift-01/Z/screw", "inspect", "No play, runs quietly"),
+    (3, "picker-01/X/guide", "skip", "The cell was running"),
+)
+"""Each entry starts with how many days ago it was."""
+
+
+def demo_plant(now: datetime) -> Plant:
+    """With dirt on a stretch of the picker's rail, a crash of the mill, and a saw that is not yet described."""
+    return Plant(
+        friction_rise=FrictionRise("picker-01/X", now - timedelta(days=6), 2.2, between=(500, 800)),
+        crash=Crash("mill-01/Y", now - timedelta(days=1)),
+        newcomer_since=now - timedelta(days=2),
+    )
 
 
 def demo_places(store: str | None, fleet: Path | None) -> tuple[str, Path]:
@@ -55,4 +75,9 @@ def simulate_history(store: Store, fleet_path: Path, plant: Plant, until: dateti
             yield frame
 
     ingest(store, fleet, prefetched(frames()))
+    with store.writing() as connection:
+        for days, subject, action, note in _LOG:
+            add_event(connection, subject, action, until - timedelta(days), by="early shift", note=note)
+    for ago in EARLIER_FORECASTS:
+        refresh(store, select_axes(fleet), until - ago)
     return fleet

@@ -17,6 +17,8 @@ class PartDesign:
     """Travel before the history. None lets it be extrapolated."""
     schedule: str = ""
     """Keys of `lubrication`, in YAML."""
+    purchase: str = ""
+    """The keys that a buyer needs, in YAML."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ class MachineDesign:
     axes: tuple[AxisDesign, ...] = field(repr=False)
     cycle: tuple[Step, ...] = field(repr=False)
     """Every axis starts and ends at zero."""
+    described: bool = True
+    """If not, it sends its positions alone, and the fleet file knows only the numbers on its parts."""
 
     @property
     def carries_payload(self) -> bool:

@@ -21,6 +21,7 @@ machines:"""
 
 _GREASE = {"guide": "grease_amount: 1.5 ml", "screw": "grease_amount: 3 ml"}
 """The simulated plant's own practice: the catalogue gives no amounts for these parts."""
+_LUBRICANT = {"guide": "name: Lithium grease 2", "screw": "name: Lithium grease 2, note: Nipple on the nut's flange"}
 
 
 def fleet_text(machines: Sequence[SimulatedMachine], history_start: date) -> str:
@@ -45,7 +46,15 @@ def _template(design: MachineDesign, nonstop: bool) -> Iterator[str]:
     yield "    max_gap: 5 s  # While waiting it reports every 2 s. Switched off, it sends nothing."
     yield "    axes:"
     for axis in design.axes:
-        yield from (f"      {line}" for line in _axis(axis, design.carries_payload))
+        lines = _axis(axis, design.carries_payload) if design.described else _bare_axis(axis)
+        yield from (f"      {line}" for line in lines)
+
+
+def _bare_axis(axis: AxisDesign) -> Iterator[str]:
+    yield f"- id: {axis.id}"
+    yield f"  signals: {{position: {{name: {axis.id}_pos, unit: mm}}}}"
+    yield "  components:"
+    yield from ("    - " + _mapping(f"id: {part.id}", f"part: {part.part}") for part in axis.parts)
 
 
 def _axis(axis: AxisDesign, carries_payload: bool) -> Iterator[str]:
@@ -69,15 +78,18 @@ def _axis(axis: AxisDesign, carries_payload: bool) -> Iterator[str]:
         yield "    payload: {name: payload, unit: kg}"
     yield "  components:"
     for part in axis.parts:
-        yield "    - " + _mapping(f"id: {part.id}", f"part: {part.part}", part.keys, _GREASE[part.id])
+        yield "    - " + _mapping(f"id: {part.id}", f"part: {part.part}", part.keys, _GREASE[part.id], part.purchase)
 
 
 def _machine(machine: SimulatedMachine, history_start: date, age: float) -> Iterator[str]:
     design = machine.design
     yield f"  - id: {machine.id}"
+    yield f"    name: {design.name.capitalize()} {int(machine.id.rpartition('-')[2])}"
     yield f"    template: {design.name}"
     yield f"    site: {design.site}"
     yield f"    timezone: {design.timezone}"
+    if not design.described:
+        return
     yield "    axes:"
     for axis in design.axes:
         yield f"      - id: {axis.id}"
@@ -89,7 +101,7 @@ def _upkeep(part: PartDesign, history_start: date, age: float) -> str:
     installed = history_start - timedelta(days=round(part.age_days * age))
     greased = history_start - timedelta(days=part.greased_days_ago)
     prior = "extrapolate" if part.prior_km is None else f"{part.prior_km * age:.0f} km"
-    lubrication = _mapping(part.schedule, f"last: {greased}")
+    lubrication = _mapping(part.schedule, f"last: {greased}", _LUBRICANT[part.id])
     return _mapping(f"id: {part.id}", f"installed: {installed}", f"prior: {prior}", f"lubrication: {lubrication}")
 
 

@@ -1,4 +1,4 @@
-"""The three kinds of simulated machine.
+"""The kinds of simulated machine.
 
 Ages and greasing dates are chosen so that, three weeks into the history, the picker's X guide is overdue for
 grease, the mill's Z screw is due within days, and the lift's screw is near the end of its rated life.
@@ -101,7 +101,17 @@ PICKER = MachineDesign(
             drag_torque=0.15,
             rated_torque=4,
             warming=9,
-            parts=(PartDesign("guide", "SGH20A", _layout(160, 180, "Z2"), 910, 1, schedule="distance: 50 km"),),
+            parts=(
+                PartDesign(
+                    "guide",
+                    "SGH20A",
+                    _layout(160, 180, "Z2"),
+                    910,
+                    1,
+                    schedule="distance: 50 km",
+                    purchase="lead_time: 2 weeks, price: 180 EUR",
+                ),
+            ),
         ),
         AxisDesign(
             "Z",
@@ -150,7 +160,15 @@ LIFT = MachineDesign(
             warming=24,
             parts=(
                 PartDesign("guide", "SGH30A", _layout(600, 500, "Z1"), 1850, 1),
-                PartDesign("screw", "SFNU03210-4", "", 1060, 1, prior_km=2150),
+                PartDesign(
+                    "screw",
+                    "SFNU03210-4",
+                    "",
+                    1060,
+                    1,
+                    prior_km=2150,
+                    purchase="lead_time: 8 weeks, price: 640 EUR, stock_number: SP-3210",
+                ),
             ),
         ),
     ),
@@ -158,3 +176,29 @@ LIFT = MachineDesign(
 )
 
 DESIGNS = (MILL, PICKER, LIFT)
+
+SAW = MachineDesign(
+    name="saw",
+    description="A cut-off saw that works round the clock. It is newly connected, and nobody has described it yet.",
+    site="plant-b",
+    timezone="America/Chicago",
+    shifts=((0, 24),),
+    rate=10,
+    ramp=0.8,
+    axes=(
+        AxisDesign(
+            "X",
+            mass=160,
+            center_of_mass="{z: 120 mm}",
+            lead=0.010,
+            inertia=0.001,
+            drag=40,
+            drag_torque=0.2,
+            rated_torque=4,
+            warming=8,
+            parts=(PartDesign("guide", "HGH25CA", "", 0, 0), PartDesign("screw", "BNK2010", "", 0, 0)),
+        ),
+    ),
+    cycle=(Step({"X": 0.6}, 0.2, pause=14), Step({"X": 0.0}, 0.3, pause=9)),
+    described=False,
+)

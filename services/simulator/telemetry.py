@@ -37,16 +37,30 @@ class SimulatedMachine:
     interval: int
     """Nanoseconds between samples."""
     nonstop: bool
+    connected: int = -(2**63)
+    """It sends nothing before this time."""
     _planned: tuple[date, list[Spell]] | None = field(default=None, init=False, repr=False)
 
     def frame(self, start: int, end: int, friction: tuple[float, ...]) -> Frame | None:
         """The samples from `start` up to `end`, if any. `friction` has a factor for each axis."""
+        start = max(start, self.connected)
         pieces = [
             self._samples(spell, max(start, spell.start), min(end, spell.end), friction)
             for spell in self._spells(start, end)
+            if start < end
         ]
         frame = concatenate(pieces) if pieces else None
         return frame or None
+
+    def last_cycle(self, before: int) -> int:
+        """When the last work cycle began that had ended by then."""
+        spells = [spell for spell in self._spells(before - 7 * 86400 * SECOND, before) if spell.load]
+        period = self._cycle(1.0, (1.0,) * len(self.design.axes)).period
+        return next(
+            spell.start + (laps - 1) * period
+            for spell in reversed(spells)
+            if (laps := (min(spell.end, before) - spell.start) // period)
+        )
 
     def _cycle(self, load: float, friction: tuple[float, ...]) -> Cycle:
         cycle = work_cycle(self.design, self.interval, load, friction)
@@ -76,6 +90,8 @@ class SimulatedMachine:
             at = (spell.noise * (n + 1) + first) % _POOL
             noise = slice(at, at + len(row))
             signals[f"{axis.id}_pos"] = cycle.positions[n].take(row) + jitter[noise]
+            if not self.design.described:
+                continue
             signals[f"{axis.id}_torque"] = cycle.torques[n].take(row) + (
                 _TORQUE_NOISE * axis.rated_torque * normal[noise]
             )

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from axislife.models.errors import InputError
-from axislife.services.simulator import FrictionRise, Plant
+from axislife.services.simulator import Crash, FrictionRise, Plant
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.frame import concatenate
 
@@ -35,11 +35,12 @@ def steady_torque(frame, axis, speed):
 
 @pytest.mark.parametrize("nonstop", [False, True])
 def test_any_cutting_of_the_time_gives_the_same_samples(nonstop):
-    options = {"nonstop": nonstop, "rate": 7, "friction_rise": FrictionRise("picker-01/X", at(13.01))}
+    options = {"nonstop": nonstop, "rate": 7, "friction_rise": FrictionRise("picker-01/X", at(13.01), between=(0, 500))}
+    options |= {"crash": Crash("mill-01/Y", at(12.5), duration=2), "newcomer_since": at(12)}
     hours = [*np.random.default_rng(0).uniform(11, 31, 40), *(13 + np.arange(90) / 3600), 11, 31]
     whole = record(Plant(**options), at(11), at(31))
     cut = record(Plant(**options), *map(at, sorted(hours)))
-    assert set(whole) == set(cut) == {"mill-01", "picker-01", "lift-01"}
+    assert set(whole) == set(cut) == {"mill-01", "picker-01", "lift-01", "saw-01"}
     for machine, frame in whole.items():
         assert (np.diff(frame.time) > 0).all()
         assert_array_equal(cut[machine].time, frame.time)
@@ -91,8 +92,21 @@ def test_a_friction_rise_changes_one_torque_from_its_time_on():
     assert_array_equal(worn.signals["Z_torque"], healthy.signals["Z_torque"])
 
 
+def test_a_crash_on_a_sunday_falls_in_fridays_last_cycle_and_a_local_rise_stays_in_its_place():
+    faults = {
+        "crash": Crash("mill-01/Y", at(150), 9000),
+        "friction_rise": FrictionRise("picker-01/X", MONDAY, 2, (5, 80)),
+    }
+    healthy, faulty = (record(Plant(2, **own), at(108), at(150)) for own in ({}, faults))
+    added = faulty["mill-01"].signals["Y_torque"] - healthy["mill-01"].signals["Y_torque"]
+    assert added[added != 0] == pytest.approx([9000 * 0.010 / (2 * math.pi * 0.9)] * 2)
+    changed = faulty["picker-01"].signals["X_torque"] != healthy["picker-01"].signals["X_torque"]
+    places = healthy["picker-01"].signals["X_pos"][changed]
+    assert 5 <= places.min() < places.max() <= 80
+
+
 def test_the_fleet_file_is_valid_and_maps_exactly_what_is_sent():
-    plant = Plant(7, nonstop=True)
+    plant = Plant(7, nonstop=True, newcomer_since=MONDAY)
     fleet = parse_fleet(plant.fleet_text(MONDAY))
     sent = {frame.machine: set(frame.signals) for frame in plant.frames(at(0), at(0.001))}
     assert sent == {machine.id: set(machine.feed.signals) for machine in fleet.machines}
