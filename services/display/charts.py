@@ -1,7 +1,4 @@
-"""One component's history and wear, as data and as plotly figures.
-
-No user's text enters a figure, as plotly reads labels as markup. Names go in the HTML around it.
-"""
+"""One component's history and wear, as data and as plotly figures."""
 
 from datetime import UTC, date, datetime, time
 from typing import Any
@@ -10,11 +7,16 @@ from msgspec import Struct
 
 from axislife.models.projection import AxisProjection
 from axislife.models.status import ComponentStatus
+from axislife.models.units import Units
 from axislife.services.engineering.explanation import Explanation, explain, find_component
+from axislife.services.wording import convert
 from axislife.streams.status.series import WearBin, shown_life, wear_bins
 
 Figure = dict[str, Any]
 BLUE, PALE_BLUE, RED, GREY, GRID = "#1d5c96", "rgba(29,92,150,.16)", "#b3261e", "#566270", "#e6e9ed"
+BAR, ORANGE = "#5585b2", "#b8620a"
+LEAST_PERCENT = 0.1
+"""The life axis reaches at least this, or a part that is hardly loaded would seem to race to its end."""
 
 
 class LifePoint(Struct, frozen=True):
@@ -64,34 +66,39 @@ def life_figure(part: Portrait) -> Figure | None:
         line = {"color": BLUE, "width": 2, "dash": "dash"}
         name = f"Forecast, {forecast.basis}"
         traces.append({"name": name, "x": [now, end], "y": [used, 100], "mode": "lines", "line": line})
-        if forecast.earliest and forecast.latest:
-            edges = [max(_stamp(day), now) for day in (forecast.earliest, forecast.latest)]
+        early, late = part.status.range.end_of_life if part.status.range else (forecast.earliest, forecast.latest)
+        if early:
+            # A range with no end runs off the chart.
+            edges = [max(_stamp(day), now) for day in (early, late or forecast.expected + (forecast.expected - early))]
+            low, high = (100 * own for own in part.status.range.life_used) if part.status.range else (used, used)
             band = {"fill": "toself", "fillcolor": PALE_BLUE, "mode": "none", "hoverinfo": "skip"}
-            traces.append({"name": "80 % interval", "x": [now, *edges], "y": [used, 100, 100], **band})
-    layout = _layout("", "Life used")
-    layout["margin"]["t"] = 64  # Room for a legend of two lines.
+            name = "Range of the inputs" if part.status.range else "As use varies"
+            traces.append({"name": name, "x": [now, now, *edges], "y": [low, min(high, 100), 100, 100], **band})
+    frame = layout("", "Life used", legend=True)
+    frame["yaxis"] |= {"ticksuffix": " %", "autorangeoptions": {"include": LEAST_PERCENT}}
     for trace in traces:
-        trace["hovertemplate"] = "%{x|%Y-%m-%d}: %{y:.3g} %<extra></extra>"
+        trace["hovertemplate"] = "%{x|%Y-%m-%d}: %{y:.2f} %<extra></extra>"
     if forecast.expected:
         across = {"xref": "paper", "x0": 0, "x1": 1, "y0": 100, "y1": 100}
-        layout["shapes"] = [{"type": "line", "line": {"color": RED, "width": 1}, **across}]
+        frame["shapes"] = [{"type": "line", "line": {"color": RED, "width": 1}, **across}]
         place = {"xref": "paper", "x": 0, "y": 100, "xanchor": "left", "yanchor": "bottom"}
-        layout["annotations"] = [{"text": "Rated life", "showarrow": False, "font": {"color": RED}, **place}]
-    return {"data": traces, "layout": layout}
+        frame["annotations"] = [{"text": "Rated life", "showarrow": False, "font": {"color": RED}, **place}]
+    return {"data": traces, "layout": frame}
 
 
-def wear_figure(part: Portrait) -> Figure | None:
+def wear_figure(part: Portrait, units: Units) -> Figure | None:
     if not part.wear:
         return None
+    per_mm, unit = convert(1.0, "mm", units)
     bars = {
         "type": "bar",
-        "x": [(bin.from_mm + bin.to_mm) / 2 for bin in part.wear],
+        "x": [(bin.from_mm + bin.to_mm) / 2 * per_mm for bin in part.wear],
         "y": [bin.share * 100 for bin in part.wear],
-        "width": 0.88 * (part.wear[0].to_mm - part.wear[0].from_mm),
-        "marker": {"color": "#5585b2"},
-        "hovertemplate": "%{x} mm: %{y:.2g} %<extra></extra>",
+        "width": 0.88 * (part.wear[0].to_mm - part.wear[0].from_mm) * per_mm,
+        "marker": {"color": BAR},
+        "hovertemplate": f"%{{x:.4~r}} {unit}: %{{y:.1f}} %<extra></extra>",
     }
-    return {"data": [bars], "layout": _layout("Position in mm", "Share of the damage")}
+    return {"data": [bars], "layout": layout(f"Position in {unit}", "Share of the damage in %")}
 
 
 def _line(points: list[LifePoint]) -> Figure:
@@ -104,14 +111,15 @@ def _stamp(moment: date) -> str:
     return f"{moment:%Y-%m-%d %H:%M:%S}"
 
 
-def _layout(x_title: str, y_title: str) -> Figure:
+def layout(x_title: str, y_title: str, *, legend: bool = False) -> Figure:
     axis = {"gridcolor": GRID, "automargin": True, "fixedrange": True, "ticklabelstandoff": 6, "zerolinecolor": GRID}
+    axis |= {"exponentformat": "none", "separatethousands": True}
     return {
         "height": 300,
-        "margin": {"l": 60, "r": 12, "t": 12, "b": 44},
+        "margin": {"l": 50, "r": 12, "t": 56 if legend else 12, "b": 44},
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": GREY},
+        "showlegend": legend,
         "legend": {"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "traceorder": "normal"},
         "xaxis": axis | {"title": {"text": x_title, "font": {"size": 13}}, "showgrid": False},
-        "yaxis": axis
-        | {"title": {"text": y_title, "standoff": 14, "font": {"size": 13}}, "ticksuffix": " %", "rangemode": "tozero"},
+        "yaxis": axis | {"title": {"text": y_title, "standoff": 14, "font": {"size": 13}}, "rangemode": "tozero"},
     }

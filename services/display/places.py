@@ -1,36 +1,44 @@
 """What people call a machine, and what its clock says."""
 
-from datetime import UTC, date, datetime, tzinfo
-from functools import cached_property
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
+from axislife.models.status import NaturalKey, natural_key
 from axislife.services.wording import UNKNOWN
 from axislife.streams.fleet import Fleet, Machine
 
+_natural_key = lru_cache(maxsize=2**15)(natural_key)
+
 
 class Places:
-    """Each method takes the id of a machine, or of anything on it. One that has left the fleet is in UTC."""
+    """Each method takes the id of a machine, or of anything on it."""
 
-    def __init__(self, fleet: Fleet, now: datetime | None = None) -> None:
-        self.fleet, self.now = fleet, now or datetime.now(UTC)
+    def __init__(self, fleet: Fleet, now: datetime | None = None, zone: tzinfo = UTC) -> None:
+        """`zone` is for times that belong to no machine."""
+        self._zone = zone
+        self.fleet, self.units, self.now = fleet, fleet.units, now or datetime.now(UTC)
 
     def name(self, id: str) -> str:
         """The machine's."""
         machine = self._machine(id)
-        return getattr(machine, "name", None) or id.partition("/")[0]
+        return machine.display_name if machine else id.partition("/")[0]
 
     def label(self, id: str) -> str:
         """The id, with the machine's name in it."""
         machine, _, rest = id.partition("/")
         return id if self.name(id) == machine else f"{self.name(id)} {rest}".strip()
 
+    def position(self, machine: str) -> NaturalKey:
+        """The key that sorts machines by name."""
+        return _natural_key(f"{self.name(machine)} {machine}")
+
     def today(self, id: str = "") -> date:
         return self.local(self.now, id).date()
 
     def local(self, moment: datetime, id: str = "") -> datetime:
-        """Without an id, by the clock that all machines share, or else in UTC."""
         machine = self._machine(id)
-        return moment.astimezone(ZoneInfo(machine.timezone) if machine else UTC if id else self._common_zone)
+        return moment.astimezone(ZoneInfo(machine.timezone) if machine else self._zone)
 
     def moment(self, moment: datetime | None, id: str = "") -> str:
         return f"{self.local(moment, id):%Y-%m-%d %H:%M %Z}" if moment else UNKNOWN
@@ -41,17 +49,13 @@ class Places:
         times = dict.fromkeys(f"{moment.astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}" for zone in zones)
         return " · ".join(list(times)[:3])
 
-    def ago(self, moment: datetime) -> str:
+    def age(self, moment: datetime) -> str:
         seconds = (self.now - moment).total_seconds()
-        for unit, size in ("days", 86400), ("h", 3600), ("min", 60):
-            if seconds >= 2 * size:
-                return f"{seconds // size:,.0f} {unit} ago"
-        return "just now"
+        unit, size = ("days", 86400) if seconds >= 2 * 86400 else ("h", 3600) if seconds >= 7200 else ("min", 60)
+        return f"{seconds // size:,.0f} {unit}"
+
+    def ago(self, moment: datetime) -> str:
+        return f"{self.age(moment)} ago" if self.now - moment >= timedelta(minutes=2) else "just now"
 
     def _machine(self, id: str) -> Machine | None:
         return self.fleet.by_id.get(id.partition("/")[0])
-
-    @cached_property
-    def _common_zone(self) -> tzinfo:
-        zones = {machine.timezone for machine in self.fleet.machines}
-        return ZoneInfo(zones.pop()) if len(zones) == 1 else UTC

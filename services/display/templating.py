@@ -1,17 +1,33 @@
-"""Jinja, with everything escaped and the product's wording at hand."""
+"""Jinja, with everything escaped and the product's wording at hand.
 
+A template is given `places`, which tells it the machines' names and clocks, and the units to show.
+"""
+
+import re
+from collections.abc import Callable
+from datetime import date
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
+from markupsafe import Markup, escape
 
-from axislife.models.findings import figure
-from axislife.models.status import RATED_LIFE_NOTE
+from axislife.models.maintenance import Event
+from axislife.models.status import RATED_LIFE_NOTE, ComponentStatus
 from axislife.services import wording
-from axislife.services.display.charts import life_figure, wear_figure
+from axislife.services.display import charts
 
 STATIC = Path(__file__).with_name("static")
 ATTENTION = {"overdue": "Overdue", "due_soon": "Due soon", "check": "To check", "ok": "In order", "unknown": "Unknown"}
+DEEDS = {
+    "inspect": "Inspected",
+    "relubricate": "Greased",
+    "replace": "Replaced",
+    "fail": "Found failed",
+    "skip": "Could not grease",
+}
 
 
 def plotly_script() -> Path:
@@ -31,16 +47,57 @@ def environment(*folders: Path) -> Environment:
     )
     jinja.globals.update(
         wording=wording,
+        charts=charts,
         ATTENTION=ATTENTION,
+        DEEDS=DEEDS,
         RATED_LIFE_NOTE=RATED_LIFE_NOTE,
-        life_figure=life_figure,
-        wear_figure=wear_figure,
+        deed_of=deed_of,
+        shift=shift,
     )
     jinja.filters.update(
         percent=wording.percent,
-        distance=wording.distance,
-        figure=lambda value, unit="": wording.UNKNOWN if value is None else f"{figure(value)} {unit}".strip(),
-        moment=lambda value: f"{value:%Y-%m-%d %H:%M} UTC" if value else wording.UNKNOWN,
+        distance=_in_the_fleets_units(wording.distance),
+        life_distance=_in_the_fleets_units(wording.life_distance),
+        figure=_in_the_fleets_units(wording.quantity),
         words=lambda code: code.replace("_", " "),
+        within=lambda id: id.partition("/")[2],
+        counted=lambda count, noun: f"{count:,} {noun}{'s' * (count != 1)}",
+        with_code=with_code,
     )
+    jinja.tests.update(greased=is_greased)
     return jinja
+
+
+def _in_the_fleets_units(say: Callable[..., str]) -> Callable[..., str]:
+    @pass_context
+    def said(context: Context, *values: Any) -> str:
+        return say(*values, units=context["places"].units)
+
+    return said
+
+
+def is_greased(part: ComponentStatus) -> bool:
+    return part.lubrication is not None and (part.lubrication.lubricant == "grease" or bool(part.lubrication.due))
+
+
+def deed_of(event: Event) -> str:
+    return "Replaced, as it had failed" if event.action == "replace" and event.failed else DEEDS[event.action]
+
+
+def with_code(message: str) -> Markup:
+    """
+    >>> str(with_code("Give `mass` for <X>."))
+    'Give <code>mass</code> for &lt;X&gt;.'
+    """
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
+
+
+def shift(before: date | None, after: date | None) -> str:
+    """
+    >>> shift(date(2026, 3, 1), date(2026, 2, 20))
+    '9 days sooner'
+    """
+    if before is None or after is None:
+        return "has a date now" if after else "has no date now"
+    span = wording.days_away(max(before, after), min(before, after)).removeprefix("in ")
+    return f"{span} {'later' if after > before else 'sooner'}"

@@ -1,57 +1,78 @@
 """What the pages' forms do. Each answers with a redirect, so that a reload repeats nothing."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, cast
 from urllib.parse import parse_qsl
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import RedirectResponse
+from starlette.datastructures import QueryParams
 
-from axislife.models.errors import InputError
+from axislife.models.errors import InputError, Outage
 from axislife.models.maintenance import Action
-from axislife.services.maintenance.alerts import acknowledge
+from axislife.services.maintenance.alerts import acknowledge_all
 from axislife.services.maintenance.log import withdraw
-from axislife.services.times import parse_time
 from axislife.services.web.access import COOKIE, SESSION_SECONDS
 from axislife.services.web.backend import Body, Served
+from axislife.services.web.entries import NewEvent, log_once
 from axislife.services.web.rendering import page
 
 router = APIRouter(include_in_schema=False)
 
 
-def _fields(body: Body) -> dict[str, str]:
-    return dict(parse_qsl(body.decode(errors="replace")))
+def _fields(body: Body) -> QueryParams:
+    return QueryParams(parse_qsl(body.decode(errors="replace")))
 
 
-Form = Annotated[dict[str, str], Depends(_fields)]
+Form = Annotated[QueryParams, Depends(_fields)]
 
 
-def _back(form: dict[str, str], query: str = "") -> RedirectResponse:
-    """Only ever to a page of this server."""
+def _target(form: Mapping[str, str]) -> str:
+    """Only ever a page of this server."""
     target = form.get("back", "")
-    target = target if re.fullmatch(r"/[a-z]*(\?[!-~]*)?", target) else "/"
+    return target if re.fullmatch(r"/[a-z]*(\?[!-~]*)?", target) else "/"
+
+
+def _back(form: Mapping[str, str], query: str = "") -> RedirectResponse:
+    target = _target(form)
     return RedirectResponse(f"{target}{'&' if '?' in target else '?'}{query}" if query else target, 303)
 
 
+def _numbers(text: str) -> list[int]:
+    return [int(number) for number in re.findall(r"[0-9]{1,18}", text)]
+
+
 @router.post("/log")
-def log(backend: Served, form: Form) -> Response:
+def log(request: Request, backend: Served, form: Form) -> Response:
+    """For a browser without scripts. With them, entries.js sends the same fields to the API."""
     action = cast(Action, form.get("action", ""))  # The log checks it.
-    details = {name: form.get(name) for name in ("by", "note", "part")}
-    event = backend.log_once(action, form.get("subject", ""), parse_time(form.get("at"), "When"), **details)
-    return _back(form, f"logged={event.id}")
+    part, failed = (form.get("part"), "failed" in form) if action == "replace" else (None, False)
+    ids = []
+    for subject in form.getlist("subject") or [""]:
+        new = NewEvent(action, subject, form.get("at"), form.get("by"), form.get("note"), part, failed)
+        try:
+            ids.append(log_once(backend.store, backend.fleet, new).id)
+        except (InputError, Outage) as problem:
+            status, typed = 503 if isinstance(problem, Outage) else 422, dict(form)
+            return page(request, "refused", status, message=problem, subject=subject, typed=typed, here=_target(form))
+    return _back(form, f"logged={','.join(map(str, ids))}")
 
 
-@router.post("/undo/{id}")
-def undo(backend: Served, id: int, form: Form) -> Response:
-    with suppress(InputError):  # A second tap finds it withdrawn already.
-        withdraw(backend.store, backend.fleet, id)
+@router.post("/undo/{ids}")
+def undo(backend: Served, ids: str, form: Form) -> Response:
+    for id in _numbers(ids):
+        with suppress(InputError):  # A second tap finds it withdrawn already.
+            withdraw(backend.store, backend.fleet, id)
     return _back(form)
 
 
+@router.post("/acknowledge")
 @router.post("/acknowledge/{id}")
-def acknowledge_alert(backend: Served, id: int, form: Form) -> Response:
-    acknowledge(backend.store, id, form.get("by", "")[:200])
+def acknowledge_alerts(backend: Served, form: Form, id: int | None = None) -> Response:
+    """By their ids, so that an alert that has opened since the page was shown stays open."""
+    acknowledge_all(backend.store, _numbers(form.get("ids", "")) if id is None else [id], form.get("by", "")[:200])
     return _back(form)
 
 

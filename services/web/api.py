@@ -7,16 +7,20 @@ import msgspec
 from fastapi import APIRouter, Header, HTTPException, Query, Response
 
 from axislife.models.errors import InputError
-from axislife.models.maintenance import Action, Event
+from axislife.models.maintenance import Event
 from axislife.models.status import FleetStatus
 from axislife.services.display.charts import LifePoint
 from axislife.services.engineering.explanation import Explanation
 from axislife.services.maintenance import log as maintenance
-from axislife.services.maintenance.alerts import Alert, acknowledge, list_alerts
+from axislife.services.maintenance.alerts import Alert, AlertGroup, acknowledge, acknowledge_all, grouped, list_alerts
+from axislife.services.maintenance.changes import ForecastChange, forecast_changes
 from axislife.services.maintenance.reports.forms import MEDIA_TYPES, ORDER_DAYS, TableName, render_report
 from axislife.services.maintenance.reports.orders import WorkOrder, work_orders
+from axislife.services.maintenance.reports.period import report_scope
 from axislife.services.times import parse_time
 from axislife.services.web.backend import Backend, Body, Served, TelemetryReceipt
+from axislife.services.web.components import axis_of, portrait_of
+from axislife.services.web.entries import NewEvent, log_once
 from axislife.streams.status.series import WearBin
 from axislife.streams.status.tables import present_status, status_at
 
@@ -27,15 +31,7 @@ SCHEMAS: dict[str, Any] = {}
 ComponentId = Annotated[str, Query(description="machine/axis/component")]
 AsOf = Annotated[str | None, Query(description="An ISO 8601 time. Everything later is ignored.")]
 Days = Annotated[int, Query(ge=0, le=36500, description="How far ahead work is listed.")]
-
-
-class NewEvent(msgspec.Struct, forbid_unknown_fields=True):
-    action: Action
-    subject: str
-    at: str | None = None
-    by: str | None = None
-    note: str | None = None
-    part: str | None = None
+By = Annotated[str, Query(max_length=200)]
 
 
 def _content(kind: Any) -> dict[str, Any]:
@@ -69,19 +65,27 @@ def status(
 @router.get("/history", responses=_gives(list[LifePoint]))
 def history(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
     """A component's life used, day by day, in its present service."""
-    return _json(backend.portrait(id, _time(as_of)).history)
+    return _json(portrait_of(backend, id, _time(as_of)).history)
 
 
 @router.get("/wear", responses=_gives(list[WearBin]))
 def wear(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
     """Where along the stroke a component's damage arose."""
-    return _json(backend.portrait(id, _time(as_of)).wear)
+    return _json(portrait_of(backend, id, _time(as_of)).wear)
 
 
 @router.get("/explanation", responses=_gives(Explanation))
 def explanation(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
     """The inputs, factors and steps behind a component's figures."""
-    return _json(backend.portrait(id, _time(as_of)).explanation)
+    return _json(portrait_of(backend, id, _time(as_of)).explanation)
+
+
+@router.get("/changes", responses=_gives(list[ForecastChange]))
+def changes(backend: Served, id: ComponentId) -> Response:
+    """When a component's dates moved, and what moved them. The newest first."""
+    axis_of(backend.fleet, id)
+    present_status(backend.store, backend.fleet, [id])
+    return _json(forecast_changes(backend.store, backend.fleet, id))
 
 
 @router.get("/alerts", responses=_gives(list[Alert]))
@@ -90,8 +94,22 @@ def alerts(backend: Served, include_resolved: bool = False) -> Response:
     return _json(list_alerts(backend.store, include_resolved=include_resolved))
 
 
+@router.get("/alert-groups", responses=_gives(list[AlertGroup]))
+def alert_groups(backend: Served, include_resolved: bool = False) -> Response:
+    """The same alerts, by machine and cause."""
+    return _json(grouped(list_alerts(backend.store, include_resolved=include_resolved)))
+
+
+@router.post("/alerts/acknowledge", responses=_gives(list[Alert]))
+def acknowledge_alerts(
+    backend: Served, id: Annotated[list[int], Query(description="May repeat.")], by: By = ""
+) -> Response:
+    """Notes that someone has seen these alerts."""
+    return _json(acknowledge_all(backend.store, id, by))
+
+
 @router.post("/alerts/{id}/acknowledge", responses=_gives(Alert))
-def acknowledge_alert(backend: Served, id: int, by: Annotated[str, Query(max_length=200)] = "") -> Response:
+def acknowledge_alert(backend: Served, id: int, by: By = "") -> Response:
     """Notes that someone has seen an alert."""
     return _json(acknowledge(backend.store, id, by))
 
@@ -109,8 +127,7 @@ def log_event(backend: Served, body: Body) -> Response:
         new = msgspec.json.decode(body, type=NewEvent)
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
         raise InputError(f"The body is no entry for the log: {error}") from None
-    at = parse_time(new.at, "at")
-    return _json(backend.log_once(new.action, new.subject, at, by=new.by, note=new.note, part=new.part))
+    return _json(log_once(backend.store, backend.fleet, new))
 
 
 @router.delete("/events/{id}", responses=_gives(Event))
@@ -148,19 +165,28 @@ def orders(backend: Served, days: Days = ORDER_DAYS) -> Response:
 
 
 @router.get("/report.{form}", response_class=Response)
-def report(backend: Served, form: str, table: TableName = "parts", days: Days = ORDER_DAYS) -> Response:
+def report(
+    backend: Served,
+    form: str,
+    table: TableName = "parts",
+    days: Days = ORDER_DAYS,
+    site: str = "",
+    start: Annotated[str, Query(alias="from", description="A day or a time. Default: 30 days before the end.")] = "",
+    end: Annotated[str, Query(alias="to", description="The last day, or a time. Default: now.")] = "",
+) -> Response:
     """The fleet report as html, xlsx, csv or ics. A CSV file holds one table."""
     if form not in MEDIA_TYPES:
         raise HTTPException(404, f"A report's form is one of {', '.join(MEDIA_TYPES)}.")
-    return download(backend, form, table, days)
+    return download(backend, form, table, days, site, start, end)
 
 
-def download(backend: Backend, form: str, table: str, days: int) -> Response:
+def download(backend: Backend, form: str, table: str, days: int, site: str, start: str = "", end: str = "") -> Response:
     fleet = backend.fleet
-    now = present_status(backend.store, fleet)
-    name = f"axislife-{table if form == 'csv' else 'report'}-{now.as_of.date()}.{form}"
+    scope = report_scope(fleet, site, start, end)
+    status = status_at(backend.store, fleet, scope.until)
+    name = f"axislife-{table if form == 'csv' else 'report'}-{status.as_of.astimezone(scope.zone).date()}.{form}"
     return Response(
-        render_report(backend.store, fleet, now, form, table, days),
+        render_report(backend.store, fleet, status, form, table, days, scope),
         media_type=MEDIA_TYPES[form],
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

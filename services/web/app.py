@@ -8,11 +8,10 @@ from fastapi.responses import FileResponse
 from starlette.exceptions import HTTPException
 
 from axislife.models.errors import AxislifeError, Outage
-from axislife.services.display.templating import STATIC, plotly_script
 from axislife.services.web import actions, api, pages
 from axislife.services.web.backend import Backend
 from axislife.services.web.guard import Guard
-from axislife.services.web.rendering import refuse
+from axislife.services.web.rendering import refuse, static_files
 
 
 def create_app(backend: Backend) -> FastAPI:
@@ -23,7 +22,7 @@ def create_app(backend: Backend) -> FastAPI:
     app.state.backend = backend
     for router in api.router, pages.router, actions.router:
         app.include_router(router)
-    files = {file.name: file for file in (*STATIC.iterdir(), plotly_script())}
+    files = static_files()
 
     @app.get("/static/{name}", include_in_schema=False)
     def static(name: str) -> Response:
@@ -31,7 +30,7 @@ def create_app(backend: Backend) -> FastAPI:
             raise HTTPException(404, "There is no such file.")
         # Windows may have scripts registered as plain text, which a browser would then refuse.
         kind = "text/javascript" if name.endswith(".js") else None
-        return FileResponse(files[name], media_type=kind, headers={"Cache-Control": "max-age=3600"})
+        return FileResponse(files[name], media_type=kind, headers={"Cache-Control": "max-age=604800"})
 
     @app.get("/health", openapi_extra={"security": []})
     def health() -> dict[str, str]:

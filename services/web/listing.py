@@ -1,18 +1,40 @@
-"""Filters and pages the status tables in SQL, so that a view costs little in any fleet."""
+"""Filters, groups and pages the status tables. Only the parts that a view shows are read whole."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 import msgspec
-from sqlalchemy import ColumnElement, Connection, case, func, or_, select
+from sqlalchemy import Connection, func, select
 
-from axislife.models.status import URGENCY, ComponentStatus
+from axislife.models.status import URGENCY, AxisStatus, ComponentStatus
+from axislife.services.display.places import Places
+from axislife.streams.fleet import Machine
 from axislife.streams.store import schema
 
-PAGE_SIZE = 50
-_parts = schema.part_status.c
-_decode = msgspec.json.Decoder(ComponentStatus).decode
+PAGE_SIZE = 60
+SIGNS = ("friction_rising", "friction_falling")
+_IDS_AT_ONCE = 500
+_parts, _axes = schema.part_status.c, schema.axis_status.c
+_decode_part = msgspec.json.Decoder(ComponentStatus).decode
+_decode_axis = msgspec.json.Decoder(AxisStatus).decode
+_WORST_FIRST = {state: rank for rank, state in enumerate(("overdue", "due_soon", "check", "unknown", "ok"))}
+"""A machine is in order only if all its parts are known to be."""
+
+
+class Line(NamedTuple):
+    """The columns of a part by which it is chosen and sorted."""
+
+    id: str
+    machine: str
+    site: str | None
+    kind: str
+    part: str | None
+    attention: str
+    next_due: date | None
+    lubrication_due: date | None
 
 
 @dataclass(frozen=True)
@@ -22,12 +44,17 @@ class Selection:
     kind: str = ""
     page: int = 1
 
-    def conditions(self) -> list[ColumnElement[bool]]:
-        found: list[ColumnElement[bool]] = [_parts.member_of.is_(None)]
-        for word in self.q.replace("\0", "").split()[:10]:
-            found.append(or_(*(text.icontains(word, autoescape=True) for text in (_parts.id, _parts.part))))
-        exact = (_parts.site, self.site), (_parts.kind, self.kind)
-        return found + [column == value.replace("\0", "") for column, value in exact if value]
+    def of(self, lines: Iterable[Line], places: Places) -> list[Line]:
+        return [
+            line
+            for line in lines
+            if self.kind in ("", line.kind) and self.takes(line.id, line.site, places, line.part or "")
+        ]
+
+    def takes(self, id: str, site: str | None, places: Places, also: str = "") -> bool:
+        if self.site not in ("", site):
+            return False
+        return all(word in f"{id} {places.name(id)} {also}".casefold() for word in self.q.casefold().split()[:10])
 
 
 class Paging(NamedTuple):
@@ -44,39 +71,113 @@ class Paging(NamedTuple):
         return slice((self.number - 1) * PAGE_SIZE, min(self.number * PAGE_SIZE, self.total))
 
 
-def counts(connection: Connection, selection: Selection) -> dict[str, int]:
-    query = select(_parts.attention, func.count()).where(*selection.conditions()).group_by(_parts.attention)
-    return dict.fromkeys(URGENCY, 0) | dict(connection.execute(query).all())
+class Sign(NamedTuple):
+    """An alert about an axis's condition. No part's state tells of it."""
+
+    axis: str
+    code: str
 
 
-def by_urgency(connection: Connection, selection: Selection, state: str) -> tuple[list[ComponentStatus], Paging]:
-    order = case(URGENCY, value=_parts.attention), _parts.next_due.nulls_last(), _parts.id
-    return _page(connection, selection, [_parts.attention == state] if state else [], order)
+class MachineRow(NamedTuple):
+    id: str
+    site: str | None
+    parts: list[ComponentStatus]
+    axes: list[AxisStatus]
+    signs: list[Sign]
+
+    @property
+    def attention(self) -> str:
+        return state_of(self.parts, self.signs)
+
+    @property
+    def first(self) -> ComponentStatus:
+        """The part that gives the machine its state."""
+        return min(self.parts, key=lambda part: (_WORST_FIRST[part.attention], part.next_due or date.max))
+
+    @property
+    def last_sample(self) -> datetime | None:
+        """Of the axis that has been quiet longest."""
+        return min(filter(None, (axis.last_sample for axis in self.axes)), default=None)
 
 
-def to_grease(connection: Connection, selection: Selection, by: date) -> tuple[list[ComponentStatus], Paging]:
-    """Machine by machine, as one walks."""
-    return _page(connection, selection, [_parts.lubrication_due <= by], (_parts.site, _parts.id))
+def state_of(parts: Iterable[Line | ComponentStatus], signs: Sequence[Sign]) -> str:
+    """Of a machine."""
+    return min((*(part.attention for part in parts), "check" if signs else "ok"), key=_WORST_FIRST.__getitem__)
 
 
-def choices(connection: Connection, column: str) -> list[str]:
-    return sorted(filter(None, connection.scalars(select(_parts[column]).distinct())))
+def all_signs(connection: Connection) -> dict[str, list[Sign]]:
+    """By machine."""
+    table, signs = schema.alerts.c, defaultdict(list)
+    query = select(table.machine, table.axis, table.code).where(table.resolved_at.is_(None), table.code.in_(SIGNS))
+    for machine, axis, code in connection.execute(query.order_by(table.axis)):
+        signs[machine].append(Sign(axis, code))
+    return signs
 
 
-def freshness(connection: Connection) -> tuple[int, datetime | None]:
-    """How many axes have figures, and the time of the oldest."""
-    count, oldest = connection.execute(select(func.count(), func.min(schema.axis_status.c.as_of))).one()
-    return count, oldest
+def all_lines(connection: Connection, places: Places) -> list[Line]:
+    """Machine by machine. A module is one part."""
+    query = select(*(_parts[name] for name in Line._fields)).where(_parts.member_of.is_(None))
+    lines = (Line(*row) for row in connection.execute(query))
+    return sorted(lines, key=lambda line: (places.position(line.machine), line.id))
 
 
-def _page(
-    connection: Connection,
-    selection: Selection,
-    further: list[ColumnElement[bool]],
-    order: tuple[ColumnElement[object], ...],
-) -> tuple[list[ComponentStatus], Paging]:
-    where = selection.conditions() + further
-    total = connection.execute(select(func.count()).where(*where)).scalar_one()
-    paging = Paging.nearest(selection.page, total)
-    query = select(_parts.document).where(*where).order_by(*order).offset(paging.rows.start).limit(PAGE_SIZE)
-    return [_decode(document) for document in connection.scalars(query)], paging
+def counts(lines: Iterable[Line]) -> dict[str, int]:
+    return dict.fromkeys(URGENCY, 0) | Counter(line.attention for line in lines)
+
+
+def choices(lines: Sequence[Line], *columns: str) -> dict[str, list[str]]:
+    return {name: sorted({getattr(line, name) for line in lines} - {None}) for name in columns}
+
+
+def by_urgency(lines: Iterable[Line]) -> list[Line]:
+    return sorted(lines, key=lambda line: (URGENCY[line.attention], line.next_due or date.max))
+
+
+def by_machine(lines: Iterable[Line]) -> list[list[Line]]:
+    machines = defaultdict(list)
+    for line in lines:
+        machines[line.machine].append(line)
+    return list(machines.values())
+
+
+def worst_first(machines: Iterable[list[Line]], signs: dict[str, list[Sign]]) -> list[list[Line]]:
+    """Within one state they keep their order, so that a machine is found by its name."""
+    return sorted(machines, key=lambda lines: _WORST_FIRST[state_of(lines, signs[lines[0].machine])])
+
+
+def to_grease(lines: Iterable[Line], places: Places, days: int) -> list[Line]:
+    ahead = timedelta(days)
+    return [line for line in lines if line.lubrication_due and line.lubrication_due <= places.today(line.id) + ahead]
+
+
+def read_parts(connection: Connection, lines: Sequence[Line]) -> list[ComponentStatus]:
+    found: dict[str, str] = {}
+    for first in range(0, len(lines), _IDS_AT_ONCE):
+        ids = [line.id for line in lines[first : first + _IDS_AT_ONCE]]
+        found.update(connection.execute(select(_parts.id, _parts.document).where(_parts.id.in_(ids))).all())
+    return [_decode_part(found[line.id]) for line in lines if line.id in found]
+
+
+def read_machines(
+    connection: Connection, machines: Sequence[list[Line]], signs: dict[str, list[Sign]]
+) -> list[MachineRow]:
+    rows = {
+        first.machine: MachineRow(first.machine, first.site, [], [], signs[first.machine]) for first, *_ in machines
+    }
+    for part in read_parts(connection, [line for lines in machines for line in lines]):
+        rows[part.id.partition("/")[0]].parts.append(part)
+    for machine, document in connection.execute(select(_axes.machine, _axes.document).where(_axes.machine.in_(rows))):
+        rows[machine].axes.append(_decode_axis(document))
+    return [row for row in rows.values() if row.parts]
+
+
+class Freshness(NamedTuple):
+    oldest: datetime | None
+    """When the oldest figure was worked out. Its readings may be older."""
+    waiting: int
+    """Axes that have no figures yet."""
+
+
+def freshness(connection: Connection, machines: Iterable[Machine]) -> Freshness:
+    count, oldest = connection.execute(select(func.count(), func.min(_axes.as_of))).one()
+    return Freshness(oldest, max(sum(len(machine.axes) for machine in machines) - count, 0))

@@ -1,7 +1,7 @@
 """Pages and refusals as responses."""
 
 import re
-from datetime import UTC, datetime
+import zlib
 from functools import cache
 from http import HTTPStatus
 from pathlib import Path
@@ -11,7 +11,8 @@ from urllib.parse import quote, urlencode
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
 
-from axislife.services.display.templating import environment, plotly_script
+from axislife.services.display.places import Places
+from axislife.services.display.templating import STATIC, environment, plotly_script
 from axislife.services.web.access import Right
 
 
@@ -20,8 +21,24 @@ def link(path: str, **query: Any) -> str:
     return f"{path}?{given}" if given else path
 
 
+def full_link(request: Request, path: str, **query: Any) -> str:
+    """By the address under which this request reached the server."""
+    return str(request.base_url).rstrip("/") + link(path, **query)
+
+
 def subject_link(id: str) -> str:
-    return link("/part", id=id) if id.count("/") == 2 else link("/", q=f"{id}/")
+    return link("/part", id=id) if id.count("/") == 2 else link("/machine", id=id.partition("/")[0])
+
+
+@cache
+def static_files() -> dict[str, Path]:
+    return {file.name: file for file in (*STATIC.iterdir(), plotly_script())}
+
+
+@cache
+def static(name: str) -> str:
+    """The address changes with the content, so that no browser pairs an old script with a new page."""
+    return link(f"/static/{name}", v=f"{zlib.crc32(static_files()[name].read_bytes()):x}")
 
 
 @cache
@@ -31,22 +48,24 @@ def map_style_ids() -> list[str]:
 
 
 _jinja = environment(Path(__file__).with_name("templates"))
-_jinja.globals.update(link=link, subject_link=subject_link, map_style_ids=map_style_ids)
+_jinja.globals.update(link=link, static=static, subject_link=subject_link, map_style_ids=map_style_ids)
 
 
 def page(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
     path = quote(request.scope["path"])
     query = {name: value for name, value in request.query_params.items() if name != "logged"}
-    text = _jinja.get_template(f"{template}.html").render(
-        path=path,
-        here=link(path) + (f"?{urlencode(query)}" if query else ""),
-        varied=lambda **changes: f"{path}?{urlencode({k: v for k, v in (query | changes).items() if v})}",
-        may_read=request.state.right >= Right.READ,
-        may_write=request.state.right >= Right.WRITE,
-        has_login=bool(request.app.state.backend.tokens),
-        today=datetime.now(UTC).date(),
-        **values,
-    )
+    backend, logged = request.app.state.backend, request.query_params.get("logged", "")
+    common = {
+        "path": path,
+        "here": link(path) + (f"?{urlencode(query)}" if query else ""),
+        "varied": lambda **changes: link(path) + f"?{urlencode({k: v for k, v in (query | changes).items() if v})}",
+        "may_read": request.state.right >= Right.READ,
+        "may_write": request.state.right >= Right.WRITE,
+        "has_login": bool(backend.tokens),
+        "places": Places(backend.fleet),
+        "receipt": logged if re.fullmatch(r"[0-9]+(,[0-9]+)*", logged) else None,
+    }
+    text = _jinja.get_template(f"{template}.html").render(common | values)
     return HTMLResponse(text, status)
 
 

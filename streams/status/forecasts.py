@@ -31,6 +31,8 @@ class PastForecast(msgspec.Struct, frozen=True, kw_only=True):
     life_per_km: float | None
     settings: str
     """A digest of the axis's entry in the fleet file."""
+    restated: datetime | None = None
+    """When the axis's past was last restated."""
 
 
 class Series(NamedTuple):
@@ -78,7 +80,7 @@ def _is_news(then: PastForecast, now: PastForecast) -> bool:
     """An edit is kept even if it moves nothing, so that it is not blamed for what comes later."""
     if now.as_of <= then.as_of:
         return False
-    if (then.since, then.settings) != (now.since, now.settings):
+    if (then.since, then.settings, then.restated) != (now.since, now.settings, now.restated):
         return True
     return has_moved(then, now) and now.as_of - then.as_of >= DRIFT_EVERY
 

@@ -19,7 +19,7 @@ from axislife.models.usage import axis_total
 from axislife.streams.instants import to_datetime
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.status.projecting import Projected
-from axislife.streams.status.series import greased_by, intervals_used, shown_life, wear_bins
+from axislife.streams.status.series import greased_by, intervals_used, shown_life, wear_bins, worst_load
 from axislife.streams.store import schema
 from axislife.streams.store.connection import upsert
 
@@ -157,13 +157,12 @@ def _part_days(projection: AxisProjection, since: datetime) -> Iterator[Row]:
         for midnight, usages in days.items():
             if any(id in usage.parts for usage in usages):
                 day = life.usage(usages)
-                loads = (day.equivalent_load(block) for block in day.blocks)
                 peaks = (block.max_load for block in day.blocks if block.max_load >= 0 and day.rated.exponent)
                 yield {
                     "life": id,
                     "time": midnight,
                     "travel_km": day.axis.travel / 1000,
-                    "equivalent_load_n": max((load for load in loads if load is not None), default=None),
+                    "equivalent_load_n": worst_load(day),
                     "peak_load_n": max(peaks, default=None),
                     "recorded_use": recorded.get(midnight) or None,
                 }

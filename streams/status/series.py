@@ -11,6 +11,7 @@ from axislife.models.maintenance import Event, latest
 from axislife.models.projection import AxisProjection
 from axislife.models.projection.life import Life
 from axislife.models.status import ComponentStatus
+from axislife.models.usage import PartUsage
 from axislife.streams.ledger.history import AxisHistory
 
 
@@ -42,6 +43,11 @@ def wear_bins(projection: AxisProjection, life: Life) -> list[WearBin]:
     ]
 
 
+def worst_load(usage: PartUsage) -> float | None:
+    """The equivalent load of the block that carries most."""
+    return max((load for load in map(usage.equivalent_load, usage.blocks) if load is not None), default=None)
+
+
 def greased_by(projection: AxisProjection, event: Event) -> list[str]:
     """The ids of the components whose relubrication interval this event ended."""
 
@@ -60,9 +66,8 @@ def intervals_used(projection: AxisProjection, event: Event) -> dict[str, float 
     events = projection.given.events
     given = replace(projection.given, as_of=event.at, events=events[: events.index(event)])
     used: dict[str, float | None] = {}
-    for status in AxisProjection(projection.axis_as_stated, projection.history, given).components():
-        if grease := status.lubrication:
-            # Without its travel, a part can be known to be late, but not to be on time.
-            unsure = grease.distance_km and grease.travel_km is None and (grease.used or 0) < 1
-            used[status.id] = None if unsure else grease.used
+    for id, grease in AxisProjection(projection.axis_as_stated, projection.history, given).lubrication().items():
+        # Without its travel, a part can be known to be late, but not to be on time.
+        unsure = grease.distance_km and grease.travel_km is None and (grease.used or 0) < 1
+        used[id] = None if unsure else grease.used
     return used

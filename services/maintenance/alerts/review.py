@@ -58,7 +58,7 @@ def review_alerts(
 def alerts_at(store: Store, fleet: Fleet, as_of: datetime) -> list[Alert]:
     """The alerts that the figures of some time call for. Nothing is stored or sent."""
     as_of = as_of.astimezone(UTC)
-    rules, found = Rules(fleet.alerts, as_of, ()), []
+    rules, found = Rules(fleet.alerts, as_of, (), fleet.units), []
     for batch in batches(select_axes(fleet)):
         with projections(store, batch, as_of) as projected:
             for projection, _ in projected:
@@ -107,7 +107,7 @@ def _plan(connection: Connection, fleet: Fleet, ids: Sequence[str], now: datetim
 def _changes(
     fleet: Fleet, status: Projected, live: dict[tuple[str, str], Alert], now: datetime, wait: float
 ) -> Iterator[tuple[int | None, dict[str, Any]]]:
-    called = {(c.subject, c.code): c for c in _conditions(Rules(fleet.alerts, now, live), fleet, status)}
+    called = {(c.subject, c.code): c for c in _conditions(Rules(fleet.alerts, now, live, fleet.units), fleet, status)}
     subjects = {status.axis.id, *(part.id for part in status.components)}
     for key, alert in live.items():
         if condition := called.get(key):

@@ -5,26 +5,29 @@ from collections.abc import Container, Iterable, Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from axislife.models.findings import Finding, figure
+from axislife.models.findings import Finding
 from axislife.models.quality import DATA_CODES
 from axislife.models.status import AxisStatus, ComponentStatus
-from axislife.models.units import DAY, HOUR
+from axislife.models.units import DAY, HOUR, Units
+from axislife.services import wording
 from axislife.services.wording import percent
 from axislife.streams.fleet.alerting import Alerting, Severity
 from axislife.streams.status.projecting import Projected
 
 SEVERITY: dict[str, Severity] = {
+    "failed": "critical",
     "life_warning": "warning",
     "life_reached": "critical",
     "relubrication_due": "info",
     "relubrication_overdue": "warning",
+    "order_due": "warning",
     "friction_rising": "warning",
     "silent": "warning",
 }
 """Of the alerts with a threshold. All others repeat a limit warning."""
 LIMIT_SEVERITY: dict[str, Severity] = {
     **dict.fromkeys(("static_safety", "overload", "binding"), "critical"),
-    **dict.fromkeys(("short_stroke", "underload", "grease_speed"), "info"),
+    **dict.fromkeys(("short_stroke", "underload", "grease_speed", "full_stroke_due"), "info"),
 }
 SUPERSEDED_BY = {"life_warning": "life_reached", "relubrication_due": "relubrication_overdue"}
 
@@ -52,6 +55,7 @@ class Rules(NamedTuple):
     now: datetime
     live: Container[tuple[str, str]]
     """The subject and code of each alert that is not resolved."""
+    units: Units
 
     def conditions(self, status: Projected, on_change: bool) -> Iterator[Condition]:
         axis = status.axis
@@ -61,6 +65,7 @@ class Rules(NamedTuple):
         for part in status.components:
             if not part.member_of:
                 yield from self._life(part)
+                yield from self._order(part)
                 yield from self._lubrication(part)
                 yield from _limits(part.id, (own for own in part.warnings if own not in axis.warnings))
 
@@ -70,28 +75,48 @@ class Rules(NamedTuple):
         return value >= limit * (hold if (subject, code) in self.live else 1.0)
 
     def _life(self, part: ComponentStatus) -> Iterator[Condition]:
+        if part.failed_at:
+            when = wording.local_time(part.failed_at, part.timezone)
+            yield Condition(part.id, "failed", f"It was found failed at {when}. Replace it, and log that.")
         for code in ("life_reached", "life_warning"):
             if self._reaches(part.id, code, part.life_used, getattr(self.settings, code), HOLD_USE):
                 end = part.end_of_life.expected
                 verb = "was reached" if (part.life_used or 0.0) >= 1 else "is expected to end"
                 when = f" It {verb} on {end}." if end else ""
+                if part.range and (part.life_used or 0.0) < 1 and (doubt := wording.doubt(part)):
+                    when += f" Range: {wording.end_of_life_range(part, wording.today(part, self.now))}. {doubt}."
                 text = f"{percent(part.life_used)} of the rated life is used.{when}"
                 yield Condition(part.id, code, f"{text} Reaching it is not a failure.")
                 return
 
+    def _order(self, part: ComponentStatus) -> Iterator[Condition]:
+        if part.order_by and self._is_near(part, "order_due", part.order_by, self.settings.order_due):
+            facts = {"Lead time": f"{part.lead_time_days:.0f} days", "Stock number": part.stock_number}
+            facts["Price"] = wording.price(part)
+            known = "".join(f" {name}: {value}." for name, value in facts.items() if value)
+            yield Condition(part.id, "order_due", f"Order {part.part or 'a spare'} by {part.order_by}.{known}")
+
+    def _is_near(self, part: ComponentStatus, code: str, day: date | None, notice: float | None) -> bool:
+        if notice is None or day is None:
+            return False
+        # Once open, it outlasts a forecast that slips by a quiet week.
+        ahead = 2 * notice + 7 * DAY if (part.id, code) in self.live else notice
+        return (day - wording.today(part, self.now)).total_seconds() <= ahead
+
     def _lubrication(self, part: ComponentStatus) -> Iterator[Condition]:
         if not (grease := part.lubrication):
             return
-        amount = f" Amount: {grease.amount} each." if grease.amount else ""
+        work = "The lubricator's refill" if grease.reason == "refill" else "Relubrication"
+        amount = f" Amount: {grease.amount} each." if grease.amount and grease.reason != "refill" else ""
+        amount += f" Lubricant: {grease.name}." if grease.name else ""
         limit, notice = self.settings.relubrication_overdue, self.settings.relubrication_due
         if self._reaches(part.id, "relubrication_overdue", grease.used, limit, HOLD_USE):
-            text = f"Relubrication is overdue{f' since {grease.due}' if grease.due else ''}.{amount}"
+            text = f"{work} is overdue{f' since {grease.due}' if grease.due else ''}.{amount}"
             yield Condition(part.id, "relubrication_overdue", text)
-        elif notice and self._reaches(part.id, "relubrication_due", grease.used, LEAST_USED_WHEN_DUE, HOLD_USE):
-            # Once open, it outlasts a forecast that slips by a quiet week.
-            ahead = 2 * notice + 7 * DAY if (part.id, "relubrication_due") in self.live else notice
-            if ((grease.due or date.max) - self.now.date()).total_seconds() <= ahead:
-                yield Condition(part.id, "relubrication_due", f"Relubrication is due on {grease.due}.{amount}")
+        elif self._is_near(part, "relubrication_due", grease.due, notice) and self._reaches(
+            part.id, "relubrication_due", grease.used, LEAST_USED_WHEN_DUE, HOLD_USE
+        ):
+            yield Condition(part.id, "relubrication_due", f"{work} is due on {grease.due}.{amount}")
 
     def _friction(self, axis: AxisStatus) -> Iterator[Condition]:
         code, limit = "friction_rising", self.settings.friction_rising
@@ -105,7 +130,8 @@ class Rules(NamedTuple):
             axis.id, code, force - baseline, noise, HOLD_LEVEL
         ):
             text = (
-                f"Friction at steady speed is {figure(force)} N against a baseline of {figure(baseline)} N, "
+                f"Friction at steady speed is {wording.quantity(force, 'N', self.units)} "
+                f"against a baseline of {wording.quantity(baseline, 'N', self.units)}, "
                 f"a rise by {percent(axis.friction_rise)} of the guides' part. "
                 "Look for a dry, dirty or damaged guide or screw."
             )
@@ -124,7 +150,7 @@ class Rules(NamedTuple):
             measures = [(axis.missed_hours * HOUR, limit), (silence, max(limit, LONG_SHUTDOWN))]
         if any(self._reaches(axis.id, "silent", value, most, HOLD_LEVEL) for value, most in measures):
             text = (
-                f"There are no readings since {axis.last_sample:%Y-%m-%d %H:%M} UTC. "
+                f"There are no readings since {wording.local_time(axis.last_sample, axis.timezone)}. "
                 "Whatever runs meanwhile is not counted, so its dates may be too late."
             )
             yield Condition(axis.id, "silent", text)

@@ -5,15 +5,17 @@ from typing import Literal, get_args
 
 from axislife.models.errors import InputError
 from axislife.models.status import FleetStatus
+from axislife.services.display.places import Places
 from axislife.services.maintenance.reports.calendar import to_calendar
 from axislife.services.maintenance.reports.document import to_html
 from axislife.services.maintenance.reports.orders import work_orders
+from axislife.services.maintenance.reports.period import Scope, report_scope
 from axislife.services.maintenance.reports.spreadsheets import to_csv, to_xlsx
 from axislife.services.maintenance.reports.tables import report_tables
 from axislife.streams.fleet import Fleet
 from axislife.streams.store import Store
 
-TableName = Literal["parts", "orders", "spares", "sites", "machines", "kinds"]
+TableName = Literal["parts", "orders", "spares", "sites", "machines", "kinds", "log"]
 MEDIA_TYPES = {
     "html": "text/html",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -30,18 +32,31 @@ def form_of(path: Path) -> str:
 
 
 def render_report(
-    store: Store, fleet: Fleet, status: FleetStatus, form: str, table: str = "parts", days: int | None = None
+    store: Store,
+    fleet: Fleet,
+    status: FleetStatus,
+    form: str,
+    table: str = "parts",
+    days: int | None = None,
+    scope: Scope | None = None,
 ) -> bytes:
     """A CSV file holds only `table`. Work orders and the calendar reach `days` ahead."""
     if table not in get_args(TableName):
         raise InputError(f"A report has no table '{table}'. It has: {', '.join(get_args(TableName))}.")
+    scope = scope or report_scope(fleet)
+    status = scope.narrowed(status)
     if form == "ics":
         orders = work_orders(store, fleet, status, CALENDAR_DAYS if days is None else days)
-        return to_calendar(orders, status.as_of)
-    tables = report_tables(store, fleet, status, ORDER_DAYS if days is None else days)
+        return to_calendar(orders, Places(fleet, status.as_of))
+    days = ORDER_DAYS if days is None else days
+    tables = report_tables(store, fleet, status, days, scope.since)
     if form == "html":
-        return to_html(store, fleet, status, tables)
-    return to_csv(tables[table]) if form == "csv" else to_xlsx(tables.values(), status.as_of)
+        return to_html(store, fleet, status, tables, days, scope)
+    return (
+        to_csv(tables[table])
+        if form == "csv"
+        else to_xlsx(tables.values(), Places(fleet).clocks(status.as_of, scope.site))
+    )
 
 
 def save_report(path: Path, content: bytes) -> None:

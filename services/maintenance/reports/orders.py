@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from typing import Literal
 
 from msgspec import Struct
@@ -10,10 +10,21 @@ from msgspec import Struct
 from axislife.models.kinds.component import Component
 from axislife.models.kinds.layout import BushingLayout, Layout
 from axislife.models.maintenance import Action, Event, as_maintained, in_force, latest
-from axislife.models.status import Basis, ComponentStatus, FleetStatus, Forecast, LubricationStatus
-from axislife.streams.fleet import Fleet
+from axislife.models.status import (
+    Basis,
+    ComponentStatus,
+    FleetStatus,
+    Forecast,
+    LubricationReason,
+    LubricationStatus,
+    natural_key,
+)
+from axislife.services import wording
+from axislife.streams.fleet import Fleet, Machine
 from axislife.streams.ledger.events import read_events
 from axislife.streams.store import Store
+
+_OF_THE_SPARE = "order_by", "stock_number", "price", "currency"
 
 
 class WorkOrder(Struct, frozen=True, kw_only=True):
@@ -31,10 +42,21 @@ class WorkOrder(Struct, frozen=True, kw_only=True):
     due: date
     earliest: date | None
     latest: date | None
-    basis: Basis | Literal["interval", "distance"] | None
+    basis: Basis | LubricationReason | None
     """Of a forecast, or the limit that fixes a greasing's date without one."""
     overdue: bool
     warnings: str
+    machine_name: str
+    lubricant: str | None
+    note: str | None
+    order_by: date | None
+    stock_number: str | None
+    price: float | None
+    currency: str | None
+
+    def within(self, days: int, today: date) -> bool:
+        """A part with a long lead time is listed once it must be ordered."""
+        return ((self.order_by or self.due) - today).days <= days
 
 
 def work_orders(store: Store, fleet: Fleet, status: FleetStatus, days: int) -> list[WorkOrder]:
@@ -47,12 +69,12 @@ def work_orders(store: Store, fleet: Fleet, status: FleetStatus, days: int) -> l
         axis_id, events = machine.axis_id(axis), in_force(logged.get(machine.id, ()), status.as_of)
         for component in as_maintained(axis, axis_id, events).components:
             if part := parts.get(f"{axis_id}/{component.id}"):
-                orders += _orders(part, component, events)
-    until = status.as_of.date() + timedelta(days)
-    return sorted((o for o in orders if o.due <= until), key=lambda o: (o.due, o.component, o.action))
+                today = wording.today(part, status.as_of)
+                orders += (o for o in _orders(machine, part, component, events) if o.within(days, today))
+    return sorted(orders, key=lambda order: (order.due, natural_key(order.component), order.action))
 
 
-def _orders(part: ComponentStatus, component: Component, events: list[Event]) -> Iterator[WorkOrder]:
+def _orders(machine: Machine, part: ComponentStatus, component: Component, events: list[Event]) -> Iterator[WorkOrder]:
     ids = [part.id, *(f"{part.axis_id}/{member.id}" for member in component.members)]
 
     def order(
@@ -69,7 +91,7 @@ def _orders(part: ComponentStatus, component: Component, events: list[Event]) ->
             action=action,
             component=part.id,
             site=part.site,
-            machine=part.id.split("/")[0],
+            machine=machine.id,
             kind=part.kind,
             part=part.part,
             quantity=_quantity(component),
@@ -82,9 +104,15 @@ def _orders(part: ComponentStatus, component: Component, events: list[Event]) ->
             else forecast.basis or (grease.reason if grease else None),
             overdue=(used or 0) >= 1,
             warnings=", ".join(dict.fromkeys(warning.code for warning in part.warnings)),
+            machine_name=machine.display_name,
+            lubricant=grease.name if grease else None,
+            note=grease.note if grease else None,
+            **{name: None if grease else getattr(part, name) for name in _OF_THE_SPARE},
         )
 
-    if part.end_of_life.expected:
+    if part.failed_at:
+        yield order("replace", wording.today(part, part.failed_at), 1.0, Forecast())
+    elif part.end_of_life.expected:
         yield order("replace", part.end_of_life.expected, part.life_used, part.end_of_life)
     if part.lubrication and part.lubrication.due:
         yield order("relubricate", part.lubrication.due, part.lubrication.used, part.lubrication)

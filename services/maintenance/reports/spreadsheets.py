@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 import xlsxwriter
@@ -27,12 +27,12 @@ def _inert(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS) else value
 
 
-def to_xlsx(tables: Iterable[Table], as_of: datetime) -> bytes:
+def to_xlsx(tables: Iterable[Table], as_of: str) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
         head = book.add_format({"bold": True, "bg_color": "#e7f0f9"})
         share, number = (book.add_format({"num_format": form}) for form in ("0.00%", "#,##0.0##"))
-        notes = [f"As of {as_of:%Y-%m-%d %H:%M} UTC.", RATED_LIFE_NOTE]
+        notes = [f"As of {as_of}.", RATED_LIFE_NOTE]
         for table in tables:
             notes.append(f"{table.title}: {table.note}")
             sheet = book.add_worksheet(table.title)

@@ -2,17 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from msgspec.structs import asdict
 
-from axislife.models.status import URGENCY, ComponentStatus, FleetStatus, LubricationStatus
+from axislife.models.maintenance import Event
+from axislife.models.status import URGENCY, ComponentStatus, FleetStatus, LubricationStatus, natural_key
+from axislife.services.display.places import Places
 from axislife.services.maintenance.reports.orders import WorkOrder, work_orders
+from axislife.services.maintenance.reports.period import events_within
 from axislife.streams.fleet import Fleet
 from axislife.streams.store import Store
 
-SHARES = frozenset({"life_used", "most_life_used", "lubrication_used", "failure_probability"})
+SHARES = frozenset(
+    {"life_used", "life_used_low", "life_used_high", "most_life_used", "lubrication_used"}
+    | {"failure_probability", "failure_probability_next_year"}
+)
 """The columns that are shown as percent."""
 SPARES_QUARTERS = 8
 _FIGURES = (
@@ -26,6 +32,16 @@ _FIGURES = (
     "static_safety",
     "failure_probability",
 )
+_PARTICULARS = (
+    "failure_probability_next_year",
+    "stand_in",
+    "order_by",
+    "lead_time_days",
+    "stock_number",
+    "price",
+    "currency",
+)
+_OF_AN_EVENT = "subject", "action", "part", "by", "note", "failed"
 
 
 class Table(NamedTuple):
@@ -40,23 +56,26 @@ def whole_parts(status: FleetStatus) -> list[ComponentStatus]:
     return [part for part in status.components if not part.member_of]
 
 
-def report_tables(store: Store, fleet: Fleet, status: FleetStatus, days: int) -> dict[str, Table]:
-    """Work orders reach `days` ahead."""
-    parts, today = whole_parts(status), status.as_of.date()
+def report_tables(
+    store: Store, fleet: Fleet, status: FleetStatus, days: int, since: datetime | None = None
+) -> dict[str, Table]:
+    """Work orders reach `days` ahead, and the log back to `since`."""
+    parts, places = whole_parts(status), Places(fleet, status.as_of)
     orders = work_orders(store, fleet, status, max(days, 92 * SPARES_QUARTERS))
-    rows = [_part_row(part) for part in parts]
+    rows = [_part_row(part) | _later_columns(part, places) for part in parts]
     return {
         "parts": Table("Parts", "Most urgent first. An empty cell is unknown.", list(rows[0]), rows),
         "orders": Table(
             "Work orders",
-            f"Each part’s next greasing and replacement, where overdue or due within {days} days.",
+            f"Each part’s next greasing and replacement, where overdue, due or to be ordered within {days} days.",
             WorkOrder.__struct_fields__,
-            [asdict(order) for order in orders if (order.due - today).days <= days],
+            [asdict(order) for order in orders if order.within(days, places.today(order.machine))],
         ),
-        "spares": _spares(orders, today),
+        "spares": _spares(orders, places),
         "sites": _life_by("site", lambda part: part.site, parts),
         "machines": _life_by("machine", lambda part: part.id.split("/")[0], parts),
         "kinds": _life_by("kind", lambda part: part.kind, parts),
+        "log": log_table(events_within(store, fleet, status, since), places),
     }
 
 
@@ -74,6 +93,41 @@ def _part_row(part: ComponentStatus) -> dict[str, Any]:
     }
 
 
+def _later_columns(part: ComponentStatus, places: Places) -> dict[str, Any]:
+    """They stand last, as programs may read the others by their place."""
+    grease, span, neither = part.lubrication or LubricationStatus(), part.range, (None, None)
+    return {
+        "machine_name": places.name(part.id),
+        **dict(zip(("life_used_low", "life_used_high"), span.life_used if span else neither, strict=True)),
+        **dict(zip(("end_of_life_early", "end_of_life_late"), span.end_of_life if span else neither, strict=True)),
+        "doubt": ", ".join(f"{cause.key} ({cause.origin})" for cause in span.causes[:3]) if span else None,
+        "missing": ", ".join(part.missing),
+        **{name: getattr(part, name) for name in _PARTICULARS},
+        "lubricant": grease.name,
+        "lubrication_note": grease.note,
+        "refill_due": grease.refill_due,
+    }
+
+
+def log_table(events: Sequence[Event], places: Places) -> Table:
+    def local(moment: datetime | None, id: str) -> str | None:
+        return places.local(moment, id).isoformat(" ", "seconds") if moment else None
+
+    rows = [
+        {
+            "entry": event.id,
+            "day": places.local(event.at, event.subject).date(),
+            "at": local(event.at, event.subject),
+            "machine": event.subject.partition("/")[0],
+            **{name: getattr(event, name) for name in _OF_AN_EVENT},
+            "withdrawn_at": local(event.withdrawn_at, event.subject),
+        }
+        for event in events
+    ]
+    columns = "entry", "day", "at", "machine", *_OF_AN_EVENT, "withdrawn_at"
+    return Table("Log", "The maintenance that was logged, newest first, on each machine’s clock.", columns, rows)
+
+
 def _life_by(name: str, key: Callable[[ComponentStatus], str | None], parts: list[ComponentStatus]) -> Table:
     groups = defaultdict(list)
     for part in parts:
@@ -86,19 +140,20 @@ def _life_by(name: str, key: Callable[[ComponentStatus], str | None], parts: lis
             "most_life_used": max((p.life_used for p in own if p.life_used is not None), default=None),
             "first_end_of_life": min(filter(None, (p.end_of_life.expected for p in own)), default=None),
         }
-        for group, own in sorted(groups.items(), key=lambda item: item[0] or "")
+        for group, own in sorted(groups.items(), key=lambda item: natural_key(item[0] or ""))
     ]
     return Table(f"Life by {name}", "A module counts as one part.", list(rows[0]), rows)
 
 
-def _spares(orders: list[WorkOrder], today: date) -> Table:
+def _spares(orders: list[WorkOrder], places: Places) -> Table:
     groups = defaultdict(list)
     for order in orders:
+        today = places.today(order.machine)
         quarter = _quarter(max(order.due, today))
         if order.action == "replace" and quarter < _quarter(today) + SPARES_QUARTERS:
             # Parts without a number are not known to be alike.
             name = order.part or f"as on {order.component}"
-            groups[quarter, order.site or "", order.kind, name].append(order)
+            groups[quarter, order.site or "", order.kind, name, order.currency or ""].append(order)
     rows = [
         {
             "quarter": f"{quarter // 4}-Q{quarter % 4 + 1}",
@@ -108,14 +163,19 @@ def _spares(orders: list[WorkOrder], today: date) -> Table:
             "quantity": sum(order.quantity for order in own),
             "basis": ", ".join(sorted({order.basis for order in own if order.basis})),
             "components": ", ".join(order.component for order in own),
+            "order_by": min(filter(None, (order.order_by for order in own)), default=None),
+            "stock_number": ", ".join(sorted({order.stock_number for order in own if order.stock_number})),
+            "cost": None if any(order.price is None for order in own) else sum(order.price or 0.0 for order in own),
+            "currency": currency or None,
         }
-        for (quarter, site, kind, part), own in sorted(groups.items())
+        for (quarter, site, kind, part, currency), own in sorted(groups.items())
     ]
     note = (
         f"Each part’s next replacement within {SPARES_QUARTERS} quarters; overdue ones stand in this quarter. "
         "A guide counts by its blocks, and a module as one. Parts of unknown life are not in it."
     )
-    columns = "quarter", "site", "kind", "part", "quantity", "basis", "components"
+    columns: tuple[str, ...] = "quarter", "site", "kind", "part", "quantity", "basis", "components"
+    columns += "order_by", "stock_number", "cost", "currency"
     return Table("Spare parts", note, columns, rows)
 
 

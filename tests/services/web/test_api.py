@@ -1,14 +1,14 @@
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from axislife.services.display.charts import life_figure
-from axislife.services.web import listing
 from axislife.services.web.access import Tokens
 from axislife.services.web.backend import Backend
+from axislife.services.web.components import portrait_of
 from axislife.streams.fleet import load_fleet
 from axislife.streams.store import open_store
 from axislife.streams.wire import encode_arrow, encode_json
@@ -77,6 +77,9 @@ def test_a_body_without_a_mapped_signal_is_refused_with_the_mapped_names(client,
         ("GET /api/wear?id=m", None, 422, "not a component"),
         ("GET /api/status?as_of=soon", None, 422, "as_of"),
         ("GET /api/report.pdf", None, 404, "xlsx"),
+        ("GET /api/report.csv?site=mm", None, 422, "No machine has the site"),
+        ("GET /api/report.csv?from=2026-02-01&to=2026-01-01", None, 422, "after its end"),
+        ("GET /machine?id=mm", None, 404, "no machine"),
         ("GET /round?days=x", None, 422, "days"),
         ("POST /api/events", b'{"action": "paint"}', 422, "paint"),
         ("POST /api/telemetry", b"\xff{", 422, "detail"),
@@ -96,19 +99,29 @@ def test_every_reference_in_the_openapi_document_resolves(client):
     assert {"FleetStatus", "NewEvent"} <= named <= set(answer.json()["components"]["schemas"])
 
 
-def test_the_fleet_view_pages_by_urgency_and_filters_literally(client, monkeypatch):
-    def listed(**query):
-        return re.findall(r'<a href="/part[^>]*>([^<]*)', client.get("/", params=query).text)
+def test_an_entry_that_is_sent_again_is_logged_once_whatever_it_holds(client):
+    ahead = (datetime.now(UTC) + timedelta(minutes=2)).isoformat()
+    for entry in (
+        {"action": "fail", "at": "2026-01-05T06:00:00.123Z"},
+        {"action": "replace", "part": "sgh25a", "failed": True, "at": "2026-01-05 07:00"},
+        {"action": "skip", "note": "locked", "at": ahead},
+    ):
+        first, again = (client.post("/api/events", json=GREASE | entry).json()["id"] for _ in range(2))
+        assert first == again
+    assert len(client.get("/api/events").json()) == 3
 
-    monkeypatch.setattr(listing, "PAGE_SIZE", 5)
-    assert [id[-5:] for id in listed() + listed(page=99)] == ["guide"] * 5 + ["screw"] * 5
-    assert len(listed(q="%")) == 2
-    assert listed(site="m", state="overdue") == ["m/X/guide"]
+
+def test_a_machines_alerts_are_grouped_by_cause_and_acknowledged_together(client):
+    groups = client.get("/api/alert-groups").json()
+    assert [group["machine"] for group in groups if group["code"] == "relubrication_overdue"] == sorted(NAMES)
+    ids = [group["alerts"][0]["id"] for group in groups[:2]]
+    client.post("/api/alerts/acknowledge", params={"id": ids}).raise_for_status()
+    assert {alert["id"] for alert in client.get("/api/alerts").json() if alert["state"] != "open"} == set(ids)
 
 
 def test_use_before_the_telemetry_is_marked_as_assumed(tmp_path):
     fleet, store = write_plant(tmp_path, [GUIDE | {"installed": "2020-01-01", "prior": "100 km"}])
     with open_store(store) as opened:
-        shown = Backend(opened, load_fleet(fleet), Tokens()).portrait("m/X/guide")
+        shown = portrait_of(Backend(opened, load_fleet(fleet), Tokens()), "m/X/guide")
     assert [point.assumed for point in shown.history[:3]] == [True, False, False]
     assert [trace["name"] for trace in life_figure(shown)["data"][:2]] == ["Assumed", "Recorded"]

@@ -63,8 +63,10 @@ def test_spares_count_a_guides_blocks_and_a_module_once(tmp_path):
 
 
 def test_names_are_never_formulas_in_a_workbook(plant):
+    log_event(*plant, "inspect", "=cmd()", note="=1+1")
     book = openpyxl.load_workbook(io.BytesIO(rendered(plant, "xlsx")))
     assert {cell.value for cell in book["Life by machine"]["A"][1:]} == set(NAMES)
+    assert book["Log"]["E2"].value == "=cmd()"
     assert "f" not in {cell.data_type for sheet in book for row in sheet for cell in row}
 
 
