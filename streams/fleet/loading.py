@@ -51,9 +51,18 @@ def parse_fleet(text: str, source: str = "fleet", folder: Path = Path()) -> Flee
     for key in [key for key in document if key.startswith("x-")]:
         del document[key]  # A place for anchors.
     apply_templates(document, source)
+    _hand_down(document, "keep_samples")
     catalogue = _catalogue(document, source, folder)
     document.setdefault("catalogue", catalogue)
     return validate(Fleet, document, source, {"catalogue": catalogue})
+
+
+def _hand_down(document: Section, key: str) -> None:
+    """A top-level key holds for each machine that does not give it."""
+    machines = document.get("machines")
+    for machine in machines if key in document and isinstance(machines, list) else ():
+        if isinstance(machine, Section) and key not in machine:
+            machine.take(document, [key])
 
 
 def _catalogue(document: Section, source: str, folder: Path) -> Catalogue:

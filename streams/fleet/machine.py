@@ -55,6 +55,10 @@ def _read_size(size: object) -> int:
         raise ValueError(f"expected a size such as 200 MB or 2 GB, not '{size}'") from None
 
 
+Size = Annotated[int, BeforeValidator(_read_size)]
+KEPT_BY_DEFAULT = 200_000_000
+
+
 def _once_per_description(given: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
     """An axis that many machines share, through a template or an anchor, is checked and held once."""
     if info.context is None:
@@ -100,6 +104,8 @@ class Machine(Settings):
     sampling: Literal["periodic", "on_change"] = "periodic"
     max_gap: Duration = 5.0
     source: Source | None = None
+    keep_samples: Size = KEPT_BY_DEFAULT
+    """Bytes, for each axis. The fleet file's own is handed down to the machines that give none."""
     axes: Annotated[tuple[Annotated[Axis, WrapValidator(_once_per_description)], ...], Field(min_length=1)]
 
     @model_validator(mode="after")
@@ -154,8 +160,7 @@ class Fleet(Settings):
     alerts: Alerting = Alerting()
     units: Units = "metric"
     """Of what people read. JSON, tables and SQL keep the units in their names."""
-    keep_samples: Annotated[int, BeforeValidator(_read_size)] = 200_000_000
-    """Bytes, for each axis."""
+    keep_samples: Size = KEPT_BY_DEFAULT
     catalogue: Annotated[InstanceOf[Catalogue], Field(default_factory=builtin_catalogue, exclude=True, repr=False)]
     """The built-in parts, and those of `catalogues`."""
 
@@ -188,15 +193,19 @@ class Fleet(Settings):
     def axes(self) -> Iterator[tuple[Machine, Axis]]:
         return ((machine, axis) for machine in self.machines for axis in machine.axes)
 
-    def subjects(self) -> set[str]:
+    def subjects(self) -> frozenset[str]:
         """The id of every machine, axis and component."""
+        return self._subjects
+
+    @cached_property
+    def _subjects(self) -> frozenset[str]:
         ids = set(self.by_id)
         for machine, axis in self.axes():
             axis_id = machine.axis_id(axis)
             ids.add(axis_id)
             ids.update(f"{axis_id}/{part.id}" for part in axis.components)
             ids.update(f"{axis_id}/{part.id}" for part in axis.fitted)
-        return ids
+        return frozenset(ids)
 
     def check_subject(self, subject: str) -> None:
         if subject not in (known := self.subjects()):

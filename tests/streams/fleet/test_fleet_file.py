@@ -191,3 +191,10 @@ def test_the_usual_units_agree_with_pint(dimension):
 )
 def test_other_spellings_of_units_are_understood(text, dimension, si):
     assert units.parse_quantity(text, dimension) == pytest.approx(si, rel=1e-5)
+
+
+def test_a_machine_keeps_as_many_samples_as_the_fleet_unless_it_says_otherwise():
+    machines = "machines: [{id: a, axes: [{id: X}]}, {id: b, keep_samples: 0 MB, axes: [{id: X}]}]"
+    assert [m.keep_samples for m in parse_fleet(f"keep_samples: 2 GB\n{machines}").machines] == [2e9, 0]
+    with pytest.raises(InputError, match=r"^fleet, line 1: .*expected a size[^\n]*$"):
+        parse_fleet(f"keep_samples: lots\n{machines}")
