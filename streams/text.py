@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, time
+from itertools import islice
 from pathlib import Path
 from statistics import median_low
 
@@ -195,13 +196,13 @@ def _decode(data: bytes, name: str) -> str:
 
 
 def _text_rows(text: str, name: str) -> list[tuple[int, list[str]]]:
-    lines = ["" if line.startswith(COMMENT_MARKS) else line + "\n" for line in text.split("\n")]
-    separator = find_separator([line.rstrip("\n") for line in lines[:1000]]) or ","
+    separator = find_separator([line[0] for line in islice(re.finditer(r".+", text), 1000)]) or ","
+    lines = ("" if line.startswith(COMMENT_MARKS) else line for line in io.StringIO(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows, line = [], 1
     try:
         for cells in reader:
-            rows.append((line, cells))
+            rows += [(line, cells)] if any(cells) else []
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{name}, line {line}: {error}") from None

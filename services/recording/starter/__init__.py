@@ -1,1 +1,1 @@
-"""A first fleet file, from what a recording shows."""
+"""A first fleet file, from what recordings and lists of parts show."""

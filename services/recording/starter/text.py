@@ -1,132 +1,205 @@
-"""Writes the starter fleet file. Whatever a recording cannot tell is left as a blank that stops every command."""
+"""Writes a draft as a fleet file. Only what is known becomes a key: the rest stands in comments, ready to be filled.
+
+A key that is left out applies to all of the history once it is given, and a guess in its place would not.
+"""
 
 import json
+import math
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
-from axislife.models.errors import InputError
-from axislife.services.recording.starter.axes import Roles, find_axes
+from axislife.services.recording.starter.draft import AxisDraft, Keys, MachineDraft
 from axislife.streams.fleet.document import BLANK
-from axislife.streams.sources.files import Survey, SurveyedSignal, survey
 
-EXAMPLE = """\
-# An example: change every value to that of your machine, then run `axislife check`.
-version: 1
-machines:
-  - id: mill-01
-    hours_per_day: 16                 # planned use, until there is a week of history
-    axes:
-      - id: X
-        mounting: horizontal          # vertical, wall or inverted
-        mass: 700 kg                  # all that moves
-        center_of_mass: {z: 200 mm}   # from the middle of the blocks; z points away from the rails
-        signals:                      # as named in your recordings; only the position is required
-          position: {name: X_pos, unit: mm}
-          load: {name: X_torque, unit: N*m}
-        components:                   # `axislife parts` searches the catalogue
-          - {id: guide, part: SGH25A, rail_spacing: 400 mm, block_spacing: 300 mm}
-          - {id: screw, part: SFNU02510-4}
-"""
-_UNIT_HINTS = {
-    "position": "mm, m or in",
-    "velocity": "mm/s or m/min",
-    "load": "N, N*m, A or percent",
-    "temperature": "degC",
-    "payload": "kg",
-}
+_OWN_TO_A_MACHINE = ("name", "site")
+_DATES = ("installed", "lubrication")
+_SPEED_MARGIN = 1.5
 _TIME_HINTS = {
     "unit": "of the times, such as s or ms",
     "interval": "between rows, such as 10 ms",
     "date_order": "dmy or mdy",
 }
+_MACHINE_WANTS = {
+    "timezone": "of stamps without an offset, such as Europe/Berlin; until then UTC",
+    "hours_per_day": "planned use, such as 16; until then 24",
+}
+_AXIS_WANTS = {
+    "mass": "all that moves, such as 120 kg, or 100 to 200 kg",
+    "mounting": "horizontal, vertical, wall or inverted",
+    "center_of_mass": "from the middle of the blocks, such as {z: 150 mm}",
+    "acceleration": "the usual ramp, such as 4 m/s^2; slow data needs it",
+}
+_DRIVE_WANTS = {"percent": "{rated_torque: 8 N*m}", "A": "{torque_constant: 1.4 N*m/A}"}
+_PART_WANTS = {
+    "part": "any maker's number; `axislife parts` searches the catalogue",
+    "installed": "such as 2021-06-01; add `prior: extrapolate` to count the use since",
+    "lubrication": "the last greasing, such as {last: 2026-01-15}",
+}
+_GUIDE_WANTS = {"rail_spacing": "such as 400 mm", "block_spacing": "along a rail, such as 300 mm"}
+_ON_TEMPLATES = (
+    "# For more machines of this kind, move all but the id to `templates: {NAME: …}`,",
+    "# and list each as {id: …, template: NAME}.",
+)
 
 
-def starter_text(paths: Sequence[str]) -> str:
-    """From a recording, an MTConnect device description, or both."""
-    surveys = sorted(map(survey, paths), key=lambda found: not any(signal.count for signal in found.signals))
-    first = surveys[0]
-    described = _device_of(first, [signal for other in surveys[1:] for signal in other.signals if signal.type])
-    signals = [_enriched(signal, described.get(signal.name)) for signal in first.signals]
-    lines = [
-        f"# Started from {_quoted(Path(paths[0]).name)}. Replace each {BLANK}, then run `axislife check`.",
-        "# The signals were matched by their names: see that they are the right ones, and delete what you do not have.",
-        "version: 1",
-        "machines:",
+def fleet_text(machines: Sequence[MachineDraft], source: str) -> str:
+    body = list(_Writer().fleet(machines))
+    todo = f"Replace each {BLANK}, and it runs." if any(f": {BLANK}" in line for line in body) else "It runs as it is."
+    head = [
+        f"# Started from {_scalar(source)}. {todo}",
+        "# Signals were matched by their names: see that they are the right ones.",
+        "# To give a key that stands as a comment, take away its # and add the value. It then applies to all history.",
     ]
-    head = len(lines)
-    for machine in dict.fromkeys(signal.machine for signal in signals):
-        if axes := find_axes(signal for signal in signals if signal.machine == machine):
-            lines += _machine(machine or next(iter(first.machines), None) or "machine-01", first, axes)
-    if len(lines) == head:
-        if not signals:
-            raise InputError(f"{paths[0]} holds no signal with numbers.")
-        lines.insert(2, f"# None looks like a position. It has: {', '.join(_quoted(s.name) for s in signals[:60])}")
-        lines += _machine("machine-01", first, {"X": {"position": SurveyedSignal(BLANK)}})
-    return "\n".join(lines) + "\n"
+    if not any(axis.signals for machine in machines for axis in machine.axes):
+        del head[1]
+    return "\n".join([*head, *body]) + "\n"
 
 
-def _device_of(recording: Survey, described: Sequence[SurveyedSignal]) -> dict[str, SurveyedSignal]:
-    """By name, the signals of the one described device that has most in common with the recording."""
-    names = {signal.name for signal in recording.signals}
-    shared = Counter(signal.machine for signal in described if signal.name in names)
-    device = max(shared, key=lambda machine: (machine in recording.machines, shared[machine]), default=None)
-    return {signal.name: signal for signal in described if signal.machine == device}
+class _Writer:
+    """Explains each key that is still wanted once, where it first comes."""
+
+    def __init__(self) -> None:
+        self._explained: set[str] = set()
+
+    def fleet(self, machines: Sequence[MachineDraft]) -> Iterator[str]:
+        alike = defaultdict(list)
+        for machine in machines:
+            alike[_design(machine)].append(machine)
+        groups = [group for group in alike.values() if len(group) > 1]
+        template_of = {machine.id: f"like-{group[0].id}" for group in groups for machine in group}
+        yield "version: 1"
+        yield from ["templates:"] if groups else []
+        for group in groups:
+            yield _line(1, f"{_scalar(template_of[group[0].id])}:", f"what {len(group)} machines share")
+            yield from self._machine(_shared(group), with_dates=False)
+        yield "machines:"
+        for machine in machines:
+            yield f"  - id: {_scalar(machine.id)}"
+            if machine.id in template_of:
+                yield from self._of_template(machine, template_of[machine.id])
+            else:
+                yield from self._machine(machine, with_dates=True)
+        yield from () if groups else _ON_TEMPLATES
+
+    def _of_template(self, machine: MachineDraft, template: str) -> Iterator[str]:
+        yield from _keys(2, {"template": template} | _only(machine.keys, _OWN_TO_A_MACHINE))
+        dated = {axis.id: [part for part in axis.components if _only(part, _DATES)] for axis in machine.axes}
+        if not any(dated.values()):
+            part = {
+                "id": _parts_of(machine.axes[0])[0]["id"],
+                "installed": "2021-06-01",
+                "lubrication": {"last": "2026-01-15"},
+            }
+            example = _flow([{"id": machine.axes[0].id, "components": [part]}])
+            yield from self._wanted(2, {"axes": f"its own dates, such as {example}"}, {})
+            return
+        yield "    axes:"
+        for axis, parts in dated.items():
+            yield from [f"      - id: {_scalar(axis)}", "        components:"] if parts else []
+            yield from (_line(5, f"- {_flow(_only(part, ('id', *_DATES)))}") for part in parts)
+
+    def _machine(self, machine: MachineDraft, *, with_dates: bool) -> Iterator[str]:
+        yield from (_line(2, f"# {_printable(remark)}") for remark in (*machine.doubts, *machine.remarks))
+        for key, value in machine.keys.items():
+            hints = [_TIME_HINTS.get(need, "") for need in value] if key == "time" else []
+            yield _line(
+                2, f"{key}: {_flow(value)}", "a value holds until the next" if key == "sampling" else "".join(hints)
+            )
+        yield from self._wanted(2, _MACHINE_WANTS, machine.keys)
+        yield "    axes:"
+        for axis in machine.axes:
+            yield from self._axis(axis, with_dates)
+
+    def _axis(self, axis: AxisDraft, with_dates: bool) -> Iterator[str]:
+        yield f"      - id: {_scalar(axis.id)}"
+        yield from _keys(4, axis.keys)
+        if axis.signals:
+            yield "        signals:"
+        else:
+            yield from self._wanted(4, {"signals": "as in your recordings: {position: {name: X_pos, unit: mm}}"}, {})
+        for role, signal in axis.signals.items():
+            yield _line(5, f"{'' if signal.is_used else '# '}{role}: {_flow(signal.keys)}", signal.remark)
+        yield from self._wanted(4, _AXIS_WANTS, axis.keys)
+        if drive := _DRIVE_WANTS.get(axis.used_signals.get("load", {}).get("unit", "")):
+            yield _line(4, "# drive:", f"the motor's, such as {drive}")
+        if axis.top_speed:
+            remark = f"proposed from the fastest here, {axis.top_speed:.2g} m/s. Any faster step would count as a jump"
+            yield _line(4, f"# max_speed: {_rounded_up(_SPEED_MARGIN * axis.top_speed):g} m/s", remark)
+        yield _line(4, "components:", "" if axis.components else self._once("the usual ones: delete what it lacks"))
+        for part in _parts_of(axis):
+            yield _line(5, f"- id: {_scalar(part['id'])}")
+            yield from _keys(6, {key: value for key, value in part.items() if key != "id"})
+            wants = _PART_WANTS if with_dates else _only(_PART_WANTS, ("part",))
+            yield from self._wanted(6, wants | (_GUIDE_WANTS if part["id"] == "guide" else {}), part)
+
+    def _wanted(self, depth: int, wants: dict[str, str], given: Keys) -> Iterator[str]:
+        return (_line(depth, f"# {key}:", self._once(hint)) for key, hint in wants.items() if key not in given)
+
+    def _once(self, hint: str) -> str:
+        is_new = hint not in self._explained
+        self._explained.add(hint)
+        return hint if is_new else ""
 
 
-def _enriched(signal: SurveyedSignal, description: SurveyedSignal | None) -> SurveyedSignal:
-    if description is None:
-        return signal
-    return replace(description, count=signal.count, minimum=signal.minimum, maximum=signal.maximum)
+def _parts_of(axis: AxisDraft) -> list[Keys]:
+    return axis.components or [{"id": "guide"}, {"id": "screw"}]
 
 
-def _machine(name: str, found: Survey, axes: dict[str, Roles]) -> Iterator[str]:
-    yield f"  - id: {_quoted(name.replace('/', '-'))}"
-    yield _line(2, "timezone: UTC", "of time stamps without an offset, such as Europe/Berlin")
-    yield _line(2, "hours_per_day: 24", "planned use, until there is a week of history")
-    if found.on_change:
-        yield _line(2, "sampling: on_change", "a value holds until the next")
-    time = {"name": found.time_name, "unit": found.time_unit} | ({found.time_needs: BLANK} if found.time_needs else {})
-    if settings := ", ".join(f"{key}: {_quoted(value)}" for key, value in time.items() if value):
-        yield _line(2, f"time: {{{settings}}}", _TIME_HINTS.get(found.time_needs or "", ""))
-    yield "    axes:"
-    for axis, roles in axes.items():
-        yield from _axis(axis, roles, found.on_change)
+def _only(keys: Keys, wanted: Sequence[str]) -> Keys:
+    return {key: value for key, value in keys.items() if key in wanted}
 
 
-def _axis(name: str, roles: Roles, slow: bool) -> Iterator[str]:
-    yield f"      - id: {_quoted(name.replace('/', '-'))}"
-    yield _line(4, f"mounting: {BLANK}", "horizontal, vertical, wall or inverted")
-    yield _line(4, f"mass: {BLANK}", "all that moves, such as 120 kg")
-    yield _line(4, f"center_of_mass: {{z: {BLANK}}}", "above the blocks, such as 150 mm; add x and y if off centre")
-    yield _line(4, "# acceleration: 4 m/s^2", "the usual ramp" + ("; data as slow as this needs it" if slow else ""))
-    if load := roles.get("load"):
-        if load.unit in ("percent", "%"):
-            yield _line(4, f"drive: {{rated_torque: {BLANK}}}", "the motor's, such as 8 N*m")
-        elif load.unit == "A" or (not load.unit and re.search("(?i)curr|strom", load.name)):
-            yield _line(4, f"drive: {{torque_constant: {BLANK}}}", "the motor's, such as 1.4 N*m/A")
-    yield "        signals:"
-    for role, signal in roles.items():
-        unit = _quoted(signal.unit) if signal.unit else BLANK
-        hints = [] if signal.unit else [_UNIT_HINTS[role]]
-        if signal.minimum is not None and signal.maximum is not None:
-            hints.append(f"it runs from {signal.minimum:g} to {signal.maximum:g}")
-        unsigned = role == "load" and (signal.type == "LOAD" or (signal.minimum or 0) >= 0 < signal.count)
-        sign = f", signed: {'false' if signal.type == 'LOAD' else BLANK}" if unsigned else ""
-        hints += ["signed: false if it is only a magnitude"] if BLANK in sign else []
-        yield _line(5, f"{role}: {{name: {_quoted(signal.name)}, unit: {unit}{sign}}}", "; ".join(hints))
-    yield _line(4, "components:", "`axislife parts` searches the catalogue")
-    yield _line(5, f"- {{id: guide, part: {BLANK}, rail_spacing: {BLANK}, block_spacing: {BLANK}}}", "SGH25A, 400 mm")
-    yield _line(5, f"- {{id: screw, part: {BLANK}}}", "SFNU02510-4")
+def _without(keys: Keys, unwanted: Sequence[str]) -> Keys:
+    return {key: value for key, value in keys.items() if key not in unwanted}
 
 
-def _line(depth: int, text: str, comment: str) -> str:
+def _shared(group: Sequence[MachineDraft]) -> MachineDraft:
+    """Like machines without what is each one's own."""
+    axes = [
+        replace(
+            same[0],
+            components=[_without(part, _DATES) for part in same[0].components],
+            top_speed=max(axis.top_speed or 0 for axis in same),
+        )
+        for same in zip(*(machine.axes for machine in group), strict=True)
+    ]
+    return replace(group[0], keys=_without(group[0].keys, _OWN_TO_A_MACHINE), axes=axes)
+
+
+def _design(machine: MachineDraft) -> str:
+    shared = _shared([machine])
+    axes = [(axis.id, axis.keys, axis.used_signals, axis.components) for axis in shared.axes]
+    return json.dumps([shared.keys, axes], sort_keys=True)
+
+
+def _rounded_up(number: float) -> float:
+    step = 10.0 ** math.floor(math.log10(number)) / 2
+    return math.ceil(number / step) * step
+
+
+def _keys(depth: int, keys: Keys) -> Iterator[str]:
+    return (_line(depth, f"{key}: {_flow(value)}") for key, value in keys.items())
+
+
+def _line(depth: int, text: str, comment: str = "") -> str:
     line = "  " * depth + text
-    return f"{line:<44}  # {comment}" if comment else line
+    return f"{line:<44}  # {_printable(comment)}" if comment else line
 
 
-def _quoted(text: str) -> str:
-    plain = re.fullmatch(r"\w[\w.*/^-]*", text) and text.lower() != "null"
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _flow(value: object) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_flow, value)) + "]"
+    return _scalar(value) if isinstance(value, str) else "" if value is None else json.dumps(value)
+
+
+def _scalar(text: str) -> str:
+    plain = re.fullmatch(r"\w[\w.*/^-]*(?: [\w.*/^-]+)*", text) and text.lower() != "null"
     return text if plain else json.dumps(text, ensure_ascii=not text.isprintable())

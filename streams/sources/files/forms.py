@@ -14,6 +14,7 @@ from axislife.streams.sources.files.controllers.camonitor import camonitor_table
 from axislife.streams.sources.files.controllers.halscope import halscope_table, is_halscope
 from axislife.streams.sources.files.controllers.influx import influx_table, is_influx
 from axislife.streams.sources.files.controllers.rockwell_trend import is_rockwell_trend, rockwell_trend_table
+from axislife.streams.sources.files.controllers.ros import is_ros, ros_table
 from axislife.streams.sources.files.controllers.sinumerik_edge import sinumerik_table
 from axislife.streams.sources.files.controllers.sinumerik_trace import (
     is_trace_csv,
@@ -49,6 +50,7 @@ _TEXT_EXPORTS: dict[Callable[[str], bool], Callable[[Content, Request], Table]] 
     is_tia_trace: tia_trace_table,
     is_rockwell_trend: rockwell_trend_table,
     is_influx: influx_table,
+    is_ros: ros_table,
 }
 
 

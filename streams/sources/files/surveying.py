@@ -174,12 +174,17 @@ def _of_table(table: Table, request: Request) -> Survey:
     needs: Literal["unit", "interval", "date_order"] | None = "date_order" if timing.ambiguous_date else None
     if timing.unit is None and timing.kind in ("elapsed", "interval"):
         needs = "unit" if counted else "interval"
+    time_name = table.names[timing.columns[0]] if timing.columns and not table.time else None
+    # Without a header, a first column that rises evenly, and not by one as a row's number does, is the time.
+    first = signals[0] if needs == "interval" and table.naming_hint and signals else None
+    if first and first.is_counter and (first.maximum or 0) - (first.minimum or 0) != first.count - 1:
+        time_name, needs = signals.pop(0).name, "unit"
     return Survey(
         table.form,
         tuple(signal for signal in signals if signal.count and signal.name),
         tuple(machine for machine in machines if machine),
         table.on_change,
-        time_name=table.names[timing.columns[0]] if timing.columns and not table.time else None,
+        time_name=time_name,
         time_unit=next((unit for unit, size in USUAL_UNITS["time"].items() if counted and size == timing.unit), None),
         time_needs=needs,
         dated=timing.is_dated or timing.start is not None,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -20,8 +20,7 @@ _STAMP_JITTER = 0.2
 _LONGEST_SERIES = 3600 * SECOND
 
 
-@dataclass(frozen=True, slots=True)
-class DataItem:
+class DataItem(NamedTuple):
     """What a document says of one signal. An SHDR line gives only its name, and perhaps its device."""
 
     device: str | None

@@ -50,8 +50,10 @@ class ShdrParser:
             self._asset_end = opening[1]
         if line.startswith("#") or not self._mentions_wanted(line.casefold()):
             return []
-        stamp, *fields = (field.strip() for field in re.split(r"(?<!\\)\|", line))
+        stamp, *fields = map(str.strip, re.split(r"(?<!\\)\|", line) if "\\" in line else line.split("|"))
         time = stamp.partition("@")[0]
+        if len(fields) == 2 and fields[0][:1] not in "@":
+            return [Observation(self._item(fields[0]), time, fields[1].strip('"'), number)]
         return [
             Observation(self._item(key), time, value, number, rate=rate) for key, value, rate in self._readings(fields)
         ]

@@ -11,7 +11,7 @@ from typing import Any
 from axislife.streams.sources.files.cells import SAMPLE_ROWS, Block, Table
 from axislife.streams.sources.files.content import HEAD_BYTES, Content
 from axislife.streams.sources.files.names import matches
-from axislife.streams.sources.files.request import Request
+from axislife.streams.sources.files.request import MAX_COLUMNS, Request
 from axislife.streams.sources.files.tables.header import Header, find_header, is_comment, is_value, numbered_names
 from axislife.streams.sources.files.tables.text_blocks import (
     Layout,
@@ -24,6 +24,8 @@ from axislife.streams.text import SPACES, find_separator
 
 _WORKERS = min(4, os.cpu_count() or 1)
 _MOST_SAMPLE_BYTES = 16 * HEAD_BYTES
+_JUDGED_CHARACTERS = 1_000_000
+_LINES_AFTER_THE_LAST_NUMBER = 10
 _TAIL_BYTES = 32_768
 """Enough of the rows above the last to judge whether it is cut."""
 
@@ -31,8 +33,12 @@ _TAIL_BYTES = 32_768
 def delimited_table(content: Content, request: Request, separator: str | None = None) -> Table:
     """A table whose separator and header are yet to be found."""
     numbers, lines = first_lines(content)
-    separator = separator or _separator(lines)
-    request.check_shape(0 if separator == SPACES else max(line.count(separator) for line in ["", *lines]), len(lines))
+    # Lines without a digit hold no row, and a flood of them must not decide what the rows look like.
+    last = max((index for index, line in enumerate(lines) if re.search(r"\d", line)), default=len(lines))
+    lines = lines[: last + _LINES_AFTER_THE_LAST_NUMBER]
+    separator = separator or _separator([line[:_JUDGED_CHARACTERS] for line in lines])
+    widths = (len(line.split(None if separator == SPACES else separator, MAX_COLUMNS)) for line in lines)
+    request.check_shape(max(widths, default=0), len(lines))
     rows = [cells_of(line, separator) for line in lines]
     wanted = [*request.signals, *filter(None, (feed.time_name for feed in request.feeds))]
     header = find_header(rows, wanted)

@@ -17,7 +17,7 @@ Record = tuple[int, dict[str, str] | tuple[str, str]]
 """A line's or record's number, with its cells or else with the reason and text of its fault."""
 
 _BLOCK_ROWS = 100_000
-_SAMPLE_CELLS = 2_000_000
+_MOST_CELLS = 1_000_000
 
 
 def record_table(form: str, records: Callable[[], Iterator[Record]], request: Request) -> Table:
@@ -31,11 +31,11 @@ def record_table(form: str, records: Callable[[], Iterator[Record]], request: Re
         names += [signal for signal in request.signals if not matches(signal, names)]
 
     def blocks(types: Mapping[int, Any], _: str) -> Generator[Block, None, None]:
-        remaining = records()
-        while (block := _block(islice(remaining, _BLOCK_ROWS), {index: names[index] for index in types})).size:
+        remaining, most = records(), min(_BLOCK_ROWS, _MOST_CELLS // max(1, len(types)))
+        while (block := _block(islice(remaining, most), {index: names[index] for index in types})).size:
             yield block
 
-    sample = _block(iter(first[: _SAMPLE_CELLS // max(1, len(names))]), dict(enumerate(names)))
+    sample = _block(iter(first[: _MOST_CELLS // max(1, len(names))]), dict(enumerate(names)))
     return Table(form, names, sample, blocks, sparse=sparse)
 
 
