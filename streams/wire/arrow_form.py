@@ -8,12 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from axislife.models.errors import BadRecord
-from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Floats, Frame, Reject, Times, mark_unreadable
+from axislife.streams.frame import Floats, Frame, Reject, Times
 from axislife.streams.wire.arrow_size import unpacked_size
-from axislife.streams.wire.cells import block_times, machine_of, not_a_number
-from axislife.streams.wire.limits import check_cells, check_unpacked
+from axislife.streams.wire.blocks import Block, Column, machine_of
+from axislife.streams.wire.cells import as_cell
+from axislife.streams.wire.limits import ClockOffset, check_cells, check_unpacked
 from axislife.streams.wire.rejects import SentReject, received, shown, to_send
-from axislife.streams.wire.times import TimezoneOf
+from axislife.streams.wire.times import TimezoneOf, block_times
 
 _FILE_START = b"ARROW1\0\0"
 ARROW_STARTS = (b"\xff\xff\xff\xff", _FILE_START)
@@ -21,6 +22,7 @@ _TIME = pa.timestamp("ns", "UTC")
 _FLOAT = pa.float64()
 _ONE_THREAD = pa.ipc.IpcReadOptions(use_threads=False)
 _read_rejects = msgspec.json.Decoder(list[SentReject]).decode
+_read_offset = msgspec.json.Decoder(ClockOffset).decode
 
 
 def encode_arrow(frame: Frame) -> bytes:
@@ -28,6 +30,10 @@ def encode_arrow(frame: Frame) -> bytes:
     metadata = {b"machine": frame.machine.encode(), b"marks": b"axislife"}
     if frame.rejects:
         metadata[b"rejects"] = msgspec.json.encode(to_send(frame.rejects))
+    if frame.coarse_time:
+        metadata[b"coarse_time"] = b"true"
+    if frame.clock_offset:
+        metadata[b"clock_offset"] = msgspec.json.encode(float(frame.clock_offset))
     columns = [_array(_TIME, np.ascontiguousarray(frame.time, np.int64))]
     columns += [_array(_FLOAT, np.ascontiguousarray(values, np.float64)) for values in frame.signals.values()]
     batch = pa.RecordBatch.from_arrays(columns, names=["time", *frame.signals], metadata=metadata)
@@ -46,9 +52,9 @@ def _view(column: Any, dtype: type) -> Any:
     return np.frombuffer(column.buffers()[1] or b"", dtype, len(column), 8 * column.offset)
 
 
-def read_arrow(data: bytes, key: bytes | None, timezone_of: TimezoneOf) -> Frame:
+def read_arrow(data: bytes, key: bytes | None, timezone_of: TimezoneOf) -> Block:
     try:
-        return _frame(_batch(pa.py_buffer(data.removeprefix(_FILE_START))), key, timezone_of)
+        return _block(_batch(pa.py_buffer(data.removeprefix(_FILE_START))), key, timezone_of)
     except (pa.ArrowException, OSError, ValueError, OverflowError, struct.error, msgspec.DecodeError) as problem:
         raise BadRecord(f"The Arrow message is damaged: {shown(str(problem))}.") from None
 
@@ -63,7 +69,7 @@ def _batch(stream: Any) -> Any:
     return batches[0] if len(batches) == 1 else pa.concat_batches(batches)
 
 
-def _frame(batch: Any, key: bytes | None, timezone_of: TimezoneOf) -> Frame:
+def _block(batch: Any, key: bytes | None, timezone_of: TimezoneOf) -> Block:
     metadata = batch.schema.metadata or {}
     named = metadata[b"machine"].decode() if b"machine" in metadata else None
     machine = machine_of(named, key, "`machine` in the schema's metadata")
@@ -76,14 +82,15 @@ def _frame(batch: Any, key: bytes | None, timezone_of: TimezoneOf) -> Frame:
         raise BadRecord(f"The Arrow message has two columns of one name, among {shown(names)}.")
     time, rows, rejects = _times(stamps, machine, timezone_of)
     marked = metadata.get(b"marks") == b"axislife"
-    signals = {}
+    signals: dict[str, Column] = {}
     for name, column in zip(names, columns, strict=True):
         if marked and column.type == _FLOAT and not column.null_count:
             signals[name] = _view(column, np.float64)[rows]
         else:
-            signals[name] = _foreign_cells(name, column, rows, time, rejects)
+            signals[name] = _foreign_column(column, rows)
     sent = received(_read_rejects(metadata[b"rejects"])) if b"rejects" in metadata else ()
-    return Frame(machine, time, signals, (*sent, *rejects))
+    offset = _read_offset(metadata[b"clock_offset"]) if b"clock_offset" in metadata else 0.0
+    return Block(machine, time, signals, (*sent, *rejects), metadata.get(b"coarse_time") == b"true", offset)
 
 
 def _times(column: Any, machine: str, timezone_of: TimezoneOf) -> tuple[Times, slice | list[int], list[Reject]]:
@@ -96,7 +103,7 @@ def _times(column: Any, machine: str, timezone_of: TimezoneOf) -> tuple[Times, s
                 pass  # Some row is out of range. Reading them one by one finds it.
         column = column.cast(pa.timestamp(kind.unit)).cast(pa.string())
         stamps = [text + "Z" if text and kind.tz else text for text in column.to_pylist()]
-    elif _is_number(kind) or pa.types.is_string(kind) or pa.types.is_large_string(kind):
+    elif _is_number(kind) or _is_text(kind):
         stamps = column.to_pylist()
     else:
         raise BadRecord(f"The column `time` holds {shown(str(kind))}, and not time stamps, numbers or text.")
@@ -107,15 +114,27 @@ def _is_number(kind: Any) -> bool:
     return bool(pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind))
 
 
-def _foreign_cells(name: str, column: Any, rows: slice | list[int], time: Times, rejects: list[Reject]) -> Floats:
+def _is_text(kind: Any) -> bool:
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
+
+
+def _foreign_column(column: Any, rows: slice | list[int]) -> Column:
     """Null is unavailable, and whatever else is not a finite number is unreadable."""
-    numeric = _is_number(column.type)
-    numbers = _view(column.cast(_FLOAT, safe=False), np.float64) if numeric else np.full(len(column), UNREADABLE)
-    values = mark_unreadable(numbers)
-    if column.null_count:
-        values = np.where(_view(column.is_null().cast(pa.int64()), np.int64), UNAVAILABLE, values)
-    values = values[rows]
-    if len(bad := np.flatnonzero(values == UNREADABLE)):
-        cell = float(numbers[rows][bad[0]]) if numeric else f"a column of {column.type}"
-        rejects.append(not_a_number(name, time[bad[0]], cell, len(bad)))
-    return values
+    if _is_number(column.type):
+        column = column.cast(_FLOAT, safe=False)
+        if not column.null_count and np.isfinite(values := _view(column, np.float64)).all():
+            return values[rows]  # type: ignore[no-any-return]
+    cells = _cells(column)
+    return cells if isinstance(rows, slice) else [cells[row] for row in rows]
+
+
+def _cells(column: Any) -> list[Any]:
+    kind, types = column.type, pa.types
+    if types.is_dictionary(kind):
+        words = _cells(column.dictionary)
+        return [None if index is None else words[index] for index in column.indices.to_pylist()]
+    is_list = types.is_list(kind) or types.is_large_list(kind) or types.is_fixed_size_list(kind)
+    if _is_number(kind.value_type if is_list else kind) or _is_text(kind) or types.is_boolean(kind):
+        return [as_cell(cell) for cell in column.to_pylist()]
+    other = f"a column of {kind}"
+    return [None if is_null else other for is_null in column.is_null().to_pylist()]

@@ -1,70 +1,50 @@
 """Many message bodies to one frame for each machine, so that the arithmetic is paid once for all of them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 
-import numpy as np
-
-from axislife.models.errors import BadRecord
+from axislife.models.errors import BadRecord, suggestion
 from axislife.streams.feed import Feed
-from axislife.streams.frame import UNREADABLE, Frame, Reject, Times, concatenate
-from axislife.streams.wire.cells import Readings, samples_frame
+from axislife.streams.frame import Frame, concatenate
+from axislife.streams.wire.blocks import Block, Readings, samples_frame, sources_in
+from axislife.streams.wire.json_form import UNDATED
 from axislife.streams.wire.messages import read_pieces
 from axislife.streams.wire.rejects import shown
 
 
-@dataclass(slots=True)
 class _Pile:
-    """One machine's messages. Single samples stay Python values until they are taken."""
+    """One machine's messages. Single samples stay Python values until a block follows, or they are taken."""
 
-    feed: Feed
-    times: list[int] = field(default_factory=list)
-    samples: list[Readings] = field(default_factory=list)
-    sample_bodies: list[int] = field(default_factory=list)
-    """The number of the body that each sample came in."""
-    blocks: list[tuple[int, Frame]] = field(default_factory=list)
-    """Each with the number of its body."""
+    def __init__(self, feed: Feed) -> None:
+        self.feed, self.mapped = feed, frozenset(feed.signals)
+        self.times: list[int] = []
+        self.samples: list[Readings] = []
+        self._frames: list[Frame] = []
+
+    def __bool__(self) -> bool:
+        return bool(self.times or self._frames)
+
+    def add_block(self, block: Block) -> bool:
+        """Whether it held anything for this machine."""
+        frame = block.frame(self.feed)
+        if frame.signals or frame.rejects:
+            self._close_samples()
+            self._frames.append(frame)
+        return bool(frame.signals or frame.rejects or not len(frame))
 
     def frame(self) -> Frame:
-        frames = [block for _, block in self.blocks]
+        self._close_samples()
+        frame = concatenate(self._frames)
+        if not frame.rejects:
+            return frame
+        # A resend brings its rejects again.
+        of_bodies = dict.fromkeys(each.rejects for each in self._frames)
+        return replace(frame, rejects=tuple(reject for rejects in of_bodies for reject in rejects))
+
+    def _close_samples(self) -> None:
         if self.times:
-            names = [name for name in self.feed.signals if any(name in sample for sample in self.samples)]
-            frames.append(samples_frame(self.feed.machine, self.times, self.samples, names))
-        frame = concatenate(frames)
-        if not (frame.time[1:] > frame.time[:-1]).all():
-            bodies = [np.full(len(block), body, np.int64) for body, block in self.blocks]
-            frame = _without_resends(frame, np.concatenate([*bodies, np.array(self.sample_bodies, np.int64)]))
-        # A resend brings its rejects again, too.
-        of_bodies = dict.fromkeys(each.rejects for each in frames)
-        rejects = (_still_true(reject, frame, self.feed) for rejects in of_bodies for reject in rejects)
-        return Frame(frame.machine, frame.time, frame.signals, tuple(filter(None, rejects)))
-
-
-def _without_resends(frame: Frame, bodies: Times) -> Frame:
-    """The rows by time and arrival, less those that an earlier body had. Repeats within a body stay."""
-    order = np.lexsort((bodies, frame.time))
-    frame, bodies = frame.rows(order), bodies[order]
-    same_time = frame.time[1:] == frame.time[:-1]
-    rows = np.flatnonzero(np.append(same_time, False) | np.append(False, same_time))
-    if not len(rows):
-        return frame
-    cells = (np.where(np.isnan(values[rows]), np.nan, values[rows]) for values in frame.signals.values())
-    bits = np.column_stack([frame.time[rows], *(column.view(np.int64) for column in cells)])
-    whole_rows = bits.view(f"V{8 * bits.shape[1]}").ravel()
-    _, first, which = np.unique(whole_rows, return_index=True, return_inverse=True)
-    keep = np.ones(len(frame), np.bool_)
-    keep[rows] = bodies[rows] == bodies[rows[first[which]]]
-    return frame.rows(keep)
-
-
-def _still_true(reject: Reject, frame: Frame, feed: Feed) -> Reject | None:
-    """Cells that were resent, or whose signal no axis uses, are no fault."""
-    if reject.signal is None:
-        return reject
-    if reject.signal not in feed.signals:
-        return None
-    cells = np.count_nonzero(frame.signals.get(reject.signal, 0.0) == UNREADABLE)
-    return replace(reject, count=int(cells)) if 0 < cells < reject.count else reject
+            self._frames.append(samples_frame(self.feed, self.times, self.samples))
+            self.times, self.samples = [], []
 
 
 class Gatherer:
@@ -73,47 +53,47 @@ class Gatherer:
     def __init__(self, feeds: Iterable[Feed]) -> None:
         self._feeds = {feed.machine: feed for feed in feeds}
         self._piles: dict[str, _Pile] = {}
-        self._bodies = 0
-        self.rows = 0
-        """How many rows are waiting, resends included."""
+        self._undated: dict[str, _Pile] = {}
 
-    def add(self, body: bytes | None, key: bytes | None = None) -> None:
-        """Raises BadRecord if the body cannot be used. A Telegraf batch's usable metrics are kept even so."""
-        self._bodies += 1
-        first_problem = None
-        for piece in read_pieces(body, key, self._timezone_of):
+    def add(self, body: bytes | None, key: bytes | None = None, arrival: int | None = None) -> None:
+        """Raises BadRecord if the body cannot be used. The usable records of a batch are kept even so.
+
+        A sample without a time is refused, unless there is an `arrival` to give it.
+        """
+        first_problem, used = None, False
+        unmapped: tuple[Feed, Collection[str]] | None = None
+        for piece in read_pieces(body, key, self._timezone_of, arrival is not None):
             try:
-                if isinstance(piece, tuple):
-                    machine, time, readings = piece
-                    pile = self._piles.get(machine) or self._pile(machine)
-                    pile.times.append(time)
-                    pile.samples.append(readings)
-                    pile.sample_bodies.append(self._bodies)
-                    self.rows += 1
-                elif isinstance(piece, Frame):
-                    self._add_block(piece)
-                else:
+                if isinstance(piece, BadRecord):
                     raise piece
+                machine, piles = piece[0], self._piles
+                if arrival and piece[1] is UNDATED:
+                    piece, piles = (machine, arrival, piece[2]), self._undated
+                if (pile := piles.get(machine)) is None:
+                    pile = piles[machine] = _Pile(self._feed(machine))
+                if isinstance(piece, Block):
+                    used = pile.add_block(piece) or used
+                elif not pile.mapped.isdisjoint(piece[2]) or sources_in(piece[2], pile.feed):
+                    pile.times.append(piece[1])
+                    pile.samples.append(piece[2])
+                    used = True
+                unmapped = pile.feed, piece[2]
             except BadRecord as problem:
                 first_problem = first_problem or problem
         if first_problem:
             raise first_problem
+        if unmapped and not used:
+            raise _nothing_mapped(*unmapped)
 
     def take(self) -> list[Frame]:
-        """Everything since the last call, as one frame for each machine, in order of time."""
-        piles, self._piles, self.rows = self._piles, {}, 0
-        return [pile.frame() for pile in piles.values()]
+        """Everything since the last call, as one frame for each machine, in the order of arrival."""
+        piles, self._piles = self._piles, {}
+        return [pile.frame() for pile in piles.values() if pile]
 
-    def _add_block(self, block: Frame) -> None:
-        pile = self._pile(block.machine)
-        used = {name: block.signals[name] for name in pile.feed.signals if name in block.signals}
-        pile.blocks.append((self._bodies, Frame(block.machine, block.time, used, block.rejects)))
-        self.rows += len(block)
-
-    def _pile(self, machine: str) -> _Pile:
-        if machine not in self._piles:
-            self._piles[machine] = _Pile(self._feed(machine))
-        return self._piles[machine]
+    def take_undated(self) -> list[Frame]:
+        """Likewise, the samples that have the time of their arrival."""
+        piles, self._undated = self._undated, {}
+        return [pile.frame() for pile in piles.values() if pile]
 
     def _feed(self, machine: str) -> Feed:
         if machine not in self._feeds:
@@ -122,3 +102,11 @@ class Gatherer:
 
     def _timezone_of(self, machine: str) -> str:
         return self._feed(machine).timezone
+
+
+def _nothing_mapped(feed: Feed, held: Collection[str]) -> BadRecord:
+    mapped, names = ", ".join(feed.signals), list(held)
+    hint = suggestion(names[0][:100], feed.signals) if len(names) == 1 else ""
+    return BadRecord(
+        f"The body holds none of the signals mapped for {feed.machine}: {mapped}. It has {shown(names)}.{hint}"
+    )

@@ -1,10 +1,18 @@
 """A message's time stamps, as nanoseconds since 1970."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
+from typing import Any
 from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from axislife.models.errors import BadRecord
+from axislife.streams.frame import Reject, Times
+from axislife.streams.quality_flags import quoted_number
+from axislife.streams.wire.rejects import shown
 
 TimezoneOf = Callable[[str], str]
 """The name of a machine's time zone, from its id."""
@@ -25,7 +33,9 @@ def read_time(stamp: object, machine: str, timezone_of: TimezoneOf) -> int:
     """Raises ValueError with the rest of a sentence that starts with "The time"."""
     if isinstance(stamp, str):
         if not (match := _ISO(stamp)):
-            raise ValueError(_NOT_A_TIME)
+            if (number := quoted_number(stamp)) is None:
+                raise ValueError(_NOT_A_TIME)
+            return read_time(int(stamp) if stamp.isdecimal() else number, machine, timezone_of)
         whole, fraction, offset = match.groups()
         time = _whole_seconds(whole + offset, None) if offset else _whole_seconds(whole, timezone_of(machine))
         if fraction:
@@ -37,6 +47,30 @@ def read_time(stamp: object, machine: str, timezone_of: TimezoneOf) -> int:
     if not -LATEST < time < LATEST:
         raise ValueError(OUT_OF_RANGE)
     return time
+
+
+def block_times(stamps: Sequence[Any], machine: str, timezone_of: TimezoneOf) -> tuple[Times, list[int], list[Reject]]:
+    """The times that can be read, their rows, and why the others cannot."""
+    times, rows = [], []
+    faults: dict[str, list[int]] = {}
+    for row, stamp in enumerate(stamps):
+        try:
+            times.append(read_time(stamp, machine, timezone_of))
+            rows.append(row)
+        except ValueError as problem:
+            faults.setdefault(str(problem), []).append(row)
+    if faults and not times:
+        raise BadRecord(f"No time in the block can be used. The first, {shown(stamps[0])}, {next(iter(faults))}.")
+    time = np.array(times, np.int64)
+    rejects = [
+        Reject(f"the time {why}", f"{place_of(time[0])}, row {bad[0] + 1}", shown(stamps[bad[0]]), len(bad))
+        for why, bad in faults.items()
+    ]
+    return time, rows, rejects
+
+
+def place_of(time: np.int64) -> str:
+    return f"message of {np.datetime64(int(time), 'ns').astype('datetime64[ms]')}Z"
 
 
 @lru_cache(maxsize=4096)

@@ -1,12 +1,13 @@
 import json
 
 import numpy as np
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 
 from axislife.models.errors import BadRecord
 from axislife.streams.feed import Feed
-from axislife.streams.frame import NO_READING, UNREADABLE, Frame, Reject
+from axislife.streams.frame import NO_READING, UNAVAILABLE, UNREADABLE, Frame, Reject
 from axislife.streams.wire import Gatherer, encode_arrow, encode_json
 
 SIX = 1_767_592_800  # 2026-01-05T06:00:00Z
@@ -31,27 +32,94 @@ def gathered(gatherer, *bodies):
     return gatherer.take()
 
 
-def test_all_forms_join_into_one_ordered_frame_for_each_machine(gatherer):
+def test_all_forms_join_into_one_frame_for_each_machine_in_the_order_of_arrival(gatherer):
     local = b'{"machine": "lift", "time": "2026-01-05T15:00:00", "signals": {"Z": 9}}'
     bodies = (sample(4, X=4, Y=1), encode_arrow(block([0, 1], [0, 1])), local, encode_json(block([2, 3], [2, 3])))
     mill, lift = gathered(gatherer, *bodies)
-    assert mill.signals["X"].tolist() == [0, 1, 2, 3, 4]
-    assert_array_equal(mill.signals["Y"], [NO_READING] * 4 + [1])
+    assert mill.signals["X"].tolist() == [4, 0, 1, 2, 3]
+    assert_array_equal(mill.signals["Y"], [1] + [NO_READING] * 4)
     assert lift.time.tolist() == [SIX * 10**9]
-    assert (gatherer.rows, gatherer.take()) == (0, [])
+    assert gatherer.take() == []
 
 
-def test_resends_are_dropped_and_other_values_for_one_instant_are_kept_in_their_order(gatherer):
-    first, second = sample(0, X=7), sample(1, X="ERR")
-    (frame,) = gathered(gatherer, first, second, encode_arrow(block([0, 0], [7, 5])), first, second)
-    assert frame.signals["X"].tolist() == [7, 5, UNREADABLE]
-    assert [reject.count for reject in frame.rejects] == [1]
+def test_a_resend_does_not_bring_its_rejects_again(gatherer):
+    sent, fault = encode_arrow(block([0, 1], [0, 1], Reject("no time", "run.csv, line 3"))), sample(2, X="ERR")
+    (frame,) = gathered(gatherer, sent, fault, fault, sent, fault)
+    assert frame.signals["X"].tolist() == [0, 1, UNREADABLE, UNREADABLE, 0, 1, UNREADABLE]
+    assert [(reject.signal, reject.count) for reject in frame.rejects] == [(None, 1), ("X", 1)]
 
 
-def test_a_resent_block_keeps_its_own_repeats_and_rejects_once(gatherer):
-    sent = block([0, 1, 1], [0, 1, 1], Reject("no time", "run.csv, line 3"))
-    (frame,) = gathered(gatherer, encode_arrow(sent), encode_arrow(sent))
-    assert (frame.signals["X"].tolist(), frame.rejects) == ([0, 1, 1], sent.rejects)
+def arrow(**columns):
+    table, sink = pa.table({"time": [SIX, SIX + 1, SIX + 2], **columns}), pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema) as stream:
+        stream.write_table(table)
+    return [bytes(sink.getvalue())]
+
+
+ROWS = [(SIX, 1.5, True), (SIX + 1, 0, False), (SIX + 2, 2.5, True)]
+TIMES, VALUES, GOOD = map(list, zip(*ROWS, strict=True))
+TELEGRAF = {True: "OK (0x0)", False: "The operation failed. StatusBad (0x80000000)"}
+LAYOUTS = {
+    "Kepware": [{"timestamp": 1, "values": [{"id": "X", "v": x, "q": good, "t": t * 1000}]} for t, x, good in ROWS],
+    "Telegraf": [{"fields": {"X": x, "Quality": TELEGRAF[good]}, "timestamp": t} for t, x, good in ROWS],
+    "Telegraf's tag": [{"fields": {"X": x}, "tags": {"quality": TELEGRAF[g]}, "timestamp": t} for t, x, g in ROWS],
+    "quotes": [{"time": str(t), "signals": {"X": str(x) if good else "UNAVAILABLE"}} for t, x, good in ROWS],
+    "flat, classic OPC": [{"ts": t, "x": x, "quality": 192 * good} for t, x, good in ROWS],
+    "one flag a signal": [{"time": t, "signals": {"X": x, "X_quality": g, "Y_quality": False}} for t, x, g in ROWS],
+    "a list": [[{"machine": "mill", "time": t, "signals": {"X": x, "valid": good}} for t, x, good in ROWS]],
+    "lines": ["\n".join(json.dumps({"time": t, "X": x if good else None}) for t, x, good in ROWS).encode()],
+    "long": [{"readings": [{"tag": "X", "value": x, "t": t, "StatusCode": 0 if g else 2**31} for t, x, g in ROWS]}],
+    "block": [{"time": TIMES, "signals": {"X": VALUES, "Quality": ["Good", "Uncertain", "Good"]}}],
+    "flat block": [{"timestamp": TIMES, "X": VALUES, "valid": GOOD, "site": "north"}],
+    "Arrow": arrow(X=[1.5, np.nan, 2.5], valid=GOOD),
+    "Arrow with text": arrow(X=list(map(str, VALUES)), quality=[192, 24, 192]),
+}
+
+
+def gathered_for(feed, bodies):
+    gatherer = Gatherer([feed])
+    for body in bodies:
+        gatherer.add(body if isinstance(body, bytes) else json.dumps(body).encode(), b"mill")
+    (frame,) = gatherer.take()
+    return frame
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_each_layout_gives_its_readings_and_a_flag_that_is_not_good_means_unavailable(layout):
+    frame = gathered_for(Feed("mill", ("X", "Y"), ("X",)), LAYOUTS[layout])
+    assert (frame.time // 10**9).tolist() == TIMES
+    assert (frame.signals["X"].tolist(), list(frame.signals), frame.rejects) == ([1.5, UNAVAILABLE, 2.5], ["X"], ())
+
+
+def test_a_flag_says_nothing_of_the_signals_in_other_messages(gatherer):
+    (frame,) = gathered(gatherer, sample(0, X=1), sample(0, Y=2, Quality="Bad"))
+    assert_array_equal(list(frame.signals.values()), [[1, NO_READING], [NO_READING, UNAVAILABLE]])
+
+
+@pytest.mark.parametrize(
+    "bodies",
+    [
+        [sample(0, path=[7, 1.5]), sample(1, path=None), sample(2, path="7 2.5 9")],
+        [sample(second, **{"path[1]": x}) for second, x in enumerate([1.5, None, 2.5])],
+        [{"time": TIMES, "signals": {"path": [[7, 1.5], [7, None], [7, 2.5]]}}],
+        arrow(path=[[7, 1.5], None, [7, 2.5]]),
+    ],
+)
+def test_one_element_of_a_longer_reading_is_a_signal(bodies):
+    frame = gathered_for(Feed("mill", ("path[1]",), ("path[1]",), elements={"path[1]": ("path", 1)}), bodies)
+    assert (frame.signals["path[1]"].tolist(), frame.rejects) == ([1.5, UNAVAILABLE, 2.5], ())
+
+
+def test_a_list_where_a_number_is_expected_names_the_remedy(gatherer):
+    (frame,) = gathered(gatherer, sample(0, X=[1, 2, 3]))
+    assert "choose one with `element`" in frame.rejects[0].reason
+
+
+@pytest.mark.parametrize("body", [sample(0, Xpos=1), encode_arrow(Frame("mill", np.array([0]), {"Xpos": np.ones(1)}))])
+def test_a_message_with_no_mapped_signal_is_refused(gatherer, body):
+    with pytest.raises(BadRecord, match=r"none of the signals mapped for mill: X, Y\. It has \['Xpos'\]"):
+        gatherer.add(body)
+    assert gatherer.take() == []
 
 
 def test_text_in_a_signal_that_no_axis_uses_is_no_fault(gatherer):

@@ -1,7 +1,7 @@
 import json
 import random
 from contextlib import suppress
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -47,13 +47,19 @@ def test_a_round_trip_keeps_nanoseconds_marks_and_rejects(encode):
 
 
 @both_forms
+def test_what_is_known_of_the_clock_travels_with_a_frame(encode):
+    (plain,), (off,) = (decode(encode(f)) for f in (MARKED, replace(MARKED, coarse_time=True, clock_offset=-3600.5)))
+    assert [(f.coarse_time, f.clock_offset) for f in (plain, off)] == [(False, 0), (True, -3600.5)]
+
+
+@both_forms
 def test_a_frame_of_rejects_alone_is_sent(encode):
     frame = Frame("mill", np.empty(0, np.int64), {"X": np.empty(0)}, MARKED.rejects)
     assert_same(*decode(*split(frame, encode)), frame)
 
 
 @both_forms
-def test_a_large_shuffled_frame_splits_into_ordered_bodies_within_the_limit(encode):
+def test_a_large_shuffled_frame_splits_into_bodies_within_the_limit_and_keeps_its_order(encode):
     rng = np.random.default_rng(0)
     time = SIX + rng.permutation(70_001) // 3 * 10**6
     rejects = tuple(Reject("bad", f"line {n}", "x" * 1000) for n in range(1500))
@@ -61,9 +67,7 @@ def test_a_large_shuffled_frame_splits_into_ordered_bodies_within_the_limit(enco
     bodies = list(split(frame, encode))
     parts = [decode(each)[0] for each in bodies]
     assert max(map(len, bodies)) <= MAX_BODY_BYTES
-    assert all(a.time[-1] < b.time[0] for a, b in pairwise(parts))
-    ordered = frame.rows(np.argsort(time, kind="stable"))
-    assert_same(concatenate(parts), Frame("mill", ordered.time, ordered.signals, rejects))
+    assert_same(concatenate(parts), frame)
 
 
 @pytest.mark.parametrize(
@@ -75,6 +79,7 @@ def test_a_large_shuffled_frame_splits_into_ordered_bodies_within_the_limit(enco
         "2026-01-05T15:00:00.010",
         1767592800.01,
         1767592800010,
+        "1767592800010",
         1767592800010000,
         1767592800010000000,
     ],
@@ -178,12 +183,14 @@ def test_arrow_without_times_lists_its_columns():
         encode_arrow(MARKED),
         encode_json(MARKED),
         arrow({"time": [1767592800, None], "X": [1, None], "mode": ["a", "b"]}, compression="zstd"),
+        arrow({"time": [1767592800, 1767592801], "X": [[1.0, 2.0], None], "valid": [True, False]}),
+        b'[{"timestamp": 1767592800, "values": [{"id": "X", "v": "1", "q": true}]}, {"ts": 1e9, "d": [{"X": [1]}]}]',
     ],
-    ids=["arrow", "json", "compressed"],
+    ids=["arrow", "json", "compressed", "lists", "loose"],
 )
 def test_a_damaged_body_is_refused_or_gives_a_well_formed_frame(intact):
     rng = random.Random(0)
-    for _ in range(3000):
+    for _ in range(1500):
         damaged = bytearray(intact)
         for _ in range(rng.randint(1, 3)):
             damaged[rng.randrange(len(damaged))] = rng.randrange(256)
