@@ -32,6 +32,8 @@ from axislife.streams.store.schema import metadata
 IN_MEMORY = ":memory:"
 WAIT_FOR_OTHER_WRITER = 60
 """Seconds."""
+FROZEN_WRITER = 300
+"""Seconds after which PostgreSQL takes the locks from a writer that has fallen silent."""
 _UNUSABLE = (
     "not a database",
     "malformed",
@@ -54,7 +56,7 @@ class Store:
         """Fit to be shown: without a password."""
 
     def writing(self) -> AbstractContextManager[Connection]:
-        return self._transaction(begin="BEGIN IMMEDIATE")
+        return self._transaction(writes=True)
 
     def reading(self) -> AbstractContextManager[Connection]:
         """A transaction that sees the store as it was at one moment."""
@@ -66,13 +68,19 @@ class Store:
         try:
             with self.engine.connect() as connection, connection.execution_options(**options).begin():
                 yield connection
-        except exc.DBAPIError as error:
-            cause = (str(error.orig).strip() or type(error.orig).__name__).splitlines()[0]
-            if any(sign in cause for sign in _UNUSABLE):
+        except exc.TimeoutError as error:
+            raise Outage(f"The store {self.name} is busy: no connection to it has come free.") from error
+        except (exc.DBAPIError, self.engine.dialect.loaded_dbapi.Error) as error:
+            original = error.orig if isinstance(error, exc.DBAPIError) else error
+            driver = self.engine.dialect.loaded_dbapi
+            if isinstance(original, driver.IntegrityError | driver.DataError):
+                raise
+            cause = (str(original).strip() or type(original).__name__).splitlines()[0]
+            # A pooler that has lost a prepared statement says "does not exist" too.
+            if any(sign in cause for sign in _UNUSABLE) and "prepared statement" not in cause:
                 raise InputError(f"The store {self.name} cannot be used: {cause}") from error
-            if error.connection_invalidated or isinstance(error, exc.OperationalError | exc.InterfaceError):
-                raise Outage(f"The store {self.name} is out of reach: {cause}") from error
-            raise
+            gone = isinstance(original, driver.OperationalError | driver.InterfaceError) and "disk" not in cause
+            raise Outage(f"The store {self.name} {'is out of reach' if gone else 'has failed'}: {cause}") from error
 
     def close(self) -> None:
         self.engine.dispose()
@@ -95,8 +103,11 @@ def open_store(location: str | Path, *, create: bool = True) -> Store:
         with store.reading() as connection:
             revision = migrations.stored_revision(connection)
         if revision != migrations.known_revisions()[-1]:
-            with store.writing() as connection:
+            # The file may turn out to be another program's, and must then stay as it is.
+            with store._transaction(writes=True, keep_journal=True) as connection:
                 migrations.migrate(connection, store.name)
+            with store.writing():
+                pass
     except BaseException:
         store.close()
         raise
@@ -170,8 +181,17 @@ def _postgres(address: str) -> Store:
     # Without these, a server that vanishes would hang its clients, and a client that vanishes would hold its locks.
     patience = {"connect_timeout": "10", "keepalives_idle": "30", "tcp_user_timeout": "60000"}
     engine = create_engine(
-        url.set(drivername="postgresql+psycopg", query=patience | dict(url.query)), pool_pre_ping=True
+        url.set(drivername="postgresql+psycopg", query=patience | dict(url.query)),
+        pool_pre_ping=True,
+        # Behind PgBouncer, the next transaction may be on a connection that has not seen the statement.
+        connect_args={"prepare_threshold": None},
     )
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        if connection.get_execution_options().get("writes"):
+            connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = '{FROZEN_WRITER}s'")
+
     return Store(engine, url.difference_update_query(["password"]).render_as_string(hide_password=True))
 
 
@@ -190,10 +210,10 @@ def _sqlite(location: str, create: bool) -> Store:
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
         # The driver would begin only at the first write, too late to keep a second writer out of our reads.
-        statement = connection.get_execution_options().get("begin", "BEGIN")
-        if statement != "BEGIN" and not connection.info.get("logs_ahead"):
+        options = connection.get_execution_options()
+        if options.get("writes") and not options.get("keep_journal") and not connection.info.get("logs_ahead"):
             _log_ahead(connection)
-        connection.exec_driver_sql(statement)
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
 
     return Store(engine, location)
 
