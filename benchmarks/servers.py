@@ -22,7 +22,11 @@ def database():
 def streaming_plant(folder, fleet_text):
     from kafka import KafkaAdminClient
 
-    with common_server("AXISLIFE_KAFKA") as kafka, database() as store, StreamingPlant(kafka, store, folder) as plant:
+    with (
+        common_server("AXISLIFE_KAFKA") as kafka,
+        database() as store,
+        StreamingPlant(kafka, store, folder, prelude="") as plant,
+    ):
         plant.fleet.write_text(fleet_text)
         yield plant
         admin = KafkaAdminClient(bootstrap_servers=kafka)

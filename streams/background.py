@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from typing import Self
 
 from axislife.models.errors import AxislifeError
@@ -16,6 +17,9 @@ class Repeating:
 
     def __init__(self) -> None:
         self.stopping = threading.Event()
+        self.failure: str | None = None
+        """Why the last step failed, if it did."""
+        self.failing_since = 0.0
         self._thread = threading.Thread(target=self._repeat, name=type(self).__name__, daemon=True)
 
     def step(self) -> None:
@@ -30,13 +34,15 @@ class Repeating:
         self._thread.join(5)
 
     def _repeat(self) -> None:
-        told, wait = None, self.every if self.first_wait is None else self.first_wait
+        wait = self.every if self.first_wait is None else self.first_wait
         while not self.stopping.wait(wait):
             failure, wait = None, self.every
             try:
                 self.step()
             except Exception as error:
                 failure = str(error) if isinstance(error, AxislifeError) else f"{error!r:.300}"
-                if failure != told:
+                if not self.failure:
+                    self.failing_since = time.monotonic()
+                if failure != self.failure:
                     logging.getLogger("axislife").warning(f"{self.when_it_fails}: {failure}")
-            told = failure
+            self.failure = failure

@@ -17,25 +17,30 @@ def connect(
         Path | None, typer.Option(metavar="PATH", help="Where readings wait. Default: in your data folder.")
     ] = None,
     spool_size: Annotated[int | None, typer.Option(min=1, metavar="MB", help="Default: 1000.")] = None,
+    metrics_host: Annotated[str, typer.Option(help="Where /health and /metrics listen.")] = "127.0.0.1",
+    metrics_port: Annotated[int | None, typer.Option(min=0, max=65535, help="Default: they do not.")] = None,
 ) -> None:
     """Read the fleet's live sources into Kafka or, without it, into the store, until stopped."""
     import logging
-    import signal
-    import time
-    from contextlib import ExitStack, suppress
+    from contextlib import ExitStack
+
+    from prometheus_client import CollectorRegistry
 
     from axislife.services.recording.connecting import SPOOL_MEGABYTES, default_spool, to_kafka, to_store
     from axislife.streams.fleet.watching import FleetFile
+    from axislife.streams.health import Health
+    from axislife.streams.monitoring import monitoring
     from axislife.streams.sources.live.gateway import Gateway
+    from axislife.streams.stopping import until_stopped
 
     watched = FleetFile(fleet)
     if not any(machine.source for machine in watched.fleet.machines):
         raise InputError(f"No machine in {fleet} has a `source`, such as {{mtconnect: 'http://host:5000'}}.")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), watched, ExitStack() as stack:
-        deliver = to_kafka(kafka, topic, stack) if kafka else to_store(store, lambda: watched.fleet, stack)
+    with until_stopped() as stop, Health() as health, watched, ExitStack() as stack:
+        if metrics_port is not None:
+            stack.enter_context(monitoring(health, CollectorRegistry(), metrics_host, metrics_port))
+        deliver = to_kafka(kafka, topic, stack) if kafka else to_store(store, lambda: watched.fleet, stack, health)
         most_bytes = (spool_size or SPOOL_MEGABYTES) * 10**6
-        with Gateway(watched.fleet, fleet.parent, spool or default_spool(fleet), most_bytes, deliver):
+        with Gateway(watched.fleet, fleet.parent, spool or default_spool(fleet), most_bytes, deliver, health):
             logging.getLogger("axislife").info(f"Readings go to {f'Kafka at {kafka}' if kafka else 'the store'}.")
-            while True:
-                time.sleep(3600)
+            stop.wait()

@@ -19,7 +19,7 @@ def push(
     ],
     as_json: AsJson = False,
 ) -> None:
-    """Create or replace the folder, the data source and the dashboards.
+    """Create or replace the folder, the data source, the dashboards and the alert rule.
 
     A service account's token comes from AXISLIFE_GRAFANA_TOKEN, and the read-only role's password from
     AXISLIFE_READER_PASSWORD, or from the files that the same names with _FILE point to.
@@ -33,4 +33,4 @@ def push(
     if as_json:
         print_json({"folder": grafana.FOLDER, "dashboards": titles})
     else:
-        say(f"The folder {grafana.FOLDER} at {url} now holds {', '.join(titles)}.")
+        say(f"The folder {grafana.FOLDER} at {url} now holds {', '.join(titles)} and the alert rule.")

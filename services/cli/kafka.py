@@ -1,6 +1,5 @@
 """The commands of the streaming plant."""
 
-import logging
 from typing import Annotated
 
 import typer
@@ -66,21 +65,18 @@ def worker(
     ] = None,
 ) -> None:
     """Count the telemetry on Kafka into the store, until stopped."""
-    import asyncio
-
     from axislife.streams.fleet.watching import FleetFile
+    from axislife.streams.health import Health
     from axislife.streams.kafka.cluster import Cluster
-    from axislife.streams.kafka.metrics import Metrics, serving
-    from axislife.streams.kafka.worker import Worker
-    from axislife.streams.store import open_store
+    from axislife.streams.kafka.metrics import Metrics
+    from axislife.streams.kafka.worker import run_worker
+    from axislife.streams.monitoring import monitoring
+    from axislife.streams.stopping import until_stopped
 
-    cluster, fleet_file, metrics = Cluster(kafka, topic), FleetFile(fleet), Metrics()
-    with serving(metrics, metrics_host, metrics_port) as port, open_store(store) as opened:
-        cluster.create_topics()
-        logging.getLogger("axislife").info(
-            f"Health and metrics are on http://{metrics_host}:{port}/health and /metrics"
-        )
-        asyncio.run(Worker(cluster, group, opened, fleet_file, metrics).run())
+    cluster, fleet_file, metrics, health = Cluster(kafka, topic), FleetFile(fleet), Metrics(), Health()
+    health.failed("worker", "starting", quietly=True)
+    with until_stopped() as stop, health, monitoring(health, metrics.registry, metrics_host, metrics_port):
+        run_worker(cluster, group, store, fleet_file, metrics, health, stop)
 
 
 def dead_letters(

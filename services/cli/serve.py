@@ -22,8 +22,7 @@ def serve(
     import os
     from datetime import UTC, datetime
 
-    from axislife.services.simulator import Plant
-    from axislife.services.simulator.demo import demo_places, open_fresh_store, simulate_history
+    from axislife.services.simulator.demo import demo_places, demo_plant, open_fresh_store, simulate_history
     from axislife.services.web.access import Tokens
     from axislife.services.web.backend import Backend
     from axislife.services.web.serving import Simulation, listen, run_server
@@ -45,7 +44,8 @@ def serve(
             return
         store, fleet = demo_places(store if typed("store") else None, fleet if typed("fleet") else None)
         with open_fresh_store(store) as opened:
-            plant, now = Plant(), datetime.now(UTC)
+            now = datetime.now(UTC)
+            plant = demo_plant(now)
             with progress_bar() as progress:
                 simulate_history(opened, fleet, plant, now, progress)
             file = FleetFile(fleet)

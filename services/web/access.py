@@ -2,6 +2,7 @@
 
 import hmac
 import ipaddress
+import logging
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -72,6 +73,31 @@ class Tokens:
 
     def _sign(self, right: Right, text: str) -> str:
         return hmac.new(self.by_right[right].encode(), text.encode(), "sha256").hexdigest()
+
+
+class WrongTokens:
+    """Slows down a client that keeps sending wrong tokens.
+
+    Only its wrong attempts wait, one after the other: behind a proxy, all gateways share one address.
+    """
+
+    FREE, PAUSE, LONGEST, FORGET_AFTER, MOST_CLIENTS = 5, 1.0, 10.0, 600.0, 10_000
+
+    def __init__(self) -> None:
+        self._clients: dict[str, tuple[int, float]] = {}
+
+    def delay(self, client: str) -> float:
+        """Notes one more, and gives the seconds to hold its answer back."""
+        now = time.monotonic()
+        count, answered = self._clients.pop(client, (0, now))
+        count = 1 if now - answered > self.FORGET_AFTER else count + 1
+        if count == self.FREE + 1:
+            logging.getLogger("axislife").warning(f"{client} keeps sending wrong tokens, and is being slowed down.")
+        delay = 0.0 if count <= self.FREE else min(max(answered - now, 0.0) + self.PAUSE, self.LONGEST)
+        self._clients[client] = count, now + delay
+        if len(self._clients) > self.MOST_CLIENTS:
+            del self._clients[next(iter(self._clients))]
+        return delay
 
 
 def is_loopback(host: str) -> bool:

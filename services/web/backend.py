@@ -1,25 +1,20 @@
 """The store and the fleet, as the API and the pages use them."""
 
-import threading
-from datetime import UTC, datetime, timedelta
-from typing import Annotated, Any
+import logging
+from collections.abc import Sequence
+from typing import Annotated
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, Request
 from msgspec import Struct
 
-from axislife.models.errors import BadRecord, InputError
-from axislife.models.maintenance import Action, Event
-from axislife.services.display.charts import Portrait, portrait
-from axislife.services.maintenance.log import list_events, log_event
+from axislife.models.errors import AxislifeError, BadRecord, Outage
 from axislife.services.web.access import Tokens
 from axislife.streams.fleet import Fleet
-from axislife.streams.ledger.recording import Recorder
-from axislife.streams.status.projecting import projections, select_axes
+from axislife.streams.frame import Frame
+from axislife.streams.health import Health
+from axislife.streams.ledger.recording import Receipt, Recorder
 from axislife.streams.store import Store
 from axislife.streams.wire import Gatherer
-
-REPEAT_WITHIN = timedelta(minutes=1)
-"""The same entry again within this time is a double tap or a retry."""
 
 
 class TelemetryReceipt(Struct, frozen=True):
@@ -32,7 +27,9 @@ class TelemetryReceipt(Struct, frozen=True):
 class Backend:
     def __init__(self, store: Store, fleet: Fleet, tokens: Tokens) -> None:
         self.store, self.tokens = store, tokens
-        self._logging = threading.Lock()
+        self.health = Health()
+        self.refused: Sequence[Frame] = ()
+        """The last frames that the store did not take, until it takes some again."""
         self.use(fleet)
 
     def use(self, fleet: Fleet) -> None:
@@ -41,55 +38,36 @@ class Backend:
         self.recorder = Recorder(self.store, fleet)
         self.fleet = fleet
 
-    def portrait(self, id: str, as_of: datetime | None = None) -> Portrait:
-        fleet = self.fleet
-        try:
-            axes = select_axes(fleet, [id])
-        except InputError as error:
-            raise HTTPException(404, str(error)) from None
-        if id.count("/") != 2:
-            raise InputError(f"'{id}' is not a component. Its id is machine/axis/component.")
-        moment = axes[0][0].instant(as_of or datetime.now(UTC))
-        with projections(self.store, axes, moment) as [(projection, _)]:
-            return portrait(projection, id)
-
-    def log_once(self, action: Action, subject: str, at: datetime | None, **details: Any) -> Event:
-        """`details` are `by`, `note` and `part`."""
-        fleet, now = self.fleet, datetime.now(UTC)
-        with self._logging:
-            for event in list_events(self.store, fleet, subject):
-                if (
-                    (event.action, event.subject, event.withdrawn_at) == (action, subject, None)
-                    and all(getattr(event, name) == (value or None) for name, value in details.items())
-                    and (
-                        event.at == fleet.machine(subject.split("/")[0]).instant(at)
-                        if at
-                        else now - event.at < REPEAT_WITHIN
-                    )
-                ):
-                    return event
-            return log_event(self.store, fleet, action, subject, at=at, **details)
-
     def take_telemetry(self, body: bytes, machine: str | None) -> TelemetryReceipt:
         """Counts what can be used. Raises BadRecord if nothing can."""
-        feeds, problems, frames = self._feeds, [], []
-        gatherer = Gatherer(feeds.values())
+        problems = []
+        gatherer = Gatherer(self._feeds.values())
         try:
             gatherer.add(body, machine.encode() if machine else None)
         except BadRecord as problem:
             problems.append(str(problem))
-        for frame in gatherer.take():
-            if not frame.signals and len(frame):
-                mapped = ", ".join(feeds[frame.machine].signals)
-                problems.append(f"The body holds none of the signals mapped for {frame.machine}: {mapped}.")
-            if frame.signals or frame.rejects:
-                frames.append(frame)
-        if not frames:
+            if self.health.is_new(str(problem)):
+                logging.getLogger("axislife").warning(f"Posted telemetry is refused: {problem}")
+        if not (frames := gatherer.take()):
             raise BadRecord(" ".join(problems) or "The body holds no sample.")
-        receipt = self.recorder.record(frames)
+        receipt = self.record(frames)
         problems += [f"{reject.place}: {reject.reason}" for reject in receipt.rejects[:20]]
         rejected = sum(reject.count for reject in receipt.rejects)
         return TelemetryReceipt(receipt.counted, receipt.repeated, rejected, problems)
+
+    def record(self, frames: Sequence[Frame]) -> Receipt:
+        """The server is unhealthy from a write that fails until one that works."""
+        try:
+            with self.health.working("store writes"):
+                receipt = self.recorder.record(frames)
+        except AxislifeError as error:
+            self.refused = frames
+            self.health.failed("store writes", f"Telemetry cannot be stored, and is refused. {error}")
+            raise Outage(str(error)) from error  # A sender must try again, even where the cause is a setting.
+        self.refused = ()
+        self.health.mended("store writes")
+        self.health.tell_rejects(frames, receipt.rejects)
+        return receipt
 
 
 def _backend(request: Request) -> Backend:

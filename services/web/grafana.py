@@ -1,4 +1,4 @@
-"""Puts the folder, the data source and the dashboards into a Grafana that already runs."""
+"""Puts the folder, the data source, the dashboards and the alert rule into a Grafana that already runs."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -6,12 +6,15 @@ from contextlib import contextmanager
 from typing import Any
 from urllib.parse import parse_qs, unquote, urlsplit
 
+import yaml
+
 from axislife.dashboards import BUILT, SOURCE_TYPE, SOURCE_UID
 from axislife.models.errors import AxislifeError, InputError, Outage
 
 FOLDER = "axislife"
 SSL_MODES = ("disable", "require", "verify-ca", "verify-full")
 TIMEOUT = 30
+RULES = BUILT.parent / "alerting" / "axislife.yaml"
 
 
 def data_source(database: str, password: str) -> dict[str, Any]:
@@ -55,9 +58,26 @@ def push(address: str, token: str, source: dict[str, Any]) -> list[str]:
     for board in boards:
         with _explained(address, f"save the dashboard {board['title']}"):
             api.dashboard.update_dashboard({"dashboard": board, "folderUid": FOLDER, "overwrite": True})
+    for rule in _alert_rules():
+        with _explained(address, "save the alert rule, though the dashboards are saved"):
+            _save_rule(api, rule)
     with _explained(address, "reach the database, though the dashboards are saved"):
         api.client.GET(f"/datasources/uid/{SOURCE_UID}/health")
     return [board["title"] for board in boards]
+
+
+def _alert_rules() -> list[dict[str, Any]]:
+    """The rules of the provisioning file, as the HTTP API takes them."""
+    groups = yaml.safe_load(RULES.read_text(encoding="utf-8"))["groups"]
+    return [rule | {"folderUID": FOLDER, "ruleGroup": group["name"]} for group in groups for rule in group["rules"]]
+
+
+def _save_rule(api: Any, rule: dict[str, Any]) -> None:
+    rules = "/v1/provisioning/alert-rules"
+    if _exists(lambda: api.client.GET(f"{rules}/{rule['uid']}"), missing=(404,)):
+        api.client.PUT(f"{rules}/{rule['uid']}", json=rule)
+    else:
+        api.client.POST(rules, json=rule)
 
 
 def _client(address: str, token: str) -> Any:

@@ -1,15 +1,17 @@
 """What every request passes before it reaches a route: host, origin, token and size."""
 
+import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from axislife.services.web.access import COOKIE, Right, Tokens, is_loopback
+from axislife.services.web.access import COOKIE, Right, Tokens, WrongTokens, is_loopback
 from axislife.streams.wire import MAX_BODY_BYTES
 
 # plotly adds an empty style element, and fills it by script.
@@ -29,12 +31,16 @@ _TOO_LARGE = f"A body may have {MAX_BODY_BYTES:,} bytes at most."
 class Guard:
     def __init__(self, app: ASGIApp, tokens: Tokens, refuse: Callable[[Request, int, str], Response]) -> None:
         self._app, self._tokens, self._refuse = app, tokens, refuse
+        self._wrong_tokens = WrongTokens()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
-            return await self._app(scope, receive, send)
+            await self._app(scope, receive, send)
+            return
         request, size = Request(scope), 0
         request.state.right = self._right(request)
+        objection = self._objection(request)
+        unknown = objection is not None and objection[0] == 401  # A page answers that with a redirection.
 
         async def receive_within_limit() -> Message:
             nonlocal size
@@ -46,14 +52,16 @@ class Guard:
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
+                if _offers_token(request) and (message["status"] == 401 or unknown):
+                    await asyncio.sleep(self._wrong_tokens.delay(request.client.host if request.client else ""))
                 headers = MutableHeaders(scope=message)
                 for name, value in HEADERS.items():
                     headers.setdefault(name, value)
             await send(message)
 
-        objection = self._objection(request)
         app = self._refuse(request, *objection) if objection else self._app
-        return await app(scope, receive_within_limit, send_with_headers)
+        with suppress(ClientDisconnect):
+            await app(scope, receive_within_limit, send_with_headers)
 
     def _right(self, request: Request) -> Right:
         if not self._tokens:
@@ -80,6 +88,10 @@ class Guard:
                 return 403, "This needs the write token."
         length = request.headers.get("content-length", "")
         return (413, _TOO_LARGE) if length.isdecimal() and float(length) > MAX_BODY_BYTES else None
+
+
+def _offers_token(request: Request) -> bool:
+    return "authorization" in request.headers or "key" in request.query_params or request.scope["path"] == "/login"
 
 
 def _host_name(request: Request) -> str:

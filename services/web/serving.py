@@ -1,25 +1,26 @@
 """Runs the server, and what goes on beside it."""
 
 import logging
-import signal
 import socket
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, ExitStack, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 import uvicorn
 
-from axislife.models.errors import InputError
+from axislife.models.errors import InputError, Outage
 from axislife.services.maintenance.alerts import Delivering, Reviewing
-from axislife.services.recording.connecting import SPOOL_MEGABYTES, default_spool, gathered
+from axislife.services.recording.connecting import SPOOL_MEGABYTES, default_spool, record_spooled
 from axislife.services.simulator import Plant
 from axislife.services.web.app import create_app
 from axislife.services.web.backend import Backend
+from axislife.services.web.connections import TimedProtocol
 from axislife.streams.background import Repeating
 from axislife.streams.fleet.watching import FleetFile
-from axislife.streams.sources.live.gateway import Gateway
+from axislife.streams.sources.live.gateway import Bodies, Gateway
 from axislife.streams.status.tables import drop_departed
+from axislife.streams.stopping import until_stopped
 
 Task = AbstractContextManager[object]
 """Works in the background for the length of its `with` block."""
@@ -36,8 +37,12 @@ def listen(host: str, port: int) -> socket.socket:
 def run_server(backend: Backend, fleet_file: FleetFile, listener: socket.socket, extra: Iterable[Task]) -> None:
     """Returns on Ctrl-C or SIGTERM."""
     drop_departed(backend.store, backend.fleet)
+    reviewing = Reviewing(backend.store, lambda: backend.fleet)
+    backend.health.watch("reviewing alerts", reviewing)
     background: list[Task] = [
-        Reviewing(backend.store, lambda: backend.fleet),
+        backend.health,
+        _Retrying(backend),
+        reviewing,
         Delivering(backend.store, lambda: backend.fleet),
         fleet_file,
         _Handover(fleet_file, backend),
@@ -46,23 +51,28 @@ def run_server(backend: Backend, fleet_file: FleetFile, listener: socket.socket,
     if any(machine.source for machine in backend.fleet.machines):
         background.append(_live_sources(backend, fleet_file.path))
     config = uvicorn.Config(
-        create_app(backend), log_level="warning", server_header=False, ws="none", timeout_graceful_shutdown=5
+        create_app(backend),
+        http=TimedProtocol,
+        log_level="warning",
+        server_header=False,
+        ws="none",
+        timeout_graceful_shutdown=5,
     )
-    # uvicorn raises the signal again once it has stopped, and the tasks are still to be ended then.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), ExitStack() as stack:
+    with until_stopped() as stop, ExitStack() as stack:
         for task in background:
             stack.enter_context(task)
         host, port = listener.getsockname()[:2]
         _log.info(f"Serving on http://{f'[{host}]' if ':' in host else host}:{port} (Ctrl-C stops it)")
-        uvicorn.Server(config).run([listener])
+        if not stop.is_set():
+            uvicorn.Server(config).run([listener])
 
 
 def _live_sources(backend: Backend, fleet_path: Path) -> Task:
-    def deliver(bodies: Sequence[tuple[str, bytes]]) -> None:
-        backend.recorder.record(gathered(backend.fleet, bodies))
+    def deliver(bodies: Bodies) -> None:
+        record_spooled(backend.recorder, bodies, backend.health)
 
-    return Gateway(backend.fleet, fleet_path.parent, default_spool(fleet_path), SPOOL_MEGABYTES * 10**6, deliver)
+    spool, most_bytes = default_spool(fleet_path), SPOOL_MEGABYTES * 10**6
+    return Gateway(backend.fleet, fleet_path.parent, spool, most_bytes, deliver, backend.health)
 
 
 class Simulation(Repeating):
@@ -79,6 +89,21 @@ class Simulation(Repeating):
         now = datetime.now(UTC)
         self._backend.recorder.record(self._plant.frames(self._since, now))
         self._since = now
+
+
+class _Retrying(Repeating):
+    """Finds out when the store takes writes again. Senders may have stopped trying, since the server is unhealthy."""
+
+    when_it_fails = "Telemetry still cannot be stored"
+
+    def __init__(self, backend: Backend) -> None:
+        super().__init__()
+        self._backend = backend
+
+    def step(self) -> None:
+        if frames := self._backend.refused:
+            with suppress(Outage):
+                self._backend.record([frame for frame in frames if frame.machine in self._backend.fleet.by_id])
 
 
 class _Handover(Repeating):

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import ssl
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from typing import Any
 from axislife.models.errors import InputError, Outage
 from axislife.streams.kafka import DEFAULT_TOPIC
 
-if not (find_spec("kafka") and find_spec("faust")):
+if not all(name in sys.modules or find_spec(name) for name in ("kafka", "faust")):
     raise InputError("Kafka needs more packages. In the checkout, run: pip install '.[kafka]'")
 
 from kafka import KafkaAdminClient, errors

@@ -2,93 +2,92 @@
 
 import logging
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
 
 from axislife.models.errors import AxislifeError, BadRecord
+from axislife.streams.fleet import Fleet
 from axislife.streams.frame import Frame
+from axislife.streams.health import Health
 from axislife.streams.kafka import dead_letters
 from axislife.streams.kafka.cluster import Cluster
 from axislife.streams.kafka.dead_letters import DeadLetter
 from axislife.streams.kafka.metrics import Metrics
 from axislife.streams.kafka.producer import Producer
+from axislife.streams.ledger.isolating import record_all_but_faulty
 from axislife.streams.ledger.recording import Recorder
+from axislife.streams.store import Store
 from axislife.streams.wire import Gatherer, split
 
-LONGEST_WAIT = 5.0
 _log = logging.getLogger("axislife")
-
-
-class GaveUp(Exception):
-    """The worker is stopping during an outage. The batch stays unacknowledged, for the next worker."""
-
-
-class Batch:
-    """The messages of one commit, under the fleet that was in force when it began."""
-
-    def __init__(self, recorder: Recorder, gatherer: Gatherer) -> None:
-        self.recorder, self.gatherer = recorder, gatherer
-        self.dead: list[DeadLetter] = []
-
-    def add(self, key: bytes | None, body: bytes | None, partition: int, offset: int) -> None:
-        try:
-            self.gatherer.add(body, key)
-        except Exception as error:  # Whatever a message does, it must not stop its partition.
-            reason = str(error) if isinstance(error, BadRecord) else f"It could not be read: {error!r}"
-            self.dead.append(DeadLetter(key, body or b"", reason, f"{partition}:{offset}"))
+T = TypeVar("T")
 
 
 class Committer:
-    def __init__(self, cluster: Cluster, metrics: Metrics) -> None:
-        self._cluster, self._metrics = cluster, metrics
-        self.give_up = threading.Event()
+    """Waits outages out in place. Once `stop` is set it raises GaveUp instead, and the batch is the next worker's."""
 
-    def commit(self, recorder: Recorder, frames: list[Frame], dead: list[DeadLetter]) -> None:
-        """Returns once everything is durable. Outages are waited out in place."""
-        dead = dead + self._count(recorder, frames)
+    def __init__(
+        self, cluster: Cluster, store: Store, fleet: Fleet, metrics: Metrics, health: Health, stop: threading.Event
+    ) -> None:
+        self._cluster, self._store, self._metrics, self._health, self._stop = cluster, store, metrics, health, stop
+        self._use(fleet)
+        self._recorder.warm_up()
+
+    def commit(self, records: Sequence[Any], fleet: Fleet) -> list[str]:
+        """Returns once every one of Kafka's records is durable, with the machines that they were of."""
+        if fleet is not self._recorder.fleet:
+            self._use(fleet)
+        with self._health.working("reading messages"):
+            frames, dead = self._gather(records)
+        faulty = self._outlast("store writes", partial(record_all_but_faulty, self._record, frames))
+        dead += [DeadLetter(frame.machine.encode(), body, why, "") for frame, why in faulty for body in split(frame)]
         if dead:
-            self._outlast("kafka", partial(self._post, dead))
+            self._outlast("kafka writes", partial(self._post, dead))
             self._metrics.dead_letters.inc(len(dead))
-            _log.warning(f"{len(dead)} set aside on {self._cluster.dead_letter_topic}. The first: {dead[0].reason}")
+            for reason in filter(self._health.is_new, (letter.reason for letter in dead)):
+                more = "`axislife dead-letters` lists any more of this kind."
+                _log.warning(f"A message is set aside on {self._cluster.dead_letter_topic}: {reason} {more}")
+        stamps = np.array([record.timestamp for record in records]) / 1000
+        self._metrics.delay.observe(np.maximum(time.time() - stamps, 0.0))
+        self._metrics.messages.inc(len(records))
+        return [frame.machine for frame in frames]
 
-    def _count(self, recorder: Recorder, frames: list[Frame]) -> list[DeadLetter]:
-        """A frame that makes the ledger fail is found by halving, and set aside."""
-        try:
-            if frames:
-                self._outlast("store", partial(self._record, recorder, frames))
-        except GaveUp:
-            raise
-        except Exception as error:
-            if half := len(frames) // 2:
-                return self._count(recorder, frames[:half]) + self._count(recorder, frames[half:])
-            reason = f"It could not be counted: {error!r}"
-            return [DeadLetter(frames[0].machine.encode(), body, reason, "") for body in split(frames[0])]
-        return []
+    def _use(self, fleet: Fleet) -> None:
+        self._recorder = Recorder(self._store, fleet)
+        self._gatherer = Gatherer(machine.feed for machine in fleet.machines)
 
-    def _record(self, recorder: Recorder, frames: list[Frame]) -> None:
+    def _gather(self, records: Sequence[Any]) -> tuple[list[Frame], list[DeadLetter]]:
+        dead = []
+        for record in records:
+            try:
+                self._gatherer.add(record.value, record.key)
+            except Exception as error:  # Whatever a message does, it must not stop its partition.
+                reason = str(error) if isinstance(error, BadRecord) else f"It could not be read: {error!r}"
+                dead.append(DeadLetter(record.key, record.value or b"", reason, f"{record.partition}:{record.offset}"))
+        return self._gatherer.take(), dead
+
+    def _record(self, frames: Sequence[Frame]) -> None:
         with self._metrics.commit_time.time():
-            receipt = recorder.record(frames)
+            receipt = self._recorder.record(frames)
         self._metrics.samples.inc(receipt.counted)
         self._metrics.repeats.inc(receipt.repeated)
         self._metrics.rejects.inc(sum(reject.count for reject in receipt.rejects))
+        self._health.tell_rejects(frames, receipt.rejects)
 
     def _post(self, dead: list[DeadLetter]) -> None:
+        self._cluster.create_topics()  # Someone may have deleted ours.
         with Producer(self._cluster.address, self._cluster.topic, timeout=20) as producer:
             dead_letters.post(producer, self._cluster, dead)
 
-    def _outlast(self, where: str, step: Callable[[], None]) -> None:
-        wait, troubles = 0.25, self._metrics.troubles
-        while True:
-            try:
-                step()
-                break
-            except AxislifeError as error:  # A refused password, too, can be mended while we wait.
-                if f"{where} writes" not in troubles:
-                    _log.warning(f"{error} Trying again until it is back.")
-                troubles[f"{where} writes"] = str(error)
-                self._metrics.retries.inc()
-            if self.give_up.wait(wait):
-                raise GaveUp
-            wait = min(2 * wait, LONGEST_WAIT)
-        if troubles.pop(f"{where} writes", None):
-            _log.info(f"The {where} is back.")
+    def _outlast(self, work: str, step: Callable[[], T]) -> T:
+        """A refused password, too, can be mended while we wait."""
+
+        def attempt() -> T:
+            with self._metrics.retries.count_exceptions(AxislifeError):
+                return step()
+
+        return self._health.outlast(work, attempt, self._stop)

@@ -1,181 +1,167 @@
-"""The Faust app: gathers messages, commits them to the store, and only then acknowledges them."""
+"""The worker: takes a batch of messages from Faust, commits it to the store, and only then acknowledges it."""
 
 import asyncio
 import gc
 import logging
-import signal
 import tempfile
+import threading
 import time
 from contextlib import suppress
+from functools import partial
 from typing import Any
+
+from aiokafka.errors import KafkaError
 
 from axislife.models.errors import Outage
 from axislife.streams.fleet.watching import FleetFile
+from axislife.streams.health import GaveUp, Health
 from axislife.streams.kafka.cluster import Cluster
-from axislife.streams.kafka.committing import Batch, Committer, GaveUp
+from axislife.streams.kafka.committing import Committer
+from axislife.streams.kafka.faust_batches import BatchConsumer, Offsets, faust_app
 from axislife.streams.kafka.metrics import Metrics
-from axislife.streams.ledger.recording import Recorder
+from axislife.streams.kafka.progress import Progress, expired
 from axislife.streams.status.refreshing import Refresher
-from axislife.streams.store import Store
-from axislife.streams.wire import Gatherer
+from axislife.streams.stopping import end_soon
+from axislife.streams.store import open_store
 
-COMMIT_PAUSE = 0.6
-"""Seconds from the end of one commit to the start of the next."""
-MOST_BYTES, MOST_MESSAGES = 32_000_000, 20_000
-"""In one batch. Beyond either, reading waits for the commit."""
-STOP_WITHIN = 20.0
+GATHER_SECONDS = 0.6
+"""From the end of one commit to the start of the next. A commit costs by its axes more than by its samples."""
+MOST_BYTES, MOST_MESSAGES = 32_000_000, 100_000
+"""A batch that reaches either is committed at once."""
+PATIENCE = 10.0
+"""Seconds for the broker to answer."""
 _log = logging.getLogger("axislife")
 
 
-def faust_app(cluster: Cluster, group: str, folder: str) -> Any:
-    import faust
-
-    tls, sasl = cluster.tls(), cluster.sasl()
-    credentials: Any = tls
-    if sasl:
-        credentials = faust.SASLCredentials(mechanism=sasl[0], username=sasl[1], password=sasl[2], ssl_context=tls)
-    # Faust logs each retry of an outage. The worker says it once, and its health shows it.
-    for name in "faust", "aiokafka", "mode":
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-    return faust.App(
-        group,
-        broker=[f"kafka://{server}" for server in cluster.servers],
-        broker_credentials=credentials,
-        broker_session_timeout=10,
-        broker_heartbeat_interval=1,
-        broker_commit_interval=1,
-        consumer_auto_offset_reset="earliest",
-        consumer_max_fetch_size=2_000_000,
-        stream_buffer_maxsize=1024,
-        stream_recovery_delay=0,
-        table_standby_replicas=0,
-        topic_allow_declare=False,
-        topic_disable_leader=True,
-        key_serializer="raw",
-        value_serializer="raw",
-        web_enabled=False,
-        datadir=folder,
-    )
+def run_worker(
+    cluster: Cluster,
+    group: str,
+    store_name: str,
+    fleet: FleetFile,
+    metrics: Metrics,
+    health: Health,
+    stop: threading.Event,
+) -> None:
+    """Until `stop` is set. After a fault of its own it ends too, with nothing uncounted acknowledged."""
+    with suppress(GaveUp), health.outlast("store", partial(open_store, store_name), stop, Outage) as store:
+        health.outlast("kafka topics", cluster.create_topics, stop, Outage)
+        committer = Committer(cluster, store, fleet.fleet, metrics, health, stop)
+        with fleet, Refresher(store, lambda: fleet.fleet) as refresher, tempfile.TemporaryDirectory() as folder:
+            health.watch("refreshing", refresher)
+            worker = Worker(cluster, group, fleet, committer, refresher, metrics, health, stop)
+            # Not asyncio.run, which can hang while it cancels the tasks of a Faust that has crashed.
+            asyncio.new_event_loop().run_until_complete(worker.run(folder))
 
 
 class Worker:
-    def __init__(self, cluster: Cluster, group: str, store: Store, fleet: FleetFile, metrics: Metrics) -> None:
-        self._cluster, self._group, self._store, self._fleet, self._metrics = cluster, group, store, fleet, metrics
-        self._committer, self._refresher = Committer(cluster, metrics), Refresher(store, lambda: fleet.fleet)
-        self._batch = self._first_batch()
-        self._batch.recorder.warm_up()
-        self._events: list[Any] = []
-        self._bytes = 0
-        self._next_offsets: dict[Any, int] = {}
-        self._committing, self._stopping = asyncio.Lock(), asyncio.Event()
-        self._failure: BaseException | None = None
+    def __init__(
+        self,
+        cluster: Cluster,
+        group: str,
+        fleet: FleetFile,
+        committer: Committer,
+        refresher: Refresher,
+        metrics: Metrics,
+        health: Health,
+        stop: threading.Event,
+    ) -> None:
+        self._cluster, self._group, self._fleet, self._stop = cluster, group, fleet, stop
+        self._committer, self._refresher, self._metrics, self._health = committer, refresher, metrics, health
+        self._progress = Progress()
+        self._acknowledged: Offsets = {}
+        self._committing = False
 
-    async def run(self) -> None:
-        """Until SIGTERM or Ctrl-C. After a fault of its own it ends too, with nothing uncounted acknowledged."""
-        loop = asyncio.get_running_loop()
-        for ending in signal.SIGTERM, signal.SIGINT:
-            signal.signal(ending, lambda *_: loop.call_soon_threadsafe(self._stopping.set))
-        with tempfile.TemporaryDirectory() as folder, self._fleet, self._refresher:
-            self._app = app = faust_app(self._cluster, self._group, folder)
-            app.agent(app.topic(self._cluster.topic), name="telemetry")(self._consume)
-            chores = [asyncio.create_task(job) for job in (app.start(), self._commit_regularly(), self._watch())]
-            for chore in chores:
-                chore.add_done_callback(self._note_failure)
-            gc.freeze()  # Or each full collection would search the libraries and the fleet, and hold up a commit.
-            await self._stopping.wait()
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._stop(), STOP_WITHIN)
-            self._committer.give_up.set()
-            for chore in chores:
-                chore.cancel()
-        if self._failure and not isinstance(self._failure, GaveUp):
-            raise Outage(f"The worker has stopped: {self._failure!r}") from self._failure
-
-    async def _stop(self) -> None:
-        self._committer.give_up.set()
-        if not self._failure:
-            with suppress(GaveUp):
-                await self._commit()
-                await self._app.stop()
-
-    async def _consume(self, stream: Any) -> None:
-        # Plain iteration and take() would acknowledge a message even if its commit failed.
-        self._stream = stream = stream.noack()
+    async def run(self, folder: str) -> None:
+        logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # It lists each task that Faust leaves behind.
+        app = faust_app(self._cluster, self._group, folder)
+        self._consumer: BatchConsumer = app.consumer
+        gc.freeze()  # Or each full collection would search the libraries and the fleet, and hold up a commit.
+        counting, watching = asyncio.create_task(self._count()), asyncio.create_task(self._watch(app))
         try:
-            async for event in stream.events():
-                message = event.message
-                self._batch.add(message.key, message.value, message.partition, message.offset)
-                self._events.append(event)
-                self._bytes += len(message.value or b"")
-                if self._bytes > MOST_BYTES or len(self._events) > MOST_MESSAGES:
-                    await self._commit()
-        except Exception as error:  # Faust would start the agent again, past the messages that it held.
-            self._fail(error)
-            await asyncio.Future()
+            done, _ = await asyncio.wait([counting, watching], return_when=asyncio.FIRST_COMPLETED)
+            done.pop().result()
+        except GaveUp:
+            pass
+        except (Exception, asyncio.CancelledError) as error:
+            self._stop.set()
+            end_soon()
+            raise Outage(f"The worker has stopped: {error!r}") from error
+        watching.cancel()
+        with suppress(TimeoutError, KafkaError):  # The next worker then reads the last batch again.
+            await asyncio.wait_for(self._acknowledge(), 3)
+        await asyncio.wait([asyncio.create_task(app.stop())], timeout=5)
 
-    async def _commit_regularly(self) -> None:
-        while True:
-            await self._commit()
-            # A commit costs by its axes and not by its samples, so commits back to back would starve the reading.
-            await asyncio.sleep(COMMIT_PAUSE)
+    async def _count(self) -> None:
+        while not self._stop.is_set():
+            records = await self._gather()
+            positions = dict(self._progress.read)
+            if records:
+                self._committing = True
+                self._refresher.note(await asyncio.to_thread(self._committer.commit, records, self._fleet.fleet))
+                self._committing = False
+            if any(offset != self._progress.durable.get(partition) for partition, offset in positions.items()):
+                self._health.waiting("reading kafka", False)
+            self._progress.durable |= positions
 
-    async def _commit(self) -> None:
-        async with self._committing:
-            if self._failure:
-                raise GaveUp
-            batch, events = self._batch, self._events
-            try:
-                frames = batch.gatherer.take()
-                edited = self._fleet.fleet is not batch.recorder.fleet
-                self._batch = self._first_batch() if edited else Batch(batch.recorder, batch.gatherer)
-                self._events, self._bytes = [], 0
-                await asyncio.to_thread(self._committer.commit, batch.recorder, frames, batch.dead)
-            except BaseException as error:
-                self._fail(error)  # No later batch may be acknowledged in this one's place.
-                raise
-            now = time.time()
-            for event in events:
-                message = event.message
-                self._next_offsets[message.tp] = message.offset + 1
-                self._metrics.delay.observe(max(now - message.timestamp, 0.0))
-                await self._stream.ack(event)
-            self._metrics.messages.inc(len(events))
-            self._refresher.note(frame.machine for frame in frames)
+    async def _gather(self) -> list[Any]:
+        records: list[Any] = []
+        size, until = 0, time.monotonic() + GATHER_SECONDS
+        while size < MOST_BYTES and len(records) < MOST_MESSAGES and not self._stop.is_set():
+            fetched = await self._consumer.fetch()
+            self._progress.resume(self._consumer.resumed_at)
+            self._consumer.resumed_at = {}
+            self._progress.note(fetched)
+            for of_partition in fetched.records.values():
+                records += of_partition
+                size += sum(len(record.value or b"") for record in of_partition)
+            if time.monotonic() > until:
+                break
+            if not fetched.records:
+                await asyncio.sleep(0.05)
+        return records
 
-    def _first_batch(self) -> Batch:
-        fleet = self._fleet.fleet
-        return Batch(Recorder(self._store, fleet), Gatherer(machine.feed for machine in fleet.machines))
-
-    async def _watch(self) -> None:
-        """Keeps the health and the lag up to date."""
-        troubles = self._metrics.troubles
-        while not self._app.crashed:
-            await asyncio.sleep(1)
-            if not self._app.started or self._app.rebalancing or not self._app.rebalancing_count:
+    async def _watch(self, app: Any) -> None:
+        """Acknowledges, and keeps the health and the lag up to date. It ends only by raising."""
+        starting, health, partitions = asyncio.create_task(app.start()), self._health, None
+        while not app.crashed and not (starting.done() and starting.exception()):
+            await asyncio.sleep(0.5)
+            health.waiting("joining the group", not self._consumer.is_reading)
+            if not self._consumer.is_reading:
                 continue
-            consumer = self._app.consumer
             try:
-                partitions = consumer.assignment()
-                ends = await asyncio.wait_for(consumer.highwaters(*partitions), 10)
+                async with asyncio.timeout(PATIENCE):
+                    ends = await self._consumer.ends()
+                    await self._tell_of_expired()
+                    with suppress(KafkaError):  # During a rebalance. The next round tries again.
+                        await self._acknowledge()
             except Exception:  # aiokafka has many ways to say that the broker is gone.
-                if "kafka" not in troubles:
-                    _log.warning(f"Kafka at {self._cluster.address} is out of reach. Trying again until it is back.")
-                troubles["kafka"] = "out of reach"
+                address = self._cluster.address
+                health.failed("kafka", f"Kafka at {address} is out of reach. Trying again until it is back.")
+                health.waiting("reading kafka", False)
                 continue
-            if troubles.pop("kafka", None):
-                _log.info(f"Reading {self._cluster.topic} as {self._group}, with {len(partitions)} of its partitions.")
-            # Faust offers no public way to a partition's committed offset.
-            done = {tp: max(self._next_offsets.get(tp, 0), consumer._committed_offset.get(tp) or 0) for tp in ends}
-            self._metrics.lag.set(sum(max(end - done[tp], 0) for tp, end in ends.items()))
-            self._metrics.partitions.set(len(partitions))
-        raise self._app.crash_reason or Outage("Faust has crashed")
+            health.mended("kafka")
+            health.mended("worker")
+            if partitions != (partitions := len(ends)):
+                _log.info(f"Reading {self._cluster.topic} as {self._group}, with {partitions} of its partitions.")
+            self._metrics.partitions.set(len(ends))
+            self._metrics.lag.set(lag := self._progress.lag(ends))
+            health.waiting("reading kafka", lag > 0 and not self._committing)
+        raise app.crash_reason or starting.exception() or Outage("Faust has crashed")
 
-    def _note_failure(self, chore: asyncio.Task[None]) -> None:
-        if not chore.cancelled() and (error := chore.exception()):
-            self._fail(error)
+    async def _acknowledge(self) -> None:
+        ours = self._consumer.assignment() if self._consumer.is_reading else ()
+        offsets = {tp: at for tp, at in self._progress.durable.items() if tp in ours}
+        if offsets and offsets != self._acknowledged:
+            await self._consumer.acknowledge(offsets)
+            self._acknowledged = offsets
 
-    def _fail(self, error: BaseException) -> None:
-        if isinstance(error, asyncio.CancelledError):
-            error = GaveUp()
-        self._failure = self._failure or error
-        self._stopping.set()
+    async def _tell_of_expired(self) -> None:
+        if skips := list(self._progress.skips):
+            count = expired(skips, await self._consumer.beginnings(list({partition for partition, *_ in skips})))
+            del self._progress.skips[: len(skips)]
+            if count:
+                self._metrics.expired.inc(count)
+                _log.warning(
+                    f"{count:,} messages on {self._cluster.topic} expired before a worker had read them, and their "
+                    "wear is not counted. Send them again if they were recorded, and raise the topic's retention."
+                )

@@ -13,6 +13,8 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
 from axislife.services.recording.connecting import to_store
+from axislife.streams.frame import UNAVAILABLE
+from axislife.streams.health import Health
 from axislife.streams.sources.live.gateway import Gateway
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store
@@ -24,14 +26,26 @@ from support.servers import missing
 @contextmanager
 def connected(fleet, folder):
     with ExitStack() as stack:
-        deliver = to_store(str(folder / "live.db"), lambda: fleet, stack)
-        with Gateway(fleet, folder, folder / "spool.db", 10**8, deliver):
-            yield
+        health = Health()
+        deliver = to_store(str(folder / "live.db"), lambda: fleet, stack, health)
+        with Gateway(fleet, folder, folder / "spool.db", 10**8, deliver, health):
+            yield health
 
 
 def axes_in(folder, fleet):
     with open_store(folder / "live.db") as store:
         return project(store, fleet, datetime.now(UTC) + timedelta(days=1)).axes
+
+
+def at(seconds):
+    """Nanoseconds, so long after a fixed start."""
+    return 1_767_592_800 * 10**9 + round(seconds * 1000) * 10**6
+
+
+def rows_of(frame, signal="x"):
+    """Seconds after that start, each with its value or None."""
+    pairs = zip(frame.time.tolist(), frame.signals[signal].tolist(), strict=True)
+    return [(round((time - at(0)) / 1e9, 3), x if x != UNAVAILABLE else None) for time, x in pairs if x == x]
 
 
 def write_certificate(folder, name):

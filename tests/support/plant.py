@@ -9,7 +9,13 @@ import urllib.error
 import urllib.request
 
 from axislife.streams.kafka.producer import Producer
-from deploy.servers.common import free_port
+
+BRISK = """
+from axislife.streams import health, stopping
+from axislife.streams.kafka import faust_batches, worker
+faust_batches.SESSION_TIMEOUT, worker.GATHER_SECONDS, worker.PATIENCE, health.LONGEST_WAIT = 6, 0.2, 3, 0.5
+"""
+"""A worker's prelude that shortens its waits."""
 
 
 def wait_until(condition, seconds=90):
@@ -22,17 +28,19 @@ def wait_until(condition, seconds=90):
 
 class Worker:
     def __init__(self, arguments, prelude, log):
-        self.port, self.log = free_port(), log
+        self.log = log
         program = f"{prelude}\nfrom axislife.services.cli.main import run\nrun()"
-        command = [sys.executable, "-c", program, "worker", *map(str, arguments), "--metrics-port", str(self.port)]
+        command = [sys.executable, "-c", program, "worker", *map(str, arguments), "--metrics-port", "0"]
         with log.open("w") as file:
             self.process = subprocess.Popen(command, stderr=file)
 
     def get(self, path):
         """The status and the text, or (0, "") while nothing listens."""
         assert self.process.poll() is None, self.log.read_text()
+        if not (address := re.search(r"http://127.0.0.1:\d+", self.log.read_text())):
+            return 0, ""
         try:
-            with urllib.request.urlopen(f"http://127.0.0.1:{self.port}{path}", timeout=10) as response:
+            with urllib.request.urlopen(address[0] + path, timeout=10) as response:
                 return response.status, response.read().decode()
         except urllib.error.HTTPError as error:
             return error.code, error.read().decode()
@@ -47,14 +55,18 @@ class Worker:
         wait_until(lambda: self.get("/health")[0] == 200)
         return self
 
+    def wait_until_it_says(self, text):
+        wait_until(lambda: text in self.log.read_text() or self.process.poll() is not None)
+        assert text in self.log.read_text()
+
     def stop(self):
         self.process.terminate()
         return self.process.wait(40)
 
 
 class StreamingPlant:
-    def __init__(self, kafka, store, folder):
-        self.kafka, self.store, self.folder = kafka, store, folder
+    def __init__(self, kafka, store, folder, prelude=BRISK):
+        self.kafka, self.store, self.folder, self._prelude = kafka, store, folder, prelude
         self.topic, self.fleet = f"test-{secrets.token_hex(6)}", folder / "fleet.yaml"
         self.options = ["--kafka", kafka, "--topic", self.topic]
         self._workers = []
@@ -69,7 +81,9 @@ class StreamingPlant:
 
     def start_worker(self, group="a", prelude=""):
         arguments = [*self.options, "--store", self.store, "--fleet", self.fleet, "--group", f"{self.topic}-{group}"]
-        self._workers.append(Worker(arguments, prelude, self.folder / f"worker-{len(self._workers)}.log"))
+        self._workers.append(
+            Worker(arguments, self._prelude + prelude, self.folder / f"worker-{len(self._workers)}.log")
+        )
         return self._workers[-1]
 
     def __enter__(self):

@@ -97,8 +97,11 @@ class Spool:
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        try:
-            with self._lock, self._file:
-                yield self._file
-        except sqlite3.OperationalError as error:
-            raise Outage(f"The spool cannot be written: {error}") from error
+        with self._lock:
+            before = self.bytes
+            try:
+                with self._file:
+                    yield self._file
+            except sqlite3.OperationalError as error:
+                self.bytes = before
+                raise Outage(f"The spool cannot be written: {error}") from error

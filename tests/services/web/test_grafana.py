@@ -52,6 +52,15 @@ class Grafana(BaseHTTPRequestHandler):
                 held[kind, body["uid"]] = body
             case "PUT", "datasources", "uid", uid:
                 held["datasources", uid] = body
+            case "GET", "v1", "provisioning", "alert-rules", uid:
+                return (200, held["rules", uid]) if ("rules", uid) in held else (404, {})
+            case ("POST" | "PUT") as method, "v1", "provisioning", "alert-rules", *uid:
+                needed = {"title", "condition", "data", "for", "noDataState", "execErrState", "ruleGroup"}
+                if not needed <= body.keys() or ("folders", body["folderUID"]) not in held:
+                    return 400, {"message": "invalid alert rule"}
+                if (("rules", body["uid"]) in held) != (method == "PUT" and uid == [body["uid"]]):
+                    return 409, {"message": "conflict"}
+                held["rules", body["uid"]] = body
             case "POST", "dashboards", "db":
                 key = "dashboards", body["dashboard"]["uid"]
                 if ("folders", body["folderUid"]) not in held or (key in held and not body.get("overwrite")):
@@ -80,6 +89,7 @@ def test_pushing_again_replaces_what_is_there(grafana, tmp_path):
     secrets = {"AXISLIFE_GRAFANA_TOKEN_FILE": str(tmp_path / "token"), "AXISLIFE_READER_PASSWORD": "new"}
     told = axislife_json("grafana", "push", "--url", grafana.url, "--database", DATABASE, env=os.environ | secrets)
     assert told["dashboards"] == [board["title"] for board in BOARDS.values()]
+    assert grafana.held.pop(("rules", "axislife-silent"))["data"][0]["datasourceUid"] == SOURCE["uid"]
     assert grafana.held == {
         ("folders", "axislife"): {"title": "axislife", "uid": "axislife"},
         ("datasources", "axislife"): SOURCE | {"secureJsonData": {"password": "new"}},

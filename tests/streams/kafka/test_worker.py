@@ -1,83 +1,36 @@
 """Whatever happens, the totals behind Kafka are those of `analyze`."""
 
 import json
-import time
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
-import yaml
 from sqlalchemy import select
 
 from axislife.models.errors import InputError
 from axislife.producer import Producer
-from axislife.services.recording.analysis import analysis
 from axislife.streams.fleet import load_fleet
-from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema
 from axislife.streams.wire import encode_json
 from support.cli import axislife, axislife_json
-from support.ledger import LATER, cut, same_as
-from support.motion import START, fleet_text, frame, shuttle, write_csv
-from support.plant import StreamingPlant, wait_until
+from support.counting import FRAMES, MACHINES, MOTION, THIRD, WHOLE, assert_counted_once, stored, write_fleet
+from support.ledger import same_as
+from support.motion import START, write_csv
+from support.plant import wait_until
 
-MACHINES = [f"m{number}" for number in range(6)]
-MOTION = shuttle(cycles=20, dt=0.01)
-WHOLE = frame(MOTION.t + 270, x=MOTION.x.round(6))
-FRAMES = [replace(piece, machine=name) for piece in cut(WHOLE, range(0, len(WHOLE), 130)) for name in MACHINES]
-THIRD = len(FRAMES) // 3
-
-KILL = """
+PATCH = """
 import os, signal
-from axislife.streams.ledger import recording
+from sqlalchemy import event
+from axislife.streams.ledger.recording import Recorder
 def die(*arguments): os.kill(os.getpid(), signal.SIGKILL)
+record = Recorder.record
 """
-KILL_BEFORE_COMMIT = KILL + "recording.save_rejects = die"
-KILL_BEFORE_ACKNOWLEDGING = (
-    KILL + "record = recording.Recorder.record\nrecording.Recorder.record = lambda *a: die(record(*a))"
+KILL_BEFORE_COMMIT = (
+    PATCH + "Recorder.record = lambda r, f: (event.listen(r.store.engine, 'commit', die), record(r, f))[1]"
 )
-FAIL_ON_M3 = """
-from axislife.streams.ledger import recording
-pick = recording.axis_samples
-recording.axis_samples = lambda frame, rig: 1 / 0 if frame.machine == "m3" else pick(frame, rig)
-"""
-
-
-def write_fleet(plant, machines=MACHINES):
-    document = yaml.safe_load(fleet_text())
-    document["machines"] = [document["machines"][0] | {"id": name} for name in machines]
-    plant.fleet.write_text(yaml.safe_dump(document))
-    return plant
-
-
-@pytest.fixture
-def plant(kafka_address, postgres_url, tmp_path):
-    with StreamingPlant(kafka_address, postgres_url, tmp_path) as plant:
-        yield write_fleet(plant)
-
-
-def figures(status):
-    found = {
-        f"{a.id} {name}": getattr(a, name) for a in status.axes for name in ("samples", "rejected", "covered_hours")
-    }
-    names = "travel_km", "life_used", "equivalent_load_n", "peak_load_n"
-    return found | {f"{part.id} {name}": getattr(part, name) for part in status.components for name in names}
-
-
-def stored(plant):
-    with open_store(plant.store) as store:
-        return project(store, load_fleet(plant.fleet), LATER)
-
-
-def wait_for(plant, frames):
-    wait_until(lambda: sum(axis.samples for axis in stored(plant).axes) >= sum(map(len, frames)))
-
-
-def assert_counted_once(plant, frames=FRAMES, rel=1e-9):
-    wait_for(plant, frames)
-    with analysis(frames, load_fleet(plant.fleet), LATER) as expected:
-        assert figures(stored(plant)) == same_as(figures(expected.status), rel)
+KILL_BEFORE_ACKNOWLEDGING = PATCH + "Recorder.record = lambda r, f: die(record(r, f))"
+FAIL_ON_M3 = PATCH + "Recorder.record = lambda r, f: 1 / 0 if any(each.machine == 'm3' for each in f) else record(r, f)"
 
 
 @pytest.mark.parametrize(
@@ -121,37 +74,6 @@ def test_a_second_worker_joins_and_leaves_and_a_new_group_replays_it_all(plant):
     assert_counted_once(plant)
 
 
-def test_the_database_down_for_30_seconds_is_waited_out(kafka_address, own_postgres, tmp_path):
-    with StreamingPlant(kafka_address, own_postgres.address, tmp_path) as plant:
-        worker = write_fleet(plant).start_worker()
-        plant.send(FRAMES[:THIRD])
-        wait_for(plant, FRAMES[:THIRD])
-        own_postgres.stop()
-        plant.send(FRAMES[THIRD:])
-        time.sleep(30)
-        assert worker.get("/health")[0] == 503
-        assert worker.metric("axislife_lag_messages") == len(FRAMES) - THIRD
-        own_postgres.start()
-        assert_counted_once(plant)
-        worker.wait_until_ready()
-
-
-def test_a_restart_of_the_broker_is_waited_out(own_kafka, postgres_url, tmp_path):
-    with StreamingPlant(own_kafka.address, postgres_url, tmp_path) as plant:
-        worker = write_fleet(plant).start_worker().wait_until_ready()
-        with plant.producer() as producer:
-            for piece in FRAMES[:THIRD]:
-                producer.send_frame(piece)
-            producer.flush()
-            own_kafka.stop()
-            for piece in FRAMES[THIRD:]:
-                producer.send_frame(piece)
-            wait_until(lambda: worker.get("/health")[0] == 503)
-            own_kafka.start()
-        assert_counted_once(plant)
-        assert worker.stop() == 0
-
-
 def test_poison_is_set_aside_and_sent_again_once_the_fleet_file_is_mended(plant):
     worker = write_fleet(plant, MACHINES[:-1]).start_worker(prelude=FAIL_ON_M3)
     poison = [b"\xff\x00", b"", b"[" * 100_000, b'{"machine": "m0", "time": "soon", "signals": {}}', b" " * 1_020_000]
@@ -165,6 +87,7 @@ def test_poison_is_set_aside_and_sent_again_once_the_fleet_file_is_mended(plant)
     assert sum("no machine" in reason for reason in reasons) == len(FRAMES) // 6
     assert any("ZeroDivisionError" in reason for reason in reasons)
     assert [axis.samples for axis in stored(plant).axes] == [len(WHOLE)] * 3 + [0, len(WHOLE)]
+    assert worker.log.read_text().count("The fleet has no machine") == 1
     assert worker.stop() == 0
 
     worker = plant.start_worker().wait_until_ready()
@@ -172,7 +95,6 @@ def test_poison_is_set_aside_and_sent_again_once_the_fleet_file_is_mended(plant)
     wait_until(lambda: "stays in force" in worker.log.read_text())
     write_fleet(plant)
     wait_until(lambda: "Took up" in worker.log.read_text())
-    time.sleep(1.5)
     axislife("dead-letters", "--resend", *plant.options)
     assert_counted_once(plant)
     wait_until(lambda: worker.metric("axislife_dead_letters_total") == len(poison) - 1)

@@ -2,11 +2,15 @@
 
 import json
 import os
+import socket
+import sqlite3
 import subprocess
 import time
+from contextlib import closing
 from datetime import timedelta
 
 import pytest
+import yaml
 from paho.mqtt import publish
 
 from axislife.models.errors import InputError
@@ -30,7 +34,9 @@ def machine(broker, scheme="mqtt", **keys):
     return {"sampling": "on_change", "source": source}
 
 
-def test_a_restart_of_ours_loses_nothing_and_one_of_the_broker_shows_as_a_gap(tmp_path, connections):
+def test_a_restart_of_ours_on_a_new_host_loses_nothing_and_one_of_the_broker_is_a_gap(
+    tmp_path, connections, monkeypatch
+):
     broker = Mosquitto(tmp_path)
     fleet = make_fleet(machine=machine(broker))
     with broker:
@@ -40,6 +46,7 @@ def test_a_restart_of_ours_loses_nothing_and_one_of_the_broker_shows_as_a_gap(tm
             send(broker, [sample(0, 0.0), sample(1, 0.1), "not a message"])
             wait_until(lambda: axes_in(tmp_path, fleet)[0].samples == 2)
         send(broker, [sample(2, 0.2), sample(2, 0.2), sample(3, 0.3)])
+        monkeypatch.setattr(socket, "gethostname", lambda: "another-container")
         gateway = connected(fleet, tmp_path)
         gateway.__enter__()
         wait_until(lambda: axes_in(tmp_path, fleet)[0].samples == 4)
@@ -77,6 +84,40 @@ def test_one_value_per_topic_over_tls_with_a_password(tmp_path, connections, mon
     assert "s3cret" not in caplog.text
 
 
+def test_kepwares_bodies_on_a_shared_topic_count_and_each_new_fault_is_one_line(tmp_path, connections, caplog):
+    def body(second, x, good=True, **more):
+        stamp = round(START.timestamp() + second) * 1000
+        return json.dumps({"timestamp": stamp, "values": [{"id": "x", "v": x, "q": good, "t": stamp}], **more})
+
+    with Mosquitto(tmp_path) as broker:
+        document = yaml.safe_load(fleet_text(machine=machine(broker)))
+        document["machines"].append(document["machines"][0] | {"id": "n"})
+        fleet = parse_fleet(yaml.safe_dump(document))
+        with connected(fleet, tmp_path):
+            wait_until(lambda: connections() == 2)
+            rows = [(0, "0.1"), (1, 0.2), (2, 0, False), (3, 0.3), (4, 0.5)]
+            faults = [json.dumps({"time": 1767592800 + n, "signals": {"y": n}}) for n in range(3)]
+            send(broker, [*faults, *(body(*row, machine="m") for row in rows)])
+            wait_until(lambda: axes_in(tmp_path, fleet)[0].samples == 4)
+    m, n = axes_in(tmp_path, fleet)
+    assert (m.travel_km * 1000, m.gaps, m.rejected, n.samples) == pytest.approx((0.3, 1, 3, 0))
+    assert caplog.text.count("none of the signals mapped for m") == 1
+
+
+def test_a_wildcard_in_topics_reads_one_topic_and_never_merges_a_second(tmp_path, connections, caplog):
+    with Mosquitto(tmp_path) as broker:
+        fleet = make_fleet(machine=machine(broker, topics={"x": "tags/+/pos"}))
+        with connected(fleet, tmp_path):
+            wait_until(connections)
+            send(broker, ["0", '"0.001"', "0,002"], "tags/a/pos")
+            send(broker, ["0.9"], "tags/b/pos")
+            send(broker, ['{"value": 0.003, "quality": "Good"}'], "tags/a/pos")
+            wait_until(lambda: axes_in(tmp_path, fleet)[0].samples == 4)
+    (axis,) = axes_in(tmp_path, fleet)
+    assert (axis.travel_km * 1000, axis.rejected) == pytest.approx((0.003, 1))
+    assert "fits 'tags/a/pos' and other topics" in caplog.text
+
+
 @pytest.mark.parametrize("way", ["connect", "serve", "kafka"])
 def test_the_commands_run_the_sources_and_stop_cleanly(tmp_path, way, request):
     kafka = request.getfixturevalue("kafka_address") if way == "kafka" else ""
@@ -96,3 +137,14 @@ def test_the_commands_run_the_sources_and_stop_cleanly(tmp_path, way, request):
                 run.terminate()
         assert run.returncode == 0
     assert axislife_json("status", *common)["axes"][0]["travel_km"] == pytest.approx(0.001)
+
+
+def test_while_delivery_fails_the_gateway_is_unhealthy_and_then_catches_up(tmp_path, connections, monkeypatch):
+    monkeypatch.setattr("axislife.streams.health.STALLED_AFTER", 0.2)
+    with Mosquitto(tmp_path) as broker, connected(fleet := make_fleet(machine=machine(broker)), tmp_path) as health:
+        wait_until(connections)
+        with closing(sqlite3.connect(tmp_path / "live.db", isolation_level=None)) as other_writer:
+            other_writer.execute("BEGIN IMMEDIATE")
+            send(broker, [sample(0, 0.0), sample(1, 0.1)])
+            wait_until(lambda: "no progress" in health.troubles().get("delivering live readings", ""))
+        wait_until(lambda: axes_in(tmp_path, fleet)[0].samples == 2 and not health.troubles())

@@ -21,6 +21,8 @@ TAGS = {"Xabs": "Position", "Zabs": "Position", "Xpos": "Position", "Xload": "Lo
 class Agent:
     """`observations` are (time, name, value), numbered from 1. Those before `first` have left its buffer."""
 
+    error = '<Error errorCode="{}">no</Error>'
+
     def __init__(self, port, instance, observations, first=1):
         self.instance, self.observations, self.first, self.asked_from = instance, observations, first, 0
         agent = self
@@ -28,7 +30,8 @@ class Agent:
         class Handler(BaseHTTPRequestHandler):
             def do_GET(self):
                 url = urlsplit(self.path)
-                body = agent.answer(url.path, dict(parse_qsl(url.query)))
+                wants_xml = "xml" in self.headers["Accept"]
+                body = agent.answer(url.path, dict(parse_qsl(url.query))) if wants_xml else "{}"
                 self.send_response(400 if "MTConnectError" in body else 200)
                 self.end_headers()
                 self.wfile.write(body.encode())
@@ -47,7 +50,7 @@ class Agent:
             following, self.asked_from = start + len(chosen), start
         else:
             code = "OUT_OF_RANGE" if path.startswith("/Mazak01/") else "NO_DEVICE"
-            return f'<MTConnectError><Errors><Error errorCode="{code}">no</Error></Errors></MTConnectError>'
+            return f"<MTConnectError><Errors>{self.error.format(code)}</Errors></MTConnectError>"
         streams = "".join(
             f'<ComponentStream component="Linear" name="{axis}"><Samples>'
             + "".join(
@@ -122,3 +125,29 @@ def test_what_the_agent_no_longer_has_is_a_gap(case, tmp_path, restarted):
         # A new instance numbers old observations anew.
         with Agent(port, 2, day[3000:3500] + day[6000:]) if restarted else nullcontext():
             assert_as_if_logged(tmp_path, fleet, day[:4000] + outage_after(day[:4000]) + day[6000:])
+
+
+class BusyAgent(Agent):
+    """Its buffer is full: with each request, 40 new observations push out as many old ones."""
+
+    def __init__(self, port, day, error):
+        super().__init__(port, 1, day[:3000])
+        self._day, self.error, self.starts = day, error, []
+
+    def answer(self, path, query):
+        if len(self.observations) < len(self._day):
+            self.first, self.observations = self.first + 40, self._day[: len(self.observations) + 40]
+        answer = super().answer(path, query)
+        self.starts += [self.asked_from] if self.asked_from else []
+        return answer
+
+
+@pytest.mark.parametrize(
+    "error", [Agent.error, '<OutOfRange errorCode="{}"><ErrorMessage>no</ErrorMessage></OutOfRange>'], ids=["1", "2.6"]
+)
+def test_a_busy_agent_whose_buffer_is_full_is_read_from_near_its_start(case, tmp_path, error):
+    port, fleet, day = case
+    with BusyAgent(port, day[:4000], error) as agent, connected(fleet, tmp_path):
+        wait_until(lambda: agent.asked_from > 4000)
+        assert agent.starts[0] < 400
+        assert_as_if_logged(tmp_path, fleet, day[agent.starts[0] - 1 : 4000])

@@ -8,7 +8,7 @@ import pytest
 from asyncua import ua
 from asyncua.sync import Server
 
-from axislife.streams.sources.live import intake
+from axislife.streams.sources.live import intake, opcua
 from deploy.servers.common import free_port
 from support.live import axes_in, connected, write_certificate
 from support.motion import make_fleet
@@ -30,14 +30,17 @@ def controller(address, folder, position, security="none"):
     if security != "none":
         server.load_certificate(str(folder / "server.pem"))
         server.load_private_key(str(folder / "server-key.pem"))
-    node = server.nodes.objects.add_variable("ns=1;s=X", "X", float(position))
+    node = server.nodes.objects.add_variable(
+        "ns=1;s=X", "X", position if isinstance(position, list) else float(position)
+    )
 
     def move(*positions, status=ua.StatusCodes.Good, stamped=True):
         for value in positions:
             time.sleep(0.05)
             stamp = datetime.now(UTC) if stamped else None
-            node.write_value(ua.DataValue(ua.Variant(float(value)), ua.StatusCode(status), stamp))
+            node.write_value(ua.DataValue(ua.Variant(value), ua.StatusCode(status), stamp))
 
+    move.stall = lambda seconds: server.tloop.loop.call_soon_threadsafe(time.sleep, seconds)
     with server:
         yield move
 
@@ -76,7 +79,8 @@ def test_bad_status_and_a_restart_are_gaps_but_a_standstill_is_covered(address, 
 
 
 @pytest.mark.parametrize("security", ["sign", "sign_and_encrypt"])
-def test_a_secure_session_works_only_with_the_servers_own_certificate(address, tmp_path, security, caplog):
+def test_a_secure_session_works_only_with_the_servers_own_certificate(address, tmp_path, security, caplog, monkeypatch):
+    monkeypatch.setattr(opcua, "PATIENCE", 2)  # The server leaves a stranger without an answer.
     for name in "server", "client", "stranger":
         write_certificate(tmp_path, name)
     keys = {"security": security, "certificate": "client.pem", "private_key": "client-key.pem"}
@@ -94,3 +98,15 @@ def test_a_secure_session_works_only_with_the_servers_own_certificate(address, t
 def test_a_node_that_does_not_exist_is_named(address, tmp_path, caplog):
     with controller(address, tmp_path, 0), connected(fleet_on(address, "ns=1;s=Y"), tmp_path):
         assert wait_until(lambda: "the node of 'x' cannot be subscribed to: BadNodeIdUnknown" in caplog.text)
+
+
+def test_an_element_of_an_array_is_read_and_a_slow_answer_keeps_the_connection(address, tmp_path, connections):
+    source = {"opcua": address, "nodes": {"x": "ns=1;s=X"}}
+    signals = {"position": {"name": "x", "unit": "m", "element": 1}}
+    fleet = make_fleet(machine={"sampling": "on_change", "source": source}, signals=signals)
+    with controller(address, tmp_path, [9.0, 0.0]) as move, connected(fleet, tmp_path):
+        wait_until(lambda: axes_in(tmp_path, fleet)[0].samples)
+        move.stall(2.5)
+        move([9.0, 0.01], [9.0, 0.02])
+        wait_until(lambda: axes_in(tmp_path, fleet)[0].travel_km == pytest.approx(2e-5))
+    assert (connections(), axes_in(tmp_path, fleet)[0].gaps) == (1, 0)
