@@ -4,7 +4,6 @@ name: axislife
 x-image: &image
   image: axislife:local
   pull_policy: never
-  build: {context: ., dockerfile: deploy/Dockerfile}
 
 x-logging: &logging
   driver: local
@@ -20,18 +19,21 @@ x-app: &app
 x-environment: &environment
   AXISLIFE_FLEET: /plant/fleet.yaml
   AXISLIFE_KAFKA: kafka:9094
-  AXISLIFE_STORE: postgresql://axislife@timescaledb:5432/axislife
-  PGPASSFILE: /secrets/store/pgpass
+  AXISLIFE_STORE: postgresql://axislife_owner@timescaledb:5432/axislife
+  PGPASSFILE: /secrets/owner/pgpass
 
 services:
   first-start:
     <<: *image
+    # The one service that builds the image. Several that build one tag would race.
+    build: {context: ., dockerfile: deploy/Dockerfile}
     # Root, to hand each secret to the user who reads it.
     user: "0:0"
     network_mode: none
     entrypoint: [python, /opt/first_start.py, /secrets, /plant]
     volumes:
       - store-secrets:/secrets/store
+      - owner-secrets:/secrets/owner
       - reader-secrets:/secrets/reader
       - web-secrets:/secrets/web
       - grafana-secrets:/secrets/grafana
@@ -86,6 +88,24 @@ services:
       timeout: 5s
       start_period: 120s
 
+  store-owner:
+    <<: *app
+    restart: "no"
+    entrypoint:
+      - python
+      - /opt/store_owner.py
+      - postgresql://axislife@timescaledb:5432/axislife
+      - axislife_owner
+      - /secrets/owner/password
+      - axislife_reader
+    environment:
+      PGPASSFILE: /secrets/store/pgpass
+    volumes:
+      - store-secrets:/secrets/store:ro
+      - owner-secrets:/secrets/owner:ro
+    depends_on:
+      timescaledb: {condition: service_healthy}
+
   migrate:
     <<: *app
     restart: "no"
@@ -94,20 +114,20 @@ services:
       <<: *environment
       AXISLIFE_READER_PASSWORD_FILE: /secrets/reader/password
     volumes:
-      - store-secrets:/secrets/store:ro
+      - owner-secrets:/secrets/owner:ro
       - reader-secrets:/secrets/reader:ro
     depends_on:
-      timescaledb: {condition: service_healthy}
+      store-owner: {condition: service_completed_successfully}
 
   worker:
     <<: *app
     command: [worker, --metrics-host, 0.0.0.0, --metrics-port, "9108"]
     environment: *environment
     expose: ["9108"]
-    stop_grace_period: 60s
+    stop_grace_period: 20s
     volumes:
       - ${AXISLIFE_PLANT:-./deploy/plant}:/plant:ro
-      - store-secrets:/secrets/store:ro
+      - owner-secrets:/secrets/owner:ro
       - cache:/var/cache/axislife
     depends_on:
       kafka: {condition: service_healthy}
@@ -121,6 +141,8 @@ services:
   serve:
     <<: *app
     command: [serve, --host, 0.0.0.0, --port, "8000"]
+    env_file: ["${AXISLIFE_SECRETS:-./deploy/secrets.example.env}"]
+    stop_grace_period: 20s
     ports: ["127.0.0.1:${AXISLIFE_WEB_PORT:-8000}:8000"]
     environment:
       <<: *environment
@@ -128,8 +150,9 @@ services:
       AXISLIFE_WRITE_TOKEN_FILE: /secrets/web/write-token
     volumes:
       - ${AXISLIFE_PLANT:-./deploy/plant}:/plant:ro
-      - store-secrets:/secrets/store:ro
+      - owner-secrets:/secrets/owner:ro
       - web-secrets:/secrets/web:ro
+      - spool:/var/lib/axislife
       - cache:/var/cache/axislife
     depends_on:
       migrate: {condition: service_completed_successfully}
@@ -158,6 +181,7 @@ services:
       - grafana-secrets:/secrets/grafana:ro
       - reader-secrets:/secrets/reader:ro
       - ./deploy/grafana:/etc/grafana/provisioning:ro
+      - ./dashboards/alerting:/etc/grafana/provisioning/alerting:ro
       - ./dashboards/built:/etc/axislife/dashboards:ro
     depends_on:
       migrate: {condition: service_completed_successfully}
@@ -174,6 +198,7 @@ services:
     environment:
       AXISLIFE_KAFKA: kafka:9094
     depends_on:
+      first-start: {condition: service_completed_successfully}
       kafka: {condition: service_healthy}
 
 volumes:
@@ -181,7 +206,9 @@ volumes:
   store:
   grafana:
   cache:
+  spool:
   store-secrets:
+  owner-secrets:
   reader-secrets:
   web-secrets:
   grafana-secrets:

@@ -12,11 +12,11 @@ RUN --mount=type=cache,target=/root/.cache/pip /opt/venv/bin/pip install --const
 FROM python:3.12.11-slim-bookworm
 RUN groupadd --gid 10001 axislife \
     && useradd --uid 10001 --gid 10001 --create-home axislife \
-    && install -d -o axislife -g axislife /var/cache/axislife
+    && install -d -o axislife -g axislife /var/cache/axislife /var/lib/axislife
 COPY --from=build /opt/venv /opt/venv
-COPY deploy/first_start.py /opt/first_start.py
-# The compiled accumulator is kept in the cache, so only the very first start pays for it.
-ENV PATH=/opt/venv/bin:$PATH XDG_CACHE_HOME=/var/cache PYTHONUNBUFFERED=1
+COPY deploy/first_start.py deploy/store_owner.py /opt/
+# The compiled accumulator is kept in the cache, so only the very first start pays for it. The spool is data.
+ENV PATH=/opt/venv/bin:$PATH XDG_CACHE_HOME=/var/cache XDG_DATA_HOME=/var/lib PYTHONUNBUFFERED=1
 USER 10001:10001
 WORKDIR /home/axislife
 ENTRYPOINT ["axislife"]

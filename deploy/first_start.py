@@ -12,6 +12,7 @@ from pathlib import Path
 APP_USER = 10001
 SECRETS = (
     "store/password",
+    "owner/password",
     "reader/password",
     "web/read-token",
     "web/write-token",
@@ -26,9 +27,10 @@ def make_secrets(folder: Path) -> None:
         if not (folder / name).exists():
             _write(folder / name, secrets.token_hex(24), 0o444)
             print(f"Made the secret {name}.")
-    password = (folder / "store/password").read_text().strip().replace("\\", "\\\\").replace(":", "\\:")
-    # libpq ignores a password file that others can read.
-    _write(folder / "store/pgpass", f"*:*:*:axislife:{password}\n", 0o400, owner=APP_USER)
+    for name, role in ("store", "axislife"), ("owner", "axislife_owner"):
+        password = (folder / name / "password").read_text().strip().replace("\\", "\\\\").replace(":", "\\:")
+        # libpq ignores a password file that others can read.
+        _write(folder / name / "pgpass", f"*:*:*:{role}:{password}\n", 0o400, owner=APP_USER)
 
 
 def make_fleet(folder: Path) -> None:

@@ -1,6 +1,8 @@
 """The compose deployment, as far as it can be checked without an engine."""
 
 import re
+import secrets
+import shutil
 import stat
 import subprocess
 import sys
@@ -13,9 +15,17 @@ import yaml
 from sqlalchemy import make_url
 
 from axislife.services.cli.main import app
+from axislife.services.recording.connecting import default_spool
 from axislife.services.web.access import Tokens
 from axislife.streams.fleet import load_fleet
+from axislife.streams.ledger.recording import Recorder
+from axislife.streams.status.tables import present_status
+from axislife.streams.store import open_store
+from axislife.streams.store.reader import grant_reader
 from deploy.first_start import APP_USER, make_secrets
+from deploy.store_owner import hand_over
+from support.grafana import connect_as, new_role
+from support.motion import frame, make_fleet
 from support.servers import KAFKA_IMAGE, TIMESCALE_IMAGE
 
 ROOT = Path(__file__).parents[2]
@@ -97,3 +107,46 @@ def test_the_image_gets_the_files_that_it_copies_and_is_not_root():
 
 def test_workers_can_be_scaled():
     assert not {"ports", "container_name"} & SERVICES["worker"].keys()
+
+
+def test_one_service_builds_the_image_and_only_the_setup_has_the_superusers_password():
+    assert [name for name, service in SERVICES.items() if "build" in service] == ["first-start"]
+    holders = {name for name, service in SERVICES.items() if "store-secrets" in mounts(service).values()}
+    assert holders == {"first-start", "timescaledb", "store-owner"}
+
+
+def test_the_server_keeps_its_spool_on_a_volume_and_takes_the_plants_secrets(monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", re.search(r"XDG_DATA_HOME=(\S+)", DOCKERFILE)[1])
+    assert mounts(SERVICES["serve"])[str(default_spool(Path("/plant/fleet.yaml")).parent)] == "spool"
+    assert (ROOT / re.fullmatch(r"\$\{AXISLIFE_SECRETS:-(.*)\}", *SERVICES["serve"]["env_file"])[1]).is_file()
+
+
+@pytest.mark.parametrize("filled", [False, True], ids=["new", "filled by the superuser"])
+def test_the_services_role_is_no_superuser_and_can_do_all_their_work(postgres_url, filled):
+    fleet, url, password = make_fleet(), make_url(postgres_url), secrets.token_hex(16)
+    if filled:
+        with open_store(postgres_url) as store:
+            Recorder(store, fleet).record([frame([0, 1], x=[0, 0.1])])
+    with new_role(postgres_url) as reader, new_role(postgres_url) as owner:
+        for _ in range(2):
+            hand_over(postgres_url, owner, password, reader)
+        try:
+            with open_store(url.set(username=owner, password=password).render_as_string(False)) as store:
+                grant_reader(store, reader, password)
+                Recorder(store, fleet).record([frame([1, 2], x=[0.1, 0.3])])
+                assert present_status(store, fleet).axes[0].travel_km * 1000 == pytest.approx(0.2 + 0.1 * filled)
+                with store.reading() as connection:
+                    assert connection.exec_driver_sql("SHOW is_superuser").scalar() == "off"
+            with connect_as(postgres_url, reader, password) as connection:
+                assert connection.execute("SELECT count(*) FROM report_axes").fetchone() == (1,)
+        finally:
+            with psycopg.connect(postgres_url, autocommit=True) as connection:
+                connection.execute(f"REASSIGN OWNED BY {owner} TO {url.username}")
+
+
+def test_composes_own_parser_takes_the_file():
+    if not shutil.which("docker-compose"):
+        pytest.skip("needs the program docker-compose, but no engine")
+    # Version 1, which Debian has, does not know the project's `name`.
+    text = yaml.safe_dump({key: value for key, value in COMPOSE.items() if key != "name"})
+    subprocess.run(["docker-compose", "--file", "-", "config", "--quiet"], input=text, text=True, cwd=ROOT, check=True)
