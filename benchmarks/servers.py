@@ -6,10 +6,23 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
+from support.counting import figures, stored
+from support.ledger import LATER
+from support.motion import START
 from support.plant import StreamingPlant, wait_until
-from support.servers import common_server, new_database
+from support.servers import common_server, new_database, private_server
 
-__all__ = ["database", "streaming_plant", "wait_until"]
+__all__ = [
+    "LATER",
+    "START",
+    "StreamingPlant",
+    "database",
+    "figures",
+    "private_server",
+    "stored",
+    "streaming_plant",
+    "wait_until",
+]
 
 
 @contextmanager
@@ -25,7 +38,7 @@ def streaming_plant(folder, fleet_text):
     with (
         common_server("AXISLIFE_KAFKA") as kafka,
         database() as store,
-        StreamingPlant(kafka, store, folder, prelude="") as plant,
+        StreamingPlant(kafka, store, folder, prelude="", echo=False) as plant,
     ):
         plant.fleet.write_text(fleet_text)
         yield plant

@@ -1,10 +1,11 @@
 """Samples per second from Kafka into TimescaleDB: the worker, a bare Faust agent, and Quix Streams.
 
 Each drains a topic that was filled beforehand. Its rate is taken from its first report to its last, so
-that starting and joining the group do not count.
+that starting and joining the group do not count. STREAMING_SIZE (1) scales the topics.
 """
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -19,8 +20,9 @@ from benchmarks.servers import database, streaming_plant, wait_until
 from benchmarks.timing import report
 
 MACHINES = 24
-SINGLES = 4000
-BLOCK, BLOCKS = 20_000, 120
+SIZE = float(os.environ.get("STREAMING_SIZE", "1"))
+SINGLES = round(50_000 * SIZE)
+BLOCK, BLOCKS = 20_000, round(120 * SIZE)
 """For each machine."""
 
 
@@ -61,19 +63,20 @@ def peer_rate(total, *arguments):
 
 
 def measure(folder):
-    bare = None
-    for form, send, target in ("single JSON", send_singles, 0.7), ("Arrow blocks", send_blocks, 200):
+    for form, send, least, times_quix in ("single JSON", send_singles, 50, 2), ("Arrow blocks", send_blocks, None, 1):
         with streaming_plant(folder, fleet_text(MACHINES)) as plant:
             with plant.producer() as producer:
                 total = send(producer)
-            bare = bare or peer_rate(total, "faust", plant.kafka, plant.topic, total // 20)
             ours = worker_rate(plant, total)
-            report(
-                f"{form}: worker ÷ bare Faust agent", ours / bare, f"{ours:,.0f} against {bare:,.0f}/s", at_least=target
-            )
+            report(f"{form}: thousand samples a second", ours / 1000, f"of {total:,}", at_least=least)
+            if send is send_singles:
+                bare = peer_rate(40_000, "faust", plant.kafka, plant.topic, 2000)
+                report(f"{form}: worker ÷ bare Faust agent", ours / bare, f"the agent {bare:,.0f}/s")
             if not find_spec("quixstreams"):
                 print("Quix Streams is left out. It comes with: pip install '.[bench]'")
                 continue
             with database() as store:
                 theirs = peer_rate(total, "quix", plant.kafka, plant.topic, plant.fleet, store)
-            report(f"{form}: worker ÷ Quix Streams", ours / theirs, f"Quix Streams {theirs:,.0f}/s")
+            report(
+                f"{form}: worker ÷ Quix Streams", ours / theirs, f"Quix Streams {theirs:,.0f}/s", at_least=times_quix
+            )

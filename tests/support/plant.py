@@ -65,7 +65,9 @@ class Worker:
 
 
 class StreamingPlant:
-    def __init__(self, kafka, store, folder, prelude=BRISK):
+    def __init__(self, kafka, store, folder, prelude=BRISK, echo=True):
+        """With `echo`, the workers' logs are printed at the end. After a failure they always are."""
+        self._echo = echo
         self.kafka, self.store, self.folder, self._prelude = kafka, store, folder, prelude
         self.topic, self.fleet = f"test-{secrets.token_hex(6)}", folder / "fleet.yaml"
         self.options = ["--kafka", kafka, "--topic", self.topic]
@@ -93,4 +95,5 @@ class StreamingPlant:
         for worker in self._workers:
             worker.process.kill()
             worker.process.wait()
-            print(worker.log.read_text(), end="", file=sys.stderr)
+            if self._echo or error[0]:
+                print(worker.log.read_text(), end="", file=sys.stderr)

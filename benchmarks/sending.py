@@ -1,0 +1,41 @@
+"""A plant of four-axis machines that each send a block a second, at 100 Hz."""
+
+import time
+
+import numpy as np
+
+from axislife.streams.frame import Frame
+from benchmarks import plain
+
+AXES = "XYZW"
+
+
+def fleet_text(axes, max_gap="5 s"):
+    """Every machine is written out and differs, so that nothing can be shared."""
+    head, axis = plain.FLEET.split("  - id: mill\n    axes:\n")
+    machines = (
+        f"  - id: mill-{number}\n    max_gap: {max_gap}\n    axes:\n"
+        + "".join(axis.replace("X", name).replace("300 kg", f"{300 + number / 100} kg") for name in AXES)
+        for number in range(axes // len(AXES))
+    )
+    return head + "".join(machines)
+
+
+def signals(first_row, rows):
+    """Each axis is a quarter second behind the one before."""
+    return {
+        f"{name}_{quantity}": values
+        for number, name in enumerate(AXES)
+        for quantity, values in zip(("pos", "torque"), plain.signals(first_row + 25 * number, rows), strict=True)
+    }
+
+
+def send_live(producer, axes, seconds):
+    """Yields after each second's blocks, with the seconds by which the sender is behind."""
+    began = int(time.time())
+    for second in range(seconds):
+        time.sleep(max(0, began + second + 1 - time.time()))
+        times, block = (began + second) * 10**9 + np.arange(100) * 10**7, signals(second * 100, 100)
+        for number in range(axes // len(AXES)):
+            producer.send_frame(Frame(f"mill-{number}", times, block))
+        yield time.time() - (began + second + 1)
