@@ -1,7 +1,10 @@
 import json
 import random
+import re
+import tomllib
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -170,6 +173,14 @@ BAD_BODIES = {
 def test_a_body_that_cannot_be_used_says_why(reason):
     with pytest.raises(BadRecord, match=reason):
         decode(BAD_BODIES[reason])
+
+
+def test_the_manuals_messages_are_read_and_its_telegraf_settings_are_toml():
+    page = (Path(__file__).parents[3] / "docs/messages.md").read_text("utf-8")
+    frames = [decode(text.encode(), b"mill-01")[0] for text in re.findall(r"```json\n(.*?)```", page, re.DOTALL)]
+    assert [(f.time[0], next(iter(f.signals.values()))[0]) for f in frames] == [(SIX + 10**7, 12.5)] * 3
+    settings = [tomllib.loads(text) for text in re.findall(r"```toml\n(.*?)```", page, re.DOTALL)]
+    assert [list(each["outputs"]) for each in settings] == [["http"], ["kafka"]]
 
 
 def test_arrow_without_times_lists_its_columns():
