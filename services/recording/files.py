@@ -66,7 +66,7 @@ class Recordings:
                 start = self._place(path, beginning, begun_at[beginning.time], latest)
                 begun_at[beginning.time][path] = beginning
             for frame in self._read(path, start) if index else self._resume_first_file():
-                latest = max(latest, frame.time.item(-1)) if len(frame) else latest
+                latest = max(latest, int(frame.time.max())) if len(frame) else latest
                 yield frame
 
     def _resume_first_file(self) -> Iterator[Frame]:

@@ -1,6 +1,7 @@
 """Machines from a spreadsheet that lists them: a row for each part, or for each axis with its guide and screw."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -46,6 +47,7 @@ _HEADINGS = {
 _PART_COLUMNS = ("guide", "screw", "bearing")
 _QUANTITIES = ("mass", "rail_spacing", "block_spacing", "lead", "lead_time", "price")
 _ID_OF_KIND = {"profile_guide": "guide", "ball_screw": "screw", "ball_bushing": "bushing", "plain_bushing": "bushing"}
+_SUMS = ("total", "sum", "summe", "gesamt", "合计")
 _MOST_BYTES = 8 * MEGABYTE
 _HEAD_BYTES = 4096
 
@@ -60,7 +62,8 @@ def listed_machines(path: str, tell: Callable[[str], None]) -> list[MachineDraft
         return None
     header = table[0][1] if table else []
     columns = _columns(header)
-    rows = [(line, _cells(cells, columns)) for line, cells in table[1:]]
+    rows = [(line, _cells(cells, columns)) for line, cells in table[1:] if fold(cells[0]) not in _SUMS]
+    rows = [(line, row) for line, row in rows if row]
     identity = ("machine", "axis", "component", "kind", "part")
     different = len({tuple(row.get(key) for key in identity) for _, row in _filled_down(rows)})
     is_about_parts = {"part", "component", "mass", *_PART_COLUMNS} & set(columns) or len(columns) == len(header) > 1
@@ -100,7 +103,11 @@ def _columns(header: Sequence[str]) -> dict[str, int]:
 
 
 def _cells(cells: Sequence[str], columns: dict[str, int]) -> Row:
-    filled = {key: " ".join(cells[index].split()) for key, index in columns.items() if index < len(cells)}
+    filled = {
+        key: " ".join(unicodedata.normalize("NFKC", cells[index]).split())
+        for key, index in columns.items()
+        if index < len(cells)
+    }
     return {key: cell for key, cell in filled.items() if fold(cell) not in ("", "-", "?", "n/a", "unknown")}
 
 
@@ -140,9 +147,9 @@ def _day(cell: str, orders: Sequence[str]) -> str:
 
 
 def _quantity(cell: str, unit: str | None) -> str:
-    if re.search(r"\d,\d{3}(?!\d)", cell):
-        raise ValueError("the comma may mark decimals or thousands")
-    cell = re.sub(r"(?<=\d),(?=\d)", ".", cell)
+    if mark := re.search(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\dEe])", cell):
+        raise ValueError(f"its '{mark[1]}' may mark decimals or thousands")
+    cell = re.sub(r"(?<=\d) (?=\d{3})", "", re.sub(r"(?<=\d),(?=\d)", ".", cell))
     if not cell[-1].isdigit() or not cell[0].isdigit():
         return cell
     if not unit:

@@ -66,8 +66,8 @@ class Table:
     time: StatedTime | None = None
     row_word: str = "line"
     column_word: str = "column"
-    naming_hint: str = ""
-    """What to tell someone who asks for a name that it lacks."""
+    has_header: bool = True
+    """If not, its columns go by their numbers."""
     other_names: Sequence[str] = ()
     """Signals of the recording that were not asked for, and so are in no table."""
     has_slow_columns: bool = False

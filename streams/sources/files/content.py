@@ -29,6 +29,7 @@ FREE_PACKED_LINES = 1_100_000
 BLOCK_LINES = 250_000
 FILLER = b" \t\r\n,;|"
 """A line of nothing else is empty."""
+_LOOK_AHEAD = 4096
 Progress = Callable[[int, int | None], None]
 
 
@@ -90,7 +91,8 @@ class Content:
             if not end:
                 rest += chunk
                 continue
-            block, rest = b"".join((rest, memoryview(chunk)[:end])), chunk[end:]
+            block = chunk if end == len(chunk) and not rest else b"".join((rest, memoryview(chunk)[:end]))
+            rest = chunk[end:]
             if not block[:200].translate(None, FILLER) and not block.translate(None, FILLER):
                 count = _count_lines(block)
                 line, passed_over = line + count, passed_over + count
@@ -132,11 +134,20 @@ class Content:
         size = size or BLOCK_BYTES
         try:
             self.file.seek(0)
-            yield from (
-                self._unpacked(self._unpacker(), size) if self._unpacker else iter(lambda: self.file.read(size), b"")
-            )
+            yield from self._unpacked(self._unpacker(), size) if self._unpacker else self._to_line_ends(size)
         except DAMAGE as error:
             raise InputError(f"cannot read {self.name}: {error}") from None
+
+    def _to_line_ends(self, size: int) -> Iterator[bytes]:
+        """Looks ahead for a line's end, which spares copying each chunk to join it with the rest of the last."""
+        while True:
+            start = self.file.tell()
+            self.file.seek(start + size)
+            beyond = len(self.file.readline(_LOOK_AHEAD)) if self.encoding.startswith("utf-8") else 0
+            self.file.seek(start)
+            if not (chunk := self.file.read(size + beyond)):
+                return
+            yield chunk
 
     def _unpacked(self, stream: io.BufferedIOBase, size: int) -> Iterator[bytes]:
         chunk = bytearray()

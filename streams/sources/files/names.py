@@ -96,6 +96,7 @@ def _bare(name: str) -> str:
     return re.sub(r"[ _]+", "_", fold(stem if known_unit(unit) and unit not in _AXIS_LETTERS else name))
 
 
+@lru_cache(maxsize=256)
 def known_unit(text: str | None) -> str | None:
     """A stated unit as the fleet file would spell it, or None if it is not clearly one."""
     if not text:

@@ -25,8 +25,9 @@ NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'’ \u00a0\u202f]*|[.,]\d+)(?:[eE][-+]?
 _PLAIN = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER_NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
-_WITH_UNIT = re.compile(r"([-+−]?[\d.,]++(?:[eE][-+]?\d++)?+)\s?([^\d\s.,].{0,19})")
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,]++(?:[eE][-+]?\d++)?+)\s?((?:[^\W\d_]|[%°℃])\D{0,19}2?)")
 _ENOUGH_VOTES = 25
+_LONGEST_CELL = 10_000
 _CELLS_LOOKED_AT = 20
 _GROUPED = {
     decimal: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{group}'’ \u00a0\u202f]\d{{3}})+(?:[{decimal}]\d*)?")
@@ -55,6 +56,8 @@ def unit_in_cells(cells: Sequence[str]) -> str | None:
 def numbers_per_cell(cells: Sequence[str]) -> int:
     """How many numbers the first cells hold, if each holds the same few. `1 234.5` is one."""
     some = [cell for cell in cells[:_CELLS_LOOKED_AT] if cell.upper() != "UNAVAILABLE"]
+    if max(map(len, some), default=0) > _LONGEST_CELL:
+        return 1
     if any(to_number(cell, mark) != UNREADABLE for cell in some for mark in ".,"):
         return 1
     parts = [split_elements(cell) for cell in some]
@@ -71,7 +74,7 @@ def element_of(column: Column, element: int) -> Column:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that most of the first cells prove to be the decimal one."""
     votes = {".": 0, ",": 0}
-    for cell in map(_without_unit, cells):
+    for cell, _ in map(split_cell, cells):
         last = max(cell.rfind("."), cell.rfind(","))
         if last >= 0 and cell.count(cell[last]) == 1 and NUMBER.fullmatch(cell) and not _EITHER.fullmatch(cell):
             votes[cell[last]] += 1
@@ -82,7 +85,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def unproven_mark(cells: Iterable[str], separator: str | None) -> str | None:
     """The decimal mark of cells that prove none, if they have any. Raises AmbiguousNumber."""
-    numbers = [cell for cell in map(_without_unit, cells) if NUMBER.fullmatch(cell)]
+    numbers = [cell for cell, _ in map(split_cell, cells) if NUMBER.fullmatch(cell)]
     commas = [cell for cell in numbers if "," in cell and _EITHER.fullmatch(cell)]
     points = sum("." in cell for cell in numbers)
     if len(commas) <= points:
@@ -97,6 +100,8 @@ def to_number(cell: str, decimal: str) -> float:
     """One trimmed cell as a number or as one of the frame's marks."""
     if not cell:
         return NO_READING
+    if len(cell) > _LONGEST_CELL:
+        return UNREADABLE
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
     cell = cell.removeprefix("'")
@@ -129,10 +134,6 @@ def to_numbers(column: Column, decimal: str | None, separator: str | None = None
         return np.array([_in_unit(cell, mark, unit) for cell in cells], np.float64)[which]
     values = mark_unreadable(to_numpy(floats, np.float64))
     return np.where(empty_cells(floats), NO_READING, values) if floats.null_count else values
-
-
-def _without_unit(cell: str) -> str:
-    return cell if cell[-1:].isdecimal() and " " not in cell else split_cell(cell)[0]
 
 
 def _in_unit(cell: str, decimal: str, unit: str | None) -> float:

@@ -88,6 +88,8 @@ class Request:
 
     def missing(self, what: str, wanted: Sequence[str], found: Sequence[str], hint: str = "") -> InputError:
         """Says which columns or signals are not there, and which are."""
+        if set(wanted) <= set(found):
+            return self.error(f"it has no readings of {listing(wanted)}")
         hint = hint or next(filter(None, (suggestion(name, found) for name in wanted[:10])), "")
         if "\ufffd" in "".join(found) or (not wanted[0].isascii() and not hint):
             hint += " If the names look garbled, set files.encoding in the fleet file."

@@ -176,7 +176,7 @@ def _of_table(table: Table, request: Request) -> Survey:
         needs = "unit" if counted else "interval"
     time_name = table.names[timing.columns[0]] if timing.columns and not table.time else None
     # Without a header, a first column that rises evenly, and not by one as a row's number does, is the time.
-    first = signals[0] if needs == "interval" and table.naming_hint and signals else None
+    first = signals[0] if needs == "interval" and not table.has_header and signals else None
     if first and first.is_counter and (first.maximum or 0) - (first.minimum or 0) != first.count - 1:
         time_name, needs = signals.pop(0).name, "unit"
     return Survey(

@@ -22,7 +22,7 @@ from axislife.streams.sources.zones import nanoseconds
 FORM = "SINUMERIK trace"
 _VARIABLE = re.compile(r"\+?/(?:Nck|Channel|Plc|Bag|DriveVsa|DriveHsa)/!", re.IGNORECASE)
 _CSV_HEADER = re.compile(r'^"?time"? ?([,;\t]) ?"?(?:\+?/\w+/!|f\d+\b)', re.IGNORECASE | re.MULTILINE)
-_AXIS_NUMBER = re.compile(r"/!(?:SD|SEMA|SMA|SEGA|SGA)/.*\[u\d+[,; ]+(\d+)\]")
+_AXIS_NUMBER = re.compile(r"/!(?:SD|SEMA|SMA|SEGA|SGA)/.*\[u\d+[,; ]+(\d+)\]", re.IGNORECASE)
 _MOST_HELD_SAMPLES = 5_000_000
 
 

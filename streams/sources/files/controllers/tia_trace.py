@@ -12,19 +12,27 @@ from axislife.streams.sources.files.tables.text_blocks import cells_of
 from axislife.streams.sources.files.time import dates
 from axislife.streams.sources.zones import NO_TIME
 
-_HEADER = re.compile(r'^"?\w{1,20}"? ?([,;\t|]) ?"?X ?\((\w{1,3})\) ?\[([^\]\n]{8,40})UTC\]', re.MULTILINE)
+_TIME_COLUMN = re.compile(
+    r'(?:^"?Sample"? ?[,;\t|] ?"?|\b(?=X ?\(\w+\) ?\[))'
+    r"X ?\((?P<unit>[mµμun]?s|min)\)(?: ?\[(?P<start>[^\]\n]{8,40})UTC\])?",
+    re.MULTILINE,
+)
 
 
 def is_tia_trace(head: str) -> bool:
-    header = _HEADER.search(head)
-    return bool(header and known_unit(header[2]) in USUAL_UNITS["time"])
+    return bool(_TIME_COLUMN.search(head[:20_000]))
 
 
 def tia_trace_table(content: Content, request: Request) -> Table:
     for number, line in zip(*first_lines(content), strict=True):
-        if (header := _HEADER.match(line)) and (unit := USUAL_UNITS["time"].get(known_unit(header[2]) or "")):
-            table = table_from("TIA Portal trace", content, request, header[1], cells_of(line, header[1]), number + 1)
-            table.time = StatedTime(1, unit, _start(header[3], request))
+        if time := _TIME_COLUMN.search(line):
+            outside_names = re.sub(r'"[^"]*"|\[[^\]]*\]', "", line)
+            separator = max(",;\t|", key=outside_names.count)
+            names = cells_of(line, separator)
+            table = table_from("TIA Portal trace", content, request, separator, names, number + 1)
+            column = next((index for index, name in enumerate(names) if re.match(r"X ?\(", name)), 0)
+            start = _start(time["start"], request) if time["start"] else None
+            table.time = StatedTime(column, USUAL_UNITS["time"][known_unit(time["unit"]) or "s"], start)
             return table
     raise request.error("the TIA Portal trace has no header among its first lines")
 

@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from axislife.streams.feed import Feed
-from axislife.streams.sources.files.cells import Table, categories, empty_cells
+from axislife.streams.frame import Floats
+from axislife.streams.sources.files.cells import Rows, Table, categories, empty_cells
 from axislife.streams.sources.files.names import fold, listing, matches
 from axislife.streams.sources.files.numbers import to_numbers
 from axislife.streams.sources.files.request import Request
@@ -27,7 +28,7 @@ _MOST_COLUMNS_TRIED = 100
 
 
 def axis_column(table: Table, request: Request, machine: int | None, long: LongColumns | None) -> int | None:
-    """The column that is called so, or holds the ids of axes, or else tells apart rows that share their stamps."""
+    """The column that is called so, or holds the ids of axes, or else tells apart rows that would zigzag."""
     taken = {machine, *(index for signal in request.signals for index in matches(signal, table.names))}
     taken |= {long.name, long.value, long.unit} if long else set()
     for index in called(table, _AXIS):
@@ -38,7 +39,7 @@ def axis_column(table: Table, request: Request, machine: int | None, long: LongC
         labels = set(map(fold, set(table.cells(index))))
         if index not in taken and len(labels) > 1 and labels <= ids:
             return index
-    return None if machine is not None else _column_that_ends_a_zigzag(table, request, long, taken)
+    return _column_that_ends_a_zigzag(table, request, machine, long, taken)
 
 
 def axes_of_names(table: Table, column: int, long: LongColumns | None, wanted: Collection[str]) -> dict[str, set[str]]:
@@ -112,29 +113,41 @@ def _is_named_after(signal: str, axis: str) -> bool:
 
 
 def _column_that_ends_a_zigzag(
-    table: Table, request: Request, long: LongColumns | None, taken: Collection[int | None]
+    table: Table, request: Request, machine: int | None, long: LongColumns | None, taken: Collection[int | None]
 ) -> int | None:
-    """Whatever it is called: each of its labels has a row for each stamp, and moves far less than all together."""
+    """Whatever it is called: the positions under each of its labels move far less than all of them together."""
     sample = table.sample
-    time = next((index for index, name in enumerate(table.names) if is_time_name(name)), None)
     labels, label = categories(sample.columns[long.name]) if long else (table.names, None)
     found = [at for feed in request.feeds for position in feed.positions for at in matches(position, labels)]
-    if time is None or not found:
+    others = [index for index in range(min(len(table.names), _MOST_COLUMNS_TRIED)) if index not in taken]
+    if not found or len(others) < 2:
         return None
-    column = sample.columns[long.value if long else found[0]]
-    rows = np.flatnonzero(~empty_cells(column) & (True if label is None else label == found[0]))
-    stamps = categories(sample.columns[time])[1][rows]
-    if len(rows) < 10 or len(np.unique(stamps)) > 0.6 * len(rows):
-        return None
-    values = to_numbers(column, "," if table.separator == ";" else ".")[rows]
-    values = np.where(np.isfinite(values), values, np.nan)
-    merged = np.nansum(np.abs(np.diff(values[np.argsort(stamps, kind="stable")])))
-    for index in range(min(len(table.names), _MOST_COLUMNS_TRIED)):
-        series = categories(sample.columns[index])[1][rows]
-        kinds = np.unique(series)
-        if index in taken or not 1 < len(kinds) <= min(_MOST_AXES, len(rows) / 4):
-            continue
-        apart = sum(np.nansum(np.abs(np.diff(values[series == kind]))) for kind in kinds)
-        if len(np.unique(stamps * sample.size + series)) > 0.95 * len(rows) and merged > 3 * apart:
+    values = to_numbers(sample.columns[long.value if long else found[0]], "," if table.separator == ";" else ".")
+    chosen = np.isfinite(values) & (True if label is None else label == found[0])
+    rows = np.flatnonzero(chosen & (True if machine is None else categories(sample.columns[machine])[1] == 0))
+    time = next((index for index, name in enumerate(table.names) if is_time_name(name)), None)
+    stamps = rows if time is None else categories(sample.columns[time])[1][rows]
+    order = np.argsort(stamps, kind="stable")
+    rows, stamps = rows[order], stamps[order]
+    for index in others if len(rows) >= 10 else ():
+        if _are_several_axes(values[rows], stamps, categories(sample.columns[index])[1][rows]):
             return index
     return None
+
+
+def _are_several_axes(positions: Floats, stamps: Rows, labels: Rows) -> bool:
+    """The states of one axis may alternate too, but they share no stamps, and nothing moves within a state."""
+    kinds = np.unique(labels)
+    if not 1 < len(kinds) <= min(_MOST_AXES, len(labels) / 4):
+        return False
+    series = [positions[labels == kind] for kind in kinds]
+    merged, apart = np.abs(np.diff(positions)), [np.abs(np.diff(own)) for own in series]
+    if merged.sum() <= 3 * sum(steps.sum() for steps in apart):
+        return False
+    if len(np.unique(stamps)) < 0.6 * len(stamps):
+        return len(np.unique(stamps * (labels.max() + 1) + labels)) > 0.95 * len(stamps)
+    alternate = np.count_nonzero(np.diff(labels)) > len(labels) / 2
+    pairs = zip(series, apart, strict=True)
+    return alternate and any(
+        np.ptp(own) > max(merged.mean() / 20, 8 * steps.mean()) for own, steps in pairs if len(steps)
+    )

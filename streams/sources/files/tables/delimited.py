@@ -33,9 +33,6 @@ _TAIL_BYTES = 32_768
 def delimited_table(content: Content, request: Request, separator: str | None = None) -> Table:
     """A table whose separator and header are yet to be found."""
     numbers, lines = first_lines(content)
-    # Lines without a digit hold no row, and a flood of them must not decide what the rows look like.
-    last = max((index for index, line in enumerate(lines) if re.search(r"\d", line)), default=len(lines))
-    lines = lines[: last + _LINES_AFTER_THE_LAST_NUMBER]
     separator = separator or _separator([line[:_JUDGED_CHARACTERS] for line in lines])
     widths = (len(line.split(None if separator == SPACES else separator, MAX_COLUMNS)) for line in lines)
     request.check_shape(max(widths, default=0), len(lines))
@@ -53,7 +50,7 @@ def delimited_table(content: Content, request: Request, separator: str | None = 
         raise request.error("it has no rows of data")
     width = Counter(len(rows[index]) for index in data).most_common(1)[0][0]
     table = table_from("CSV", content, request, separator, numbered_names(width, wanted), numbers[data[0]])
-    table.naming_hint = " It has no header, so its columns go by their numbers, as in {name: column 2, unit: mm}."
+    table.has_header = False
     return table
 
 
@@ -88,7 +85,9 @@ def first_lines(content: Content, first: int = 1) -> tuple[list[int], list[str]]
             size += len(line)
             if len(lines) == SAMPLE_ROWS or size > (2 * HEAD_BYTES if len(lines) > 50 else _MOST_SAMPLE_BYTES):
                 break
-    return numbers, lines
+    # Lines without a digit hold no row, and a flood of them must not decide what the rows look like.
+    last = next((at for at in reversed(range(len(lines))) if re.search(r"\d", lines[at])), len(lines))
+    return numbers[: last + _LINES_AFTER_THE_LAST_NUMBER], lines[: last + _LINES_AFTER_THE_LAST_NUMBER]
 
 
 def _is_title(header: Header, rows: Sequence[Sequence[str]], wanted: Sequence[str]) -> bool:
@@ -109,7 +108,7 @@ def _separator(lines: Sequence[str]) -> str:
         return ";"
     if separator := find_separator(lines):
         return separator
-    return SPACES if filled and sum(map(is_value, filled[-1].split())) > 1 else ";"
+    return SPACES if filled and sum(map(is_value, filled[-1].split()[:200])) > 1 else ";"
 
 
 def _blocks(content: Content, layout: Layout, types: Mapping[int, Any], decimal: str) -> Generator[Block, None, None]:

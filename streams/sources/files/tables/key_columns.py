@@ -54,7 +54,7 @@ def long_columns(table: Table, request: Request, machine: int | None) -> LongCol
         return None
     names = holding or [index for index in called(table, _NAME) if index in words]
     values = sorted(called(table, _VALUE), key=lambda index: (not table.cells(index), index in words))
-    if not values and (holding or table.naming_hint):
+    if not values and (holding or not table.has_header):
         numeric = [index for index in range(len(table.names)) if index != machine and _holds_numbers(table, index)]
         # Without a header, one column of words beside one of numbers can only be names and values.
         if not holding and len(words) == len(numeric) == 1:

@@ -18,6 +18,8 @@ from axislife.streams.sources.files.tables.key_columns import long_columns, mach
 from axislife.streams.sources.files.tables.long import Long
 from axislife.streams.sources.files.tables.wide import Wide, signal_columns
 
+_NO_HEADER = " It has no header, so its columns go by their numbers, as in {name: column 2, unit: mm}."
+
 
 class _Part(NamedTuple):
     machine: str
@@ -39,14 +41,15 @@ def table_frames(tables: Sequence[Table], request: Request) -> Iterator[Frame]:
         return list(dict.fromkeys(name for dealer in dealers for name in dealer.names_found()))
 
     # A header tells at once what is missing. Where rows bring their own names, only the end does.
-    has_header = not any(dealer.long or dealer.table.sparse for dealer in dealers)
+    is_known_at_once = not any(dealer.long or dealer.table.sparse for dealer in dealers)
     expected = {machine: {signal for shape in own for signal in shape.signals} for machine, own in shapes.items()}
-    if has_header:
-        request.check_found(feeds, expected, names_found, tables[0].column_word, tables[0].naming_hint)
+    if is_known_at_once:
+        hint = "" if tables[0].has_header else _NO_HEADER
+        request.check_found(feeds, expected, names_found, tables[0].column_word, hint)
     for dealer in dealers:
         yield from dealer.frames()
     seen = {machine: {signal for shape in own for signal in shape.seen} for machine, own in shapes.items()}
-    if has_header:
+    if is_known_at_once:
         for feed in feeds:
             request.tell_unseen(feed, seen[feed.machine] | (set(feed.signals) - expected[feed.machine]))
     else:

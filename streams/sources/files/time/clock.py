@@ -42,7 +42,7 @@ class Clock:
         self._rows = 0
         self._days_passed = 0
         self._last_of_day: int | None = None
-        cells = table.cells(timing.columns[0]) if timing.columns else []
+        cells = table.cells(timing.columns[0]) if timing.columns and timing.kind != "dates" else []
         self._decimal = feed.decimal or decimal_mark(cells) or ("," if any("," in c for c in cells) else ".")
         self._whole_numbers = all(map(str.isdigit, cells))
         first = self._read(table.sample)[0]

@@ -55,6 +55,16 @@ def test_axes_that_cannot_be_told_apart_are_refused_with_the_remedy(read, column
         read(two_axes(column, labels, long), feeds=feed_of(**axes))
 
 
+def test_series_that_take_turns_are_refused_but_the_two_ends_of_one_axis_are_not(read):
+    def turns(first, second):
+        rows = (f"{2 * row},up,{first(row)}\n{2 * row + 1},down,{second(row)}\n" for row in range(50))
+        return read("t [s],source,pos\n" + "".join(rows), feeds=feed_of(X="pos"), start=START)
+
+    with pytest.raises(InputError, match="column 'source'"):
+        turns(lambda row: 100 + 2 * row, lambda row: 500 - row)
+    assert len(turns(lambda row: 100 + row % 3 / 100, lambda row: 500)) == 100
+
+
 def test_an_axis_that_comes_late_with_its_own_elapsed_time_is_not_a_second_run(read):
     rows = [f"{row},{axis},{value}\n" for axis, value in ("X1", "Y2") for row in range(2100)]
     frame = read("t [ms],axis,pos\n" + "".join(rows), feeds=feed_of(Y="pos"), start=START)

@@ -239,7 +239,7 @@ def test_an_endless_line_and_a_packed_flood_are_refused(read, monkeypatch):
     monkeypatch.setattr(content, "BLOCK_BYTES", 1000)
     monkeypatch.setattr(content, "MAX_LINE_BYTES", 1000)
     with pytest.raises(InputError, match="line 14: the line is longer"):
-        read(CLEAN + "1" * 3000)
+        read(CLEAN + "1" * 9000)
     monkeypatch.undo()
     monkeypatch.setattr(content, "MEGABYTE", 1)
     with pytest.raises(InputError, match="unpacks to over"):

@@ -124,6 +124,7 @@ UNDATED = {
     "halscope, as CSV": table(
         "# Sampling period is 250000000 ns\nX_pos;X_load\n# Scale: 1;1", lambda t, x, f: f"{x};{f}"
     ),
+    "tia, with no date": tia().replace(" [15.01.2026 06:00:00 000 UTC]", ""),
     "tia, its clock never set": tia("24.10.0049 10:10:51 348"),
     "sinumerik csv": trace_csv(f"time,+{POSITION},+{TORQUE}".replace("u1,", "u1;")),
     "sinumerik csv, with keys": trace_csv(LEGEND + "\ntime,f1\\s7,f2\\s3"),
