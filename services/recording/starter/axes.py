@@ -3,9 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 from axislife.streams.sources.files import SurveyedSignal
-from axislife.streams.sources.files.names import dimension_of, split_unit
+from axislife.streams.sources.files.names import dimension_of, known_unit, split_unit
 
 Roles = dict[str, SurveyedSignal]
 
@@ -48,13 +49,16 @@ _ROTARY = re.compile(r"(?i)(?:[abcs]|sp|spindle)\d*|.*(?:wrist|elbow|shoulder|wh
 _AXIS_NAME = re.compile(r"(?i)[xyzuvwabcs]\d*|sp\d*|spindle\d*|(?:axis|ax|joint)\d+")
 HEIDENHAIN_CURVE = re.compile(r"(?i)([svaim])[ _.]?(ist|soll|diff|actual|act|nominal|noml)\.?(?:[ _/]+(\w+))?")
 _HEIDENHAIN_QUANTITIES = {"s": "position", "v": "velocity", "a": "acceleration", "i": "current", "m": "torque"}
+_UNIT_ENDING = re.compile(
+    r"[_ /]((?:mm|m)(?:_per_|[_/])(?:s|min)|mm|um|µm|cm|m|inch|N|kN|Nm|pct|percent|degC|kg|deg|rpm|(?<=urrent.)A)$"
+)
 _SINUMERIK_POSITIONS = re.compile(r"(?i)/(?:vaIm[12]?|aaIm|vaIbc|aaIb|vaIw|aaIw) ")
 
 
 def find_axes(signals: Iterable[SurveyedSignal]) -> dict[str, Roles]:
     """Each axis that has an actual position, with its best signal for each role."""
     candidates: dict[str, dict[str, list[SurveyedSignal]]] = defaultdict(lambda: defaultdict(list))
-    for signal in signals:
+    for signal in map(_with_unit_of_its_name, signals):
         if (role := _role(signal)) and (axis := _axis(signal)) is not None:
             candidates[axis][role].append(signal)
     found = {axis: {role: max(some, key=_merit) for role, some in roles.items()} for axis, roles in candidates.items()}
@@ -65,8 +69,16 @@ def find_axes(signals: Iterable[SurveyedSignal]) -> dict[str, Roles]:
     return {axis or unnamed: {role: roles[role] for role in _WORDS if role in roles} for axis, roles in axes.items()}
 
 
+def _with_unit_of_its_name(signal: SurveyedSignal) -> SurveyedSignal:
+    """As in `pos_mm` or `speed_m_per_min`."""
+    ending = None if signal.unit else _UNIT_ENDING.search(signal.name)
+    if ending is None:
+        return signal
+    return replace(signal, unit=known_unit(re.sub(r"_per_|_", "/", ending[1]).replace("pct", "%")))
+
+
 def words_of(signal: SurveyedSignal) -> list[str]:
-    name = split_unit(signal.name)[0]
+    name = _UNIT_ENDING.sub("", split_unit(signal.name)[0])
     if curve := HEIDENHAIN_CURVE.fullmatch(name):
         return [_HEIDENHAIN_QUANTITIES[curve[1].lower()], curve[2].lower(), *(curve[3] or "").lower().split()]
     if _SINUMERIK_POSITIONS.search(name):

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+UNNAMED = "machine-01"
+"""The id of a machine that no file names."""
 Keys = dict[str, Any]
 """As they will stand in the fleet file: text, numbers, truth values and further keys."""
 

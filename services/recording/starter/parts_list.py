@@ -8,7 +8,7 @@ from pathlib import Path
 from axislife.models.catalogue import builtin_catalogue
 from axislife.models.errors import InputError
 from axislife.models.kinds import KINDS
-from axislife.services.recording.starter.draft import AxisDraft, Keys, MachineDraft, SignalDraft, as_id
+from axislife.services.recording.starter.draft import UNNAMED, AxisDraft, Keys, MachineDraft, SignalDraft, as_id
 from axislife.streams.fleet.document import BLANK
 from axislife.streams.instants import to_datetime
 from axislife.streams.sources.files.cells import text_column
@@ -44,8 +44,10 @@ _HEADINGS = {
     "price": r"price|cost|preis",
     "stock_number": r"stock(?: no| number)?|sku|material(?: no| number)?",
 }
-_PART_COLUMNS = ("guide", "screw", "bearing")
-_QUANTITIES = ("mass", "rail_spacing", "block_spacing", "lead", "lead_time", "price")
+_PART_COLUMNS = {"guide": "profile_guide", "screw": "ball_screw", "bearing": "bearing"}
+"""Headings that are a kind of part, with that kind."""
+_DIMENSIONS = ("rail_spacing", "block_spacing", "lead")
+_QUANTITIES = ("mass", *_DIMENSIONS, "lead_time", "price")
 _ID_OF_KIND = {"profile_guide": "guide", "ball_screw": "screw", "ball_bushing": "bushing", "plain_bushing": "bushing"}
 _SUMS = ("total", "sum", "summe", "gesamt", "合计")
 _MOST_BYTES = 8 * MEGABYTE
@@ -54,12 +56,12 @@ _HEAD_BYTES = 4096
 Row = dict[str, str]
 
 
-def listed_machines(path: str, tell: Callable[[str], None]) -> list[MachineDraft] | None:
-    """None if the file is no such list. Unlike a recording, a list does not repeat its machines, axes and parts."""
+def add_listed_machines(path: str, machines: dict[str, MachineDraft], tell: Callable[[str], None]) -> bool:
+    """False if the file is no such list. Unlike a recording, a list does not repeat its machines, axes and parts."""
     try:
         table = read_rows(path) if _may_be_a_list(Path(path)) else []
     except (InputError, OSError):
-        return None
+        return False
     header = table[0][1] if table else []
     columns = _columns(header)
     rows = [(line, _cells(cells, columns)) for line, cells in table[1:] if fold(cells[0]) not in _SUMS]
@@ -68,15 +70,14 @@ def listed_machines(path: str, tell: Callable[[str], None]) -> list[MachineDraft
     different = len({tuple(row.get(key) for key in identity) for _, row in _filled_down(rows)})
     is_about_parts = {"part", "component", "mass", *_PART_COLUMNS} & set(columns) or len(columns) == len(header) > 1
     if not (rows and is_about_parts and {"machine", "axis"} & set(columns) and different > len(rows) / 2):
-        return None
+        return False
     if unused := [name for index, name in enumerate(header) if name and index not in columns.values()]:
         tell(f"{path}: the columns {listing(unused)} are not used.")
     _spell_out(rows, {key: header[index] for key, index in columns.items()}, lambda text: tell(f"{path}{text}"))
-    machines: dict[str, MachineDraft] = {}
     for line, row in _filled_down(rows):
-        name = as_id(row.get("machine", "machine-01"))
+        name = as_id(row.get("machine", UNNAMED))
         _add(machines.setdefault(name, MachineDraft(name)), row, f"{path}, line {line}", tell)
-    return list(machines.values())
+    return True
 
 
 def _may_be_a_list(path: Path) -> bool:
@@ -172,35 +173,33 @@ def _add(machine: MachineDraft, row: Row, place: str, tell: Callable[[str], None
     take(axis.keys, "mass", "mounting")
     if "position" in row:
         axis.signals["position"] = SignalDraft({"name": row["position"], "unit": row.get("unit", BLANK)})
-    parts = [({"component": key, "part": row[key]}, key) for key in _PART_COLUMNS if key in row]
-    if row.keys() & {"component", "kind", "part"}:
-        parts.append((row, ""))
-    for part, column in parts:
-        component = _component(part, [other["id"] for other in axis.components])
-        layout = {"guide": ("rail_spacing", "block_spacing"), "screw": ("lead",), "bearing": ()}
-        take(component, *layout.get(column or _role_of(component), ("rail_spacing", "block_spacing", "lead")))
+    parts = [{"component": key, "part": row[key]} for key in _PART_COLUMNS if key in row]
+    parts += [row] if row.keys() & {"component", "kind", "part"} else []
+    for part in parts:
+        component, kind = _component(part, [other["id"] for other in axis.components])
+        take(component, *(key for key in _DIMENSIONS if kind in KINDS and key in KINDS[kind].known_keys()))
         take(component, "installed", *(() if len(parts) > 1 else ("lead_time", "price", "stock_number")))
         if "last" in row:
             component["lubrication"] = {"last": row["last"]}
         axis.components.append(component)
 
 
-def _component(row: Row, taken: Sequence[str]) -> Keys:
-    stated = re.sub(r"\W+", "_", fold(row.get("kind", "")))
-    kind = stated if stated in KINDS else builtin_catalogue().identify(row["part"]).kind if "part" in row else ""
-    by_word = next((role for role in _PART_COLUMNS if re.search(_HEADINGS[role], fold(row.get("kind", "")))), None)
-    name = as_id(row.get("component") or by_word or _ID_OF_KIND.get(kind) or kind or row.get("kind") or "part")
-    unique = next(free for count in range(1, len(taken) + 2) if (free := name + f"-{count}" * (count > 1)) not in taken)
-    keys: Keys = {"id": unique}
-    if stated in KINDS or (by_word and not kind and "component" in row):
-        keys["kind"] = stated if stated in KINDS else next((k for k, v in _ID_OF_KIND.items() if v == by_word), by_word)
-    return keys | ({"part": row["part"]} if "part" in row else {})
+def _component(row: Row, taken: Sequence[str]) -> tuple[Keys, str]:
+    """A part's first keys, and its kind if anything tells it."""
+    stated = _kind_called(row.get("kind", ""))
+    by_number = builtin_catalogue().identify(row["part"]).kind if "part" in row else ""
+    kind = by_number or stated or _kind_called(row.get("component", ""))
+    name = as_id(row.get("component") or _ID_OF_KIND.get(kind) or kind or row.get("kind") or "part")
+    ids = [name, *(f"{name}-{count}" for count in range(2, len(taken) + 2))]
+    keys: Keys = {"id": next(free for free in ids if free not in taken)}
+    if kind and not by_number:
+        keys["kind"] = kind
+    return keys | ({"part": row["part"]} if "part" in row else {}), kind
 
 
-def _role_of(component: Keys) -> str:
-    """Which of an axis's dimensions are this part's, where a row gives all of them."""
-    kind = component.get("kind") or (
-        builtin_catalogue().identify(component["part"]).kind if "part" in component else ""
-    )
-    by_word = next((role for role in _PART_COLUMNS if re.search(_HEADINGS[role], fold(component["id"]))), "")
-    return {"ball_screw": "screw", "bearing": "bearing", "module": ""}.get(kind, "guide") if kind else by_word
+def _kind_called(text: str) -> str:
+    if (kind := re.sub(r"\W+", "_", fold(text))) in KINDS:
+        return kind
+    # A screw's bearing is a bearing.
+    found = [kind for word, kind in _PART_COLUMNS.items() if re.search(_HEADINGS[word], fold(text))]
+    return found[-1] if found else ""

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from axislife.models.errors import InputError
 from axislife.models.units import USUAL_UNITS, conversion
 from axislife.services.recording.starter.axes import Roles, find_axes
-from axislife.services.recording.starter.draft import AxisDraft, Keys, MachineDraft, SignalDraft, as_id
+from axislife.services.recording.starter.draft import UNNAMED, AxisDraft, Keys, MachineDraft, SignalDraft, as_id
 from axislife.services.recording.starter.motion import compare, top_speed
 from axislife.services.recording.starter.units import unit_of
 from axislife.streams.feed import Feed
@@ -19,7 +19,6 @@ from axislife.streams.frame import Frame, concatenate
 from axislife.streams.sources.files import Survey, SurveyedSignal, read_recording, survey
 from axislife.streams.sources.files.names import listing
 
-UNNAMED = "machine-01"
 _MOST_FILES = 20
 _MOST_ROWS = 500_000
 _LONGEST_AXIS = 30.0
@@ -112,8 +111,8 @@ def _signal(signal: SurveyedSignal, role: str, form: str) -> SignalDraft:
         remarks.append(f"the unit, such as {_UNIT_HINTS[role]}" + (f", for '{signal.unit}'" if signal.unit else ""))
     elif unit.is_assumed:
         remarks.append(f"{unit.text} is ASSUMED: the file does not say")
-    if signal.minimum is not None and signal.maximum is not None:
-        remarks.append(f"it runs from {signal.minimum:g} to {signal.maximum:g}")
+    if signal.count:
+        remarks.append(_extent(signal))
     if role in ("load", "velocity") and (signal.minimum or 0) >= 0:
         # MTConnect's loads and feed rates are magnitudes, unless their readings show otherwise.
         if form.startswith("MTConnect") and (role == "velocity" or keys["unit"] == "percent"):
@@ -139,16 +138,14 @@ def _without_a_known_position(name: str, found: Survey, signals: Sequence[Survey
     )
     machine.axes.append(AxisDraft("X", signals={"position": SignalDraft(keys, remark)}))
     machine.remarks.append("No signal is named like an axis's actual position. There are:")
-    for signal in signals[:60]:
-        extent = (
-            "counts up"
-            if signal.is_counter
-            else f"from {signal.minimum:g} to {signal.maximum:g}"
-            if signal.count
-            else ""
-        )
-        machine.remarks.append(f"  {listing([signal.name])} {extent}".rstrip())
+    machine.remarks += [f"  {listing([signal.name])}: {_extent(signal)}" for signal in signals[:60]]
     return machine
+
+
+def _extent(signal: SurveyedSignal) -> str:
+    if not signal.count:
+        return "it has no readings"
+    return f"it {'counts up' if signal.is_counter else 'runs'} from {signal.minimum:g} to {signal.maximum:g}"
 
 
 def _key(signal: SignalDraft) -> str:
@@ -219,7 +216,8 @@ def _hold_against_position(velocity: SignalDraft, position: SignalDraft, metres:
         velocity.keys["scale"], velocity.remark = -1, f"it is negative while {name} rises"
     if factor == 2:
         position.keys["scale"] = 0.5
-        position.remark = f"a diameter: it moves twice as fast as {velocity.keys['name']}"
+        assumed = f"; {position.remark}" if position.is_unit_assumed else ""
+        position.remark = f"a diameter: it moves twice as fast as {velocity.keys['name']}{assumed}"
 
 
 def _leave_out_what_would_stop_it(machine: MachineDraft) -> None:

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from axislife.models.errors import InputError
-from axislife.services.recording.starter.draft import MachineDraft
-from axislife.services.recording.starter.parts_list import listed_machines
-from axislife.services.recording.starter.recordings import UNNAMED, recorded_machines
+from axislife.services.recording.starter.draft import UNNAMED, MachineDraft
+from axislife.services.recording.starter.parts_list import add_listed_machines
+from axislife.services.recording.starter.recordings import recorded_machines
 from axislife.services.recording.starter.text import fleet_text
 from axislife.streams.fleet import Fleet, parse_fleet
 from axislife.streams.fleet.document import BLANK
@@ -47,11 +47,10 @@ class Starter(NamedTuple):
 
 def start(paths: Sequence[str], machine: str | None = None) -> Starter:
     """Warns of all that it assumes or leaves out. `machine` is the id of one that the recordings do not name."""
-    lists = {path: listed_machines(path, log.warning) for path in paths}
-    listed = [one for machines in lists.values() for one in machines or ()]
-    recordings = [path for path in paths if lists[path] is None]
+    listed: dict[str, MachineDraft] = {}
+    recordings = [path for path in paths if not add_listed_machines(path, listed, log.warning)]
     recorded = recorded_machines(recordings, machine or UNNAMED) if recordings else []
-    machines = _joined(listed, recorded)
+    machines = _joined(list(listed.values()), recorded)
     signals = [signal for one in machines for axis in one.axes for signal in axis.signals.values()]
     if assumed := {signal.keys["name"]: signal.keys["unit"] for signal in signals if signal.is_unit_assumed}:
         log.warning(
@@ -89,7 +88,7 @@ def _joined(listed: list[MachineDraft], recorded: list[MachineDraft]) -> list[Ma
     """A recording that names no machine gives the names of its signals to all that are listed."""
     if not listed:
         return recorded
-    machines = list({machine.id: machine for machine in listed}.values())
+    machines = list(listed)
     for seen in recorded:
         same = [machine for machine in machines if fold(machine.id) == fold(seen.id)]
         targets = same or (machines if seen.id == UNNAMED else [])

@@ -72,6 +72,14 @@ def test_nothing_that_the_recording_does_not_tell_is_written_as_a_value(tmp_path
     assert all(f"# {key}:" in text for key in ("load", "mass", "part", "installed", "lubrication"))
 
 
+def test_a_unit_at_the_end_of_a_name_is_told(tmp_path):
+    text = start(
+        [saved(tmp_path, strokes("pos_mm,speed_mm_s,current_A", *[lambda x, v: x, *[lambda x, v: v] * 2]))]
+    ).text
+    (axis,) = machines_of(text)[0]["axes"]
+    assert (axis["id"], [signal["unit"] for signal in axis["signals"].values()]) == ("X", ["mm", "mm/s", "A"])
+
+
 def test_every_key_that_is_offered_can_be_given_as_its_comment_shows(tmp_path):
     text = start([saved(tmp_path, strokes("X_pos [mm],X_load [A]", lambda x, v: x, lambda x, v: v))]).text
     given = re.sub(r"# (\w+): +# .*?such as (\{.*\}|[^,;\n]+).*", r"\1: \2", text).replace("# max_speed", "max_speed")
