@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse
 from starlette.exceptions import HTTPException
 
 from axislife.models.errors import AxislifeError, Outage
-from axislife.services.web import actions, api, pages
+from axislife.services.web import actions, api, health, pages
 from axislife.services.web.backend import Backend
 from axislife.services.web.guard import Guard
 from axislife.services.web.rendering import refuse, static_files
@@ -20,7 +20,7 @@ def create_app(backend: Backend) -> FastAPI:
         title="axislife", version=version("axislife"), openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
     )
     app.state.backend = backend
-    for router in api.router, pages.router, actions.router:
+    for router in api.router, health.router, pages.router, actions.router:
         app.include_router(router)
     files = static_files()
 
@@ -31,16 +31,6 @@ def create_app(backend: Backend) -> FastAPI:
         # Windows may have scripts registered as plain text, which a browser would then refuse.
         kind = "text/javascript" if name.endswith(".js") else None
         return FileResponse(files[name], media_type=kind, headers={"Cache-Control": "max-age=604800"})
-
-    @app.get("/health", openapi_extra={"security": []})
-    def health() -> dict[str, str]:
-        """Needs no token. It answers 503 while the store is out of reach."""
-        try:
-            with backend.store.reading() as connection:
-                connection.exec_driver_sql("SELECT 1")
-        except AxislifeError:
-            raise HTTPException(503, "The store is out of reach.") from None
-        return {"status": "ok"}
 
     for kind in AxislifeError, HTTPException, RequestValidationError:
         app.add_exception_handler(kind, _answer_problem)
