@@ -12,7 +12,7 @@ from axislife.services.times import parse_time
 def report(
     out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .html, .xlsx, .csv or .ics.")],
     table: Annotated[
-        str, typer.Option(help="For CSV: parts, orders, spares, sites, machines, kinds or log.")
+        str, typer.Option(help="For CSV: parts, orders, spares, sites, machines, kinds, log or failures.")
     ] = "parts",
     days: Annotated[
         int | None, typer.Option(min=0, max=36500, help="How far work orders reach. Default: 90, or 365 in a calendar.")

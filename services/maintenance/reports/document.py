@@ -20,7 +20,8 @@ MOST_PORTRAITS = 24
 _ONLY_IN_SPREADSHEETS = {
     "orders": {"site", "machine", "machine_name", "kind", "earliest", "latest", "overdue", "note", "price", "currency"},
     "spares": {"kind", "basis"},
-    "log": {"entry", "at", "machine", "withdrawn_at"},
+    "failures": {"undated", "left_out", "life_factor", "low", "high", "slope", "slope_fitted"},
+    "log": {"failed", "entry", "at", "machine", "withdrawn_at"},
 }
 
 
@@ -68,4 +69,4 @@ def _cell(places: Places, column: str, value: Any) -> str:
         return wording.far_date(value, places.today())
     if isinstance(value, float):
         return f"{value:,.2f}"
-    return str(value).replace("_", " ") if column in ("kind", "warnings") else str(value)
+    return str(value).replace("_", " ") if column in ("kind", "group", "warnings") else str(value)

@@ -11,11 +11,11 @@ from axislife.services.maintenance.reports.document import to_html
 from axislife.services.maintenance.reports.orders import work_orders
 from axislife.services.maintenance.reports.period import Scope, report_scope
 from axislife.services.maintenance.reports.spreadsheets import to_csv, to_xlsx
-from axislife.services.maintenance.reports.tables import report_tables
+from axislife.services.maintenance.reports.tables import failures_table, report_tables
 from axislife.streams.fleet import Fleet
 from axislife.streams.store import Store
 
-TableName = Literal["parts", "orders", "spares", "sites", "machines", "kinds", "log"]
+TableName = Literal["parts", "orders", "spares", "sites", "machines", "kinds", "log", "failures"]
 MEDIA_TYPES = {
     "html": "text/html",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -50,6 +50,8 @@ def render_report(
         return to_calendar(orders, Places(fleet, status.as_of))
     days = ORDER_DAYS if days is None else days
     tables = report_tables(store, fleet, status, days, scope.since)
+    if form != "csv" or table == "failures":
+        tables["failures"] = failures_table(store, fleet, status)
     if form == "html":
         return to_html(store, fleet, status, tables, days, scope)
     return (

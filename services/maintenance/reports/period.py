@@ -99,11 +99,12 @@ class Review(NamedTuple):
 
     @property
     def to_grease(self) -> int:
-        return sum(order.action == "relubricate" for order in self.orders)
+        return sum(order.action == "relubricate" and not order.overdue for order in self.orders)
 
     @property
     def to_replace(self) -> list[WorkOrder]:
-        return sorted((o for o in self.orders if o.action == "replace"), key=lambda o: o.order_by or o.due)
+        coming = (order for order in self.orders if order.action == "replace" and not order.overdue)
+        return sorted(coming, key=lambda order: order.order_by or order.due)
 
     @property
     def costs(self) -> dict[str | None, float]:

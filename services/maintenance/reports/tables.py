@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from msgspec.structs import asdict
 
 from axislife.models.maintenance import Event
 from axislife.models.status import URGENCY, ComponentStatus, FleetStatus, LubricationStatus, natural_key
 from axislife.services.display.places import Places
+from axislife.services.maintenance.failures import FieldLife, Grouping, field_lives
 from axislife.services.maintenance.reports.orders import WorkOrder, work_orders
 from axislife.services.maintenance.reports.period import events_within
 from axislife.streams.fleet import Fleet
@@ -107,6 +108,22 @@ def _later_columns(part: ComponentStatus, places: Places) -> dict[str, Any]:
         "lubrication_note": grease.note,
         "refill_due": grease.refill_due,
     }
+
+
+def failures_table(store: Store, fleet: Fleet, status: FleetStatus) -> Table:
+    """It projects every axis again, and so is made only where it is asked for."""
+    title, columns = "Failures", ("by", *FieldLife.__struct_fields__)
+    if not any(event.failed and not event.withdrawn_at for event in events_within(store, fleet, status, None)):
+        return Table(title, "No failure is logged, so there is too little to tell how parts really last.", columns, [])
+    machines = list({axis.id.partition("/")[0] for axis in status.axes})
+    ids = machines if len(machines) < len(fleet.machines) else []
+    rows = [
+        {"by": by} | asdict(life)
+        for by in get_args(Grouping)
+        for life in field_lives(store, fleet, status.as_of, by, ids)
+    ]
+    note = "How the fleet’s own parts last against their rating, by a Weibull fit. It changes no forecast."
+    return Table(title, note, columns, rows)
 
 
 def log_table(events: Sequence[Event], places: Places) -> Table:

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 import openpyxl
 import pytest
 
+from axislife.services.maintenance.alerts import list_alerts
 from axislife.services.maintenance.log import log_event, withdraw
 from axislife.services.maintenance.reports.forms import render_report
 from axislife.services.maintenance.reports.orders import work_orders
@@ -93,3 +94,15 @@ def test_the_command_writes_a_report_and_refuses_what_it_cannot(tmp_path):
     assert NAMES[1] not in page
     assert ".xlsx" in axislife(*command, tmp_path / "life.pdf", expect=2).stderr
     assert "cannot be written" in axislife(*command, tmp_path / "none" / "life.csv", expect=2).stderr
+
+
+def test_the_report_says_when_failures_are_too_few_to_tell(plant):
+    assert "No failure is logged" in rendered(plant, "html").decode()
+    log_event(*plant, "fail", "m/X/screw")
+    rows = csv.DictReader(io.StringIO(rendered(plant, "csv", table="failures").decode("utf-8-sig")))
+    [screws] = (row for row in rows if row["group"] == "ball_screw")
+    assert (screws["parts"], screws["failures"], screws["life_factor"]) == ("5", "1", "")
+    assert screws["verdict"].startswith("Too little to tell")
+    [order] = (order for order in work_orders(*plant, present_status(*plant), 0) if order.action == "replace")
+    assert (order.component, order.due, order.overdue) == ("m/X/screw", TODAY, True)
+    assert [alert.severity for alert in list_alerts(plant[0]) if alert.code == "failed"] == ["critical"]
