@@ -26,7 +26,7 @@ DEEDS = {
     "relubricate": "Greased",
     "replace": "Replaced",
     "fail": "Found failed",
-    "skip": "Could not grease",
+    "skip": "Could not do",
 }
 
 

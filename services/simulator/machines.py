@@ -12,6 +12,7 @@ def _layout(rails: int, blocks: int, preload: str) -> str:
 
 
 _RAPID, _FEED = 0.4, 0.1
+_LUBRICATOR = "lubricator: {reservoir: 30 ml, rate: 0.3 ml/day}"
 
 MILL = MachineDesign(
     name="mill",
@@ -125,7 +126,7 @@ PICKER = MachineDesign(
             rated_torque=2.4,
             warming=19,
             parts=(
-                PartDesign("guide", "SGH20A", _layout(120, 140, "Z2"), 910, 1),
+                PartDesign("guide", "SGH20A", _layout(120, 140, "Z2"), 910, 1, schedule=_LUBRICATOR),
                 PartDesign("screw", "SFNU02005-4", "preload: 700 N", 910, 1),
             ),
         ),

@@ -5,8 +5,7 @@ import pytest
 
 from axislife.services.maintenance.alerts.review import review_alerts
 from axislife.services.maintenance.log import log_event
-from axislife.services.simulator import Plant
-from axislife.services.simulator.demo import simulate_history
+from axislife.services.simulator.demo import demo_plant, simulate_history
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.frame import UNREADABLE, Frame, Reject
 from axislife.streams.ledger.recording import Recorder
@@ -33,7 +32,7 @@ def demo_url(postgres_server, tmp_path_factory):
     now, file = datetime.now(UTC), tmp_path_factory.mktemp("demo") / "fleet.yaml"
     with new_database(postgres_server) as url:
         with open_store(url) as store:
-            simulate_history(store, file, Plant(), now, lambda *_: None)
+            simulate_history(store, file, demo_plant(now), now, lambda *_: None)
             fleet = parse_fleet(file.read_text("utf-8") + ODD_MACHINE)
             t = np.arange(0, 120.01, 0.05)
             x = np.where(t == 1, UNREADABLE, 0.25 - 0.25 * np.cos(np.pi * t / 2))

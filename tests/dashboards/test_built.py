@@ -92,7 +92,7 @@ def test_provisioning_and_push_give_the_data_source_that_the_dashboards_name():
 
 
 def test_the_alert_rule_fits_grafanas_schema(shared):
-    [group] = provisioned("alerting")["groups"]
+    [group] = yaml.safe_load((ROOT / "dashboards/alerting/axislife.yaml").read_text("utf-8"))["groups"]
     for rule in group["rules"]:
         from_group = {"folderUID": group["folder"], "orgID": group["orgId"], "ruleGroup": group["name"]}
         validate(shared, "alerting", "Rule", rule | from_group)

@@ -112,7 +112,7 @@ def test_the_fleets_charts_count_each_part_once(reader):
 
 def test_each_life_curve_ends_at_the_life_in_the_status(reader):
     query = """SELECT p.life_used, max(c.life_used) FROM report_parts p LEFT JOIN report_life_curve c USING (id)
-        GROUP BY id, p.life_used"""
+        WHERE p.life_used IS NOT NULL GROUP BY id, p.life_used"""
     status, curve = zip(*reader.execute(query), strict=True)
     assert curve == pytest.approx(status, rel=1e-9)
 

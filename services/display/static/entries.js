@@ -7,7 +7,8 @@ const PREFIX = "entry ";
 const clockError = Date.now() - Date.parse(document.body.dataset.now);
 const openedAt = Date.now();
 
-// An entry is {key, body, label, tapped, state: "waiting" | "sent" | "refused", tried, id, undo, problem}.
+// An entry is {key, body, label, tapped, state: "waiting" | "sent" | "refused", tries, id, undo, problem, form}.
+// `form` is the id of the long form that it came from. The others come from a slot: a button with its receipt.
 const entries = () =>
   Object.keys(localStorage)
     .filter((key) => key.startsWith(PREFIX))
@@ -16,7 +17,11 @@ const entries = () =>
     .sort((a, b) => a.tapped - b.tapped);
 const read = (key) => JSON.parse(localStorage.getItem(key));
 const change = (key, values) => localStorage.setItem(key, JSON.stringify({ ...read(key), ...values, key }));
-const waiting = () => entries().filter((entry) => entry.state === "waiting");
+// The least tried first, so that one on which the server stumbles holds up no other.
+const waiting = () =>
+  entries()
+    .filter((entry) => entry.state === "waiting")
+    .sort((a, b) => (a.tries ?? 0) - (b.tries ?? 0));
 
 function add(form) {
   const data = new FormData(form);
@@ -33,19 +38,19 @@ function add(form) {
 }
 
 function undo(entry) {
-  if (entry.tried) change(entry.key, { undo: true, state: "waiting" });
+  if (entry.tries) change(entry.key, { undo: true, state: "waiting" });
   else localStorage.removeItem(entry.key);
 }
 
-function withdraw(id, label) {
+function withdraw(id) {
   const known = entries().find((entry) => entry.id === id);
-  change(known?.key ?? `${PREFIX}undo ${id}`, { id, label, tapped: Date.now(), undo: true, state: "waiting" });
+  change(known?.key ?? `${PREFIX}undo ${id}`, { id, tapped: Date.now(), undo: true, state: "waiting" });
 }
 
 // Returns why it has to wait, if it has to.
-async function send({ key, id, body }) {
+async function send({ key, id, body, tries = 0 }) {
   const signal = AbortSignal.timeout(PATIENCE_MS);
-  change(key, { tried: true });
+  change(key, { tries: tries + 1 });
   const request = id
     ? fetch(`/api/events/${id}`, { method: "DELETE", signal })
     : fetch("/api/events", { method: "POST", body: JSON.stringify(body), signal });
@@ -161,7 +166,7 @@ function settle(form, { key, state, label, body, problem }) {
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  if (form.dataset.withdraw) withdraw(Number(form.dataset.withdraw), "Undo");
+  if (form.dataset.withdraw) withdraw(Number(form.dataset.withdraw));
   else if (form.getAttribute("action") !== "/log") return;
   else if (!form.id || !waiting().some((entry) => entry.form === form.id && isSame(entry, form))) add(form);
   event.preventDefault();

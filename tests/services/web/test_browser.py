@@ -129,7 +129,7 @@ def test_the_whole_round_is_printed_and_the_wall_fits_one_screen(page, plant):
         page.goto(f"{address}/round")
     page.emulate_media(media="print")
     assert page.locator(".job > .box:visible").count() == 360
-    assert page.locator("main").inner_text().count("Lithium 2\nBehind the cover") == 360
+    assert page.locator("main").inner_text().count("Lithium 2 · Behind the cover") == 360
     assert page.locator("button:visible").count() == 0
     assert 10 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 20
 
