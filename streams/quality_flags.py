@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -63,17 +63,6 @@ def names_ua_code(name: str) -> bool:
     return "status" in name.lower()
 
 
-def without_flagged(readings: Mapping[str, Any]) -> Mapping[str, Any]:
-    """One sample's readings, with None for each that a flag among them calls not good.
-
-    `Quality`, as Telegraf sends it, speaks for the whole sample, and `X_quality` for `X`.
-    """
-    for flag, subjects in _flags_among(tuple(readings)):
-        if is_good(readings[flag], zero_is_good=names_ua_code(flag)) is False:
-            readings = {**readings, **dict.fromkeys(subjects)}
-    return readings
-
-
 def quoted_number(text: str) -> float | None:
     """The finite number in a text such as "100.625". None if it is anything else."""
     number = float(text) if _NUMBER.fullmatch(text) else math.inf
@@ -92,14 +81,6 @@ def kepware_tags(body: Mapping[str, Any]) -> list[Tag] | None:
         Tag(entry["id"], entry.get("t", sent), None if is_good(entry.get("q")) is False else entry.get("v"))
         for entry in entries
     ]
-
-
-@lru_cache(maxsize=1024)
-def _flags_among(names: tuple[str, ...]) -> list[tuple[str, Collection[str]]]:
-    """Each flag, with the fields that it speaks for. Messages repeat their names, so this is seldom worked out."""
-    subjects = {name: subject for name in names if name != "q" and (subject := flag_subject(name)) is not None}
-    others = [name for name in names if name not in subjects]
-    return [(flag, [subject] if subject else others) for flag, subject in subjects.items() if subject in ("", *others)]
 
 
 @lru_cache(maxsize=1024)

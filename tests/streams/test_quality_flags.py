@@ -1,6 +1,6 @@
 import pytest
 
-from axislife.streams.quality_flags import Tag, flag_subject, is_good, kepware_tags, quoted_number, without_flagged
+from axislife.streams.quality_flags import Tag, flag_subject, is_good, kepware_tags, names_ua_code, quoted_number
 
 GOOD = [True, 1, 192, 216.0, "192", "0xC0", "Good", "GOOD_LOCAL_OVERRIDE", "OK (0x0)", "true", 0x0096_0000]
 GOOD += ["The operation succeeded. StatusGood (0x0)"]
@@ -16,15 +16,11 @@ def test_flags_of_opc_telegraf_and_kepware_are_judged(flags, verdict):
 
 
 def test_zero_is_good_only_as_an_opc_ua_status_code():
-    assert without_flagged({"x": 1, "StatusCode": 0})["x"] == 1
-    assert without_flagged({"x": 1, "quality": 0})["x"] is None
+    assert [is_good(0, zero_is_good=names_ua_code(name)) for name in ("StatusCode", "quality")] == [True, False]
 
 
 def test_a_flag_speaks_for_the_field_that_it_is_named_after_or_else_for_all():
     assert [flag_subject(name) for name in ("Quality", "X_pos.Quality", "xQuality", "x")] == ["", "X_pos", "x", None]
-    assert without_flagged({"x": 1, "y": 2, "x_quality": "Bad"}) == {"x": None, "y": 2, "x_quality": "Bad"}
-    assert without_flagged({"x": 1, "y": 2, "Quality": "Bad"}) == {"x": None, "y": None, "Quality": "Bad"}
-    assert without_flagged({"x": 1, "surface_quality": 0})["x"] == 1
 
 
 def test_only_a_plain_finite_number_in_quotes_is_a_number():
