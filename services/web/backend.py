@@ -15,6 +15,7 @@ from axislife.streams.health import Health
 from axislife.streams.ledger.recording import Receipt, Recorder
 from axislife.streams.store import Store
 from axislife.streams.wire import Gatherer
+from axislife.streams.wire.axis_labels import AxisLabels
 
 
 class TelemetryReceipt(Struct, frozen=True):
@@ -35,13 +36,14 @@ class Backend:
     def use(self, fleet: Fleet) -> None:
         """Takes an edited fleet file into use."""
         self._feeds = {machine.id: machine.feed for machine in fleet.machines}
+        self._labels = AxisLabels()
         self.recorder = Recorder(self.store, fleet)
         self.fleet = fleet
 
     def take_telemetry(self, body: bytes, machine: str | None) -> TelemetryReceipt:
         """Counts what can be used. Raises BadRecord if nothing can."""
         problems = []
-        gatherer = Gatherer(self._feeds.values())
+        gatherer = Gatherer(self._feeds.values(), self._labels)
         try:
             gatherer.add(body, machine.encode() if machine else None)
         except BadRecord as problem:

@@ -1,6 +1,6 @@
 """What every form of message is read into, and how a machine's signals are picked from that."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -41,12 +41,18 @@ class Block(NamedTuple):
         for signal, (name, element) in sources.items():
             column = self.columns[name]
             for subject, rows in flagged:
-                if subject == name or (not subject and _flag_subject(name) is None):
+                of_its_axis = feed is not None and signal in feed.axes.get(subject, ())
+                if subject == name or of_its_axis or (not subject and not is_flag(name)):
                     column = _unavailable_in(rows, column)
             if element is not None:
                 column = _elements(column, element)
             signals[signal] = read_cells(signal, column, self.time, rejects) if isinstance(column, list) else column
         return Frame(self.machine, self.time, signals, tuple(rejects), self.coarse_time, self.clock_offset)
+
+    def samples(self) -> Iterator[tuple[int, Readings]]:
+        columns = (column if isinstance(column, list) else column.tolist() for column in self.columns.values())
+        for time, *cells in zip(self.time.tolist(), *columns, strict=True):
+            yield time, dict(zip(self.columns, cells, strict=True))
 
     def _flagged_rows(self) -> list[tuple[str, NDArray[np.bool_]]]:
         """For each quality flag: the column that it speaks for, or "" for all, and where it is not good."""
@@ -103,7 +109,7 @@ def samples_frame(feed: Feed, times: Sequence[int], samples: Sequence[Readings])
     """The mapped signals of single samples, in the order given."""
     names = set[str]().union(*samples)
     used = {name for name, _ in sources_in(names, feed).values()}
-    flags = [name for name in names if is_flag(name) and (_flag_subject(name) in used or not _flag_subject(name))]
+    flags = [name for name in names if is_flag(name) and _flag_subject(name) in ("", *used, *feed.axes)]
     return samples_block(feed.machine, times, samples, [*used, *flags]).frame(feed)
 
 

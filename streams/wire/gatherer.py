@@ -2,30 +2,53 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from time import time_ns
 
 from axislife.models.errors import BadRecord, suggestion
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Frame, concatenate
+from axislife.streams.instants import SECOND
+from axislife.streams.wire.axis_labels import LABEL_FIELDS, AxisLabels
 from axislife.streams.wire.blocks import Block, Readings, samples_frame, sources_in
 from axislife.streams.wire.json_form import UNDATED
 from axislife.streams.wire.messages import read_pieces
 from axislife.streams.wire.rejects import shown
+from axislife.streams.wire.times import CLOCK_TOLERANCE
 
 
 class _Pile:
     """One machine's messages. Single samples stay Python values until a block follows, or they are taken."""
 
-    def __init__(self, feed: Feed) -> None:
-        self.feed, self.mapped = feed, frozenset(feed.signals)
-        self.times: list[int] = []
-        self.samples: list[Readings] = []
+    def __init__(self, feed: Feed, labels: AxisLabels) -> None:
+        self.feed, self._mapped, self._labels = feed, frozenset(feed.signals), labels
+        self._label_fields = LABEL_FIELDS - self._mapped
+        self._times: list[int] = []
+        self._samples: list[Readings] = []
         self._frames: list[Frame] = []
 
     def __bool__(self) -> bool:
-        return bool(self.times or self._frames)
+        return bool(self._times or self._frames)
+
+    def add_sample(self, time: int, fields: Readings) -> bool:
+        """Whether it held a mapped signal."""
+        if not self._label_fields.isdisjoint(fields):
+            fields = self._labels.own_readings(fields, self.feed)
+        if self._mapped.isdisjoint(fields) and not sources_in(fields, self.feed):
+            return False
+        self._times.append(time)
+        self._samples.append(fields)
+        return True
 
     def add_block(self, block: Block) -> bool:
         """Whether it held anything for this machine."""
+        if not self._label_fields.isdisjoint(block.columns):
+            rows = list(block.samples())
+            for _, fields in rows:
+                self._labels.own_readings(fields, self.feed)  # A block is refused whole, or not at all.
+            if sum(self.add_sample(*row) for row in rows) or block.rejects:
+                self.add_block(block._replace(time=block.time[:0], columns={}))
+                return True
+            return False
         frame = block.frame(self.feed)
         if frame.signals or frame.rejects:
             self._close_samples()
@@ -35,6 +58,9 @@ class _Pile:
     def frame(self) -> Frame:
         self._close_samples()
         frame = concatenate(self._frames)
+        # No delay explains a stamp from the future, and its readings show only once their time has come.
+        if len(frame) and (ahead := int(frame.time[len(frame) // 2]) - time_ns()) > CLOCK_TOLERANCE:
+            frame = replace(frame, clock_offset=round(ahead / SECOND, 0))
         if not frame.rejects:
             return frame
         # A resend brings its rejects again.
@@ -42,15 +68,16 @@ class _Pile:
         return replace(frame, rejects=tuple(reject for rejects in of_bodies for reject in rejects))
 
     def _close_samples(self) -> None:
-        if self.times:
-            self._frames.append(samples_frame(self.feed, self.times, self.samples))
-            self.times, self.samples = [], []
+        if self._times:
+            self._frames.append(samples_frame(self.feed, self._times, self._samples))
+            self._times, self._samples = [], []
 
 
 class Gatherer:
     """Collects bodies for the machines of `feeds`, and keeps the signals that their axes use."""
 
-    def __init__(self, feeds: Iterable[Feed]) -> None:
+    def __init__(self, feeds: Iterable[Feed], labels: AxisLabels | None = None) -> None:
+        self._labels = labels or AxisLabels()
         self._feeds = {feed.machine: feed for feed in feeds}
         self._piles: dict[str, _Pile] = {}
         self._undated: dict[str, _Pile] = {}
@@ -70,13 +97,11 @@ class Gatherer:
                 if arrival and piece[1] is UNDATED:
                     piece, piles = (machine, arrival, piece[2]), self._undated
                 if (pile := piles.get(machine)) is None:
-                    pile = piles[machine] = _Pile(self._feed(machine))
+                    pile = piles[machine] = _Pile(self._feed(machine), self._labels)
                 if isinstance(piece, Block):
                     used = pile.add_block(piece) or used
-                elif not pile.mapped.isdisjoint(piece[2]) or sources_in(piece[2], pile.feed):
-                    pile.times.append(piece[1])
-                    pile.samples.append(piece[2])
-                    used = True
+                else:
+                    used = pile.add_sample(piece[1], piece[2]) or used
                 unmapped = pile.feed, piece[2]
             except BadRecord as problem:
                 first_problem = first_problem or problem

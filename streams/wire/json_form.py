@@ -4,6 +4,7 @@ import codecs
 import math
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import msgspec
@@ -11,10 +12,10 @@ import numpy as np
 
 from axislife.models.errors import BadRecord
 from axislife.streams.frame import Frame
-from axislife.streams.wire.blocks import Block, Piece, Readings, Sample, is_flag, machine_of
+from axislife.streams.wire.blocks import Block, Piece, Readings, Sample, machine_of
 from axislife.streams.wire.cells import written_cells
 from axislife.streams.wire.limits import ClockOffset
-from axislife.streams.wire.loose_json import Record, records
+from axislife.streams.wire.loose_json import Record, records, speaks_for_all
 from axislife.streams.wire.rejects import SentReject, received, shown, to_send
 from axislife.streams.wire.times import TimezoneOf, block_times, read_time
 
@@ -26,6 +27,7 @@ class _Body(msgspec.Struct, gc=False, omit_defaults=True):
     """The keys of all forms, so that one pass reads any of them."""
 
     machine: Any = None
+    axis: Any = None
     time: Any = None
     signals: dict[str, Any] | None = None
     rejects: tuple[SentReject, ...] = ()
@@ -48,7 +50,9 @@ def encode_json(frame: Frame) -> bytes:
     stamps = np.datetime_as_string(frame.time.astype("datetime64[ns]"), timezone="UTC").tolist()
     time = [stamp[:-1].removesuffix("000").removesuffix("000") + "Z" for stamp in stamps]
     rejects = tuple(to_send(frame.rejects))
-    return msgspec.json.encode(_Body(frame.machine, time, signals, rejects, frame.coarse_time, frame.clock_offset))
+    return msgspec.json.encode(
+        _Body(frame.machine, None, time, signals, rejects, frame.coarse_time, frame.clock_offset)
+    )
 
 
 def read_json(data: bytes, key: bytes | None, timezone_of: TimezoneOf, undated: bool) -> Sequence[Piece]:
@@ -73,6 +77,8 @@ def read_json(data: bytes, key: bytes | None, timezone_of: TimezoneOf, undated: 
 
 def _read_body(body: _Body, key: bytes | None, timezone_of: TimezoneOf) -> Sequence[Piece] | None:
     """None if it has none of our own forms, nor Telegraf's."""
+    if body.axis is not None:
+        return None
     if body.signals is not None and body.time is not None:
         machine = machine_of(body.machine, key, "`machine`")
         if type(body.time) is list:
@@ -127,6 +133,8 @@ def _loose(record: Record, key: bytes | None, timezone_of: TimezoneOf, undated: 
             return machine, UNDATED, record.fields
         if isinstance(record.time, list):
             columns = {name: cells for name, cells in record.fields.items() if isinstance(cells, list)}
+            labels = (name for name in record.fields if speaks_for_all(name) and name not in columns)
+            columns |= {name: [record.fields[name]] * len(record.time) for name in islice(labels, 8)}
             return _block(machine, record.time, columns, timezone_of)
         return _sample(machine, record.time, record.fields, timezone_of)
     except BadRecord as problem:
@@ -143,8 +151,8 @@ def _sample(machine: str, stamp: object, readings: Readings, timezone_of: Timezo
 def _metric(tags: object, stamp: object, fields: Readings, key: bytes | None, timezone_of: TimezoneOf) -> Sample:
     tags = tags if isinstance(tags, dict) else {}
     machine = machine_of(tags.get("machine"), key, "a `machine` tag")
-    if flags := {name: flag for name, flag in tags.items() if is_flag(name)}:
-        fields = {**flags, **fields}
+    if labels := {name: tag for name, tag in tags.items() if speaks_for_all(name)}:
+        fields = {**labels, **fields}
     return _sample(machine, stamp, fields, timezone_of)
 
 

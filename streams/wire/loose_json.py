@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from axislife.models.errors import BadRecord
 from axislife.streams.quality_flags import is_good, kepware_tags
+from axislife.streams.wire.axis_labels import LABEL_FIELDS
 from axislife.streams.wire.blocks import is_flag
 
 MAX_DEPTH = 32
@@ -24,7 +25,7 @@ class Record(NamedTuple):
 
 
 def records(value: Any, around: Record | None = None, depth: int = 0) -> Iterator[Record]:
-    """An object is one record, unless it holds lists of objects. Those take its machine, time and flags."""
+    """An object is one record, unless it holds lists of objects. Those take its machine, time, axis and flags."""
     if depth > MAX_DEPTH:
         raise BadRecord("The JSON is nested too deeply.")
     if isinstance(value, list):
@@ -44,10 +45,15 @@ def records(value: Any, around: Record | None = None, depth: int = 0) -> Iterato
     if not lists or isinstance(time, list):
         yield Record(machine, time, _by_name(fields))
         return
-    flags = {name: fields.pop(name) for name in list(fields) if is_flag(name)}
+    flags = {name: fields.pop(name) for name in list(fields) if speaks_for_all(name)}
     if fields and time is not None:
         yield Record(machine, time, fields | flags)
     yield from records(lists, Record(machine, time, dict(list(flags.items())[:MAX_DEPTH])), depth + 1)
+
+
+def speaks_for_all(name: str) -> bool:
+    """Whether a field says something of the readings beside it: their quality, or their axis."""
+    return name in LABEL_FIELDS or is_flag(name)
 
 
 def _flat(nested: dict[str, Any], prefix: str, depth: int) -> Iterator[tuple[str, Any]]:

@@ -4,9 +4,8 @@ import numpy as np
 
 from axislife.streams.frame import Times
 from axislife.streams.instants import SECOND
+from axislife.streams.wire.times import CLOCK_TOLERANCE
 
-TOLERANCE = 30 * SECOND
-"""A clock that is further from ours is warned of."""
 STEADY_FOR, STEADY_WITHIN = 5 * SECOND, 2 * SECOND
 
 
@@ -36,17 +35,17 @@ class SourceClock:
         if self.offset is None:
             return None
         before = np.maximum.accumulate(np.append(newest, stamps))[:-1]
-        leaps = np.flatnonzero((stamps > now + self.offset + TOLERANCE) & (stamps > before + TOLERANCE))
+        leaps = np.flatnonzero((stamps > now + self.offset + CLOCK_TOLERANCE) & (stamps > before + CLOCK_TOLERANCE))
         return int(leaps[0]) if len(leaps) else None
 
     def to_warn_of(self, stamps: Times, now: int) -> float:
         """The offset in seconds, or 0. No delay explains stamps from the future, so those need no waiting."""
         offset = int(np.median(stamps)) - now
-        if offset <= TOLERANCE:
+        if offset <= CLOCK_TOLERANCE:
             offset = self.offset or 0
-            if abs(int(stamps.max()) - now) <= TOLERANCE:
+            if abs(int(stamps.max()) - now) <= CLOCK_TOLERANCE:
                 return 0.0
-        return round(offset / SECOND, 0) if abs(offset) > TOLERANCE else 0.0
+        return round(offset / SECOND, 0) if abs(offset) > CLOCK_TOLERANCE else 0.0
 
 
 def spread(count: int, after: int, until: int) -> Times:

@@ -18,10 +18,10 @@ from cryptography import x509
 from axislife.models.errors import Outage
 from axislife.streams.fleet.source import Source
 from axislife.streams.instants import SECOND, to_nanoseconds
-from axislife.streams.sources.live.clocks import TOLERANCE
 from axislife.streams.sources.live.intake import Intake
 from axislife.streams.sources.live.opcua_readings import Change, Dating
 from axislife.streams.wire.cells import as_cell
+from axislife.streams.wire.times import CLOCK_TOLERANCE
 
 PUBLISH_MS, QUEUE_SECONDS = 500, 10
 PATIENCE = 10
@@ -68,7 +68,7 @@ def listen(source: Source, intake: Intake, stop: Event) -> Iterator[None]:
                     runner.run(clock.read_value())
                 finally:
                     # What has waited for us this long would look like the work of a clock that is behind.
-                    if not (held_up := time.time_ns() - began > TOLERANCE - QUEUE_SECONDS * SECOND):
+                    if not (held_up := time.time_ns() - began > CLOCK_TOLERANCE - QUEUE_SECONDS * SECOND):
                         dating.add(handler.take())
                 if handler.ended or held_up:
                     raise Outage("we were held up for too long" if held_up else "the server has ended the subscription")

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from axislife.streams.instants import SECOND
-from axislife.streams.sources.live.clocks import TOLERANCE
 from axislife.streams.sources.live.intake import Intake
 from axislife.streams.wire.blocks import Readings, samples_frame
+from axislife.streams.wire.times import CLOCK_TOLERANCE
 
 NEAR = 5 * SECOND
 """A stamp this close to its arrival is of a clock that agrees with ours."""
@@ -42,7 +42,7 @@ class _Stamps:
 
     def on_our_clock(self, stamp: int, about: int) -> int:
         """A subscription has no backlog to speak of, so a stamp that is far from its arrival is a clock's fault."""
-        if self.offset is None or not -TOLERANCE < stamp - self.offset - about < NEAR:
+        if self.offset is None or not -CLOCK_TOLERANCE < stamp - self.offset - about < NEAR:
             self.offset = next((each for each in self._offsets if abs(stamp - each - about) < NEAR), stamp - about)
             if self.offset not in self._offsets:
                 self._offsets[1:] = [*self._offsets[1:][-7:], self.offset]

@@ -1,4 +1,5 @@
 import json
+import time
 
 import numpy as np
 import pyarrow as pa
@@ -140,3 +141,41 @@ def test_an_unknown_machine_in_a_batch_does_not_hold_up_the_others(gatherer):
     with pytest.raises(BadRecord, match="no machine 'saw'"):
         gatherer.add(json.dumps({"metrics": metrics}).encode())
     assert [frame.machine for frame in gatherer.take()] == ["mill"]
+
+
+TWO_AXES = Feed("mill", ("pos", "Y.pos"), ("pos", "Y.pos"), axes={"X": ("pos",), "Y": ("Y.pos",)})
+LABELLED = list(zip(TIMES, "XYX", [1, 50, 2], strict=True))
+
+
+@pytest.mark.parametrize(
+    "bodies",
+    [
+        [{"tags": {"axis": axis}, "fields": {"pos": x}, "timestamp": t} for t, axis, x in LABELLED],
+        [{"axis": axis, "time": t, "signals": {"pos": x}} for t, axis, x in LABELLED],
+        [{"axis": axis, "time": [t], "signals": {"pos": [x]}} for t, axis, x in LABELLED],
+        [{"ts": t, "Axis": axis, "readings": [{"name": "pos", "value": x}]} for t, axis, x in LABELLED],
+        arrow(axis=list("XYX"), pos=[1, 50, 2]),
+    ],
+)
+def test_axes_that_share_a_field_are_told_apart(bodies):
+    signals = gathered_for(TWO_AXES, bodies).signals
+    assert_array_equal([signals["pos"], signals["Y.pos"]], [[1, NO_READING, 2], [NO_READING, 50, NO_READING]])
+
+
+def test_a_second_axis_that_the_fleet_does_not_know_is_refused_and_never_merged():
+    gatherer = Gatherer([TWO_AXES])
+    gatherer.add(sample(0, axis=1, pos=1))
+    for axis, reason in (2, r"axes '1' and '2'.*as in '1\.pos'"), ("Z", "none of the signals"):
+        with pytest.raises(BadRecord, match=reason):
+            gatherer.add(sample(1, axis=axis, pos=50))
+    assert gatherer.take()[0].signals["pos"].tolist() == [1]
+
+
+def test_signals_that_are_named_after_their_axes_need_no_label():
+    feed = Feed("mill", ("Xpos", "pos_y"), ("Xpos", "pos_y"), axes={"X": ("Xpos",), "Y": ("pos_y",)})
+    assert list(gathered_for(feed, [sample(0, axis="X", Xpos=1, pos_y=2)]).signals) == ["Xpos", "pos_y"]
+
+
+def test_readings_from_the_future_carry_their_clocks_offset(gatherer):
+    (past,), (future,) = (gathered(gatherer, sample(second, X=1)) for second in (0, time.time() + 3600 - SIX))
+    assert (past.clock_offset, future.clock_offset) == (0, pytest.approx(3600, abs=60))
