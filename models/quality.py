@@ -49,10 +49,27 @@ def axis_findings(
             f"{instant(whole.min_outdated_time):%Y-%m-%d %H:%M} UTC. `forget` from before that reading, "
             "and ingest it all again in order.",
         )
+    yield from _clock_findings(recent)
     yield from _position_findings(axis, recent)
     yield from _sampling_findings(axis, recent)
     yield from _gap_findings(recent, hours_per_day)
     yield from _load_findings(axis, recent)
+
+
+def _clock_findings(sums: AxisSums) -> Iterator[Finding]:
+    if sums.overlap_time:
+        yield Finding(
+            "clock_step",
+            f"The same time came twice with other positions, as when a clock steps back. One pass counts, and "
+            f"{timespan(sums.overlap_time)} of motion are lost. Let the source's clock slew rather than step.",
+        )
+    if sums.coarse_travel > NOTABLE_SHARE * sums.travel:
+        yield Finding(
+            "coarse_time",
+            f"For {sums.coarse_travel / sums.travel:.0%} of the travel the time stamps are missing, repeated or those "
+            "of arrival. Travel counts, but no acceleration is taken from them, so life may be overstated. "
+            "Stamp each reading at its source, to the millisecond.",
+        )
 
 
 def _position_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
-"""The commands that fill, read and correct a store."""
+"""The commands that fill and read a store."""
 
+import logging
 from typing import Annotated
 
 import typer
@@ -12,11 +13,12 @@ from axislife.services.cli.options import (
     AsOf,
     Files,
     FleetPath,
+    Ids,
     MachineId,
     Start,
     StoreName,
 )
-from axislife.services.cli.terminal import print_json, progress_bar, say
+from axislife.services.cli.terminal import console, print_json, progress_bar, say
 from axislife.services.times import parse_time
 
 
@@ -49,22 +51,29 @@ def ingest(
             refresh(opened, select_axes(plant, changed), datetime.now(UTC))
             show_warnings(projected.axis for projected in read_status(opened, changed))
     rejected = sum(reject.count for reject in receipt.rejects)
-    if rejected and not receipt.counted + receipt.repeated:
+    if rejected and not receipt.counted + receipt.repeated + receipt.too_late:
         raise InputError("The recording holds no sample that can be used.")
     if as_json:
         print_json(
-            {"counted": receipt.counted, "already_counted": receipt.repeated, "rejected": rejected, "axes": changed}
+            {
+                "counted": receipt.counted,
+                "already_counted": receipt.repeated,
+                "too_late": receipt.too_late,
+                "rejected": rejected,
+                "axes": changed,
+            }
         )
     else:
         of_axes = {0: "", 1: " of 1 axis"}.get(len(changed), f" of {len(changed)} axes")
         say(
             f"Counted {receipt.counted:,} new samples{of_axes} into {opened.name}; "
             f"{receipt.repeated:,} were counted before, {rejected:,} rejected."
+            + (f" {receipt.too_late:,} came too late to be counted." if receipt.too_late else "")
         )
 
 
 def status(
-    ids: Annotated[list[str] | None, typer.Argument(metavar="[ID]…", help="Machines, axes or components.")] = None,
+    ids: Ids = None,
     fleet: FleetPath = DEFAULT_FLEET,
     store: StoreName = DEFAULT_STORE,
     as_of: AsOf = None,
@@ -74,49 +83,38 @@ def status(
     from axislife.services.cli.status_table import show_status
     from axislife.streams.fleet import load_fleet
     from axislife.streams.status.tables import status_at
+    from axislife.streams.status.unclaimed import unclaimed_history
     from axislife.streams.store import open_store
 
     plant, moment = load_fleet(fleet), parse_time(as_of, "--as-of")
     with open_store(store, create=False) as opened:
-        show_status(status_at(opened, plant, moment, ids or ()), as_json)
+        show_status(status_at(opened, plant, moment, ids or ()), as_json, units=plant.units)
+        for note in unclaimed_history(opened, plant):
+            logging.getLogger("axislife").warning(note)
 
 
-def forget(
-    axis: Annotated[str, typer.Argument(help="Such as mill-01/X.")],
-    start: Annotated[str, typer.Option("--from", metavar="TIME", help="Where the span begins.")],
-    end: Annotated[str, typer.Option("--to", metavar="TIME", help="Where it ends.")],
-    fleet: FleetPath = DEFAULT_FLEET,
-    store: StoreName = DEFAULT_STORE,
-    as_json: AsJson = False,
+def rejects(
+    ids: Ids = None, fleet: FleetPath = DEFAULT_FLEET, store: StoreName = DEFAULT_STORE, as_json: AsJson = False
 ) -> None:
-    """Clear a span of an axis's history, so that it can be ingested again."""
-    from datetime import UTC, datetime
-
-    from axislife.services.wording import distance
+    """The readings that were set aside, and why."""
+    from axislife.services.cli.status_table import new_table
     from axislife.streams.fleet import load_fleet
-    from axislife.streams.ledger import forgetting
-    from axislife.streams.status.projecting import select_axes
-    from axislife.streams.status.tables import refresh
+    from axislife.streams.status.projecting import rejects_of, select_axes
     from axislife.streams.store import open_store
 
-    plant = load_fleet(fleet)
-    located = select_axes(plant, [axis])
-    if axis.count("/") != 1:
-        raise InputError(f"'{axis}' is not an axis. Name one, such as {located[0][0].axis_id(located[0][1])}.")
-    first, last = (located[0][0].instant(parse_time(text, name)) for text, name in ((start, "--from"), (end, "--to")))
+    axes = select_axes(load_fleet(fleet), ids or ())
     with open_store(store, create=False) as opened:
-        gone = forgetting.forget(opened, axis, first, last)
-        refresh(opened, located, datetime.now(UTC))
+        found = rejects_of(opened, axes)
     if as_json:
-        print_json(
-            {"axis": axis, "from": gone.start, "to": gone.end, "samples": gone.samples, "travel_km": gone.travel / 1000}
-        )
+        print_json(found)
+    elif found:
+        table = new_table("Machine", "Signal", "Count", "Reason", "First at", "It read", numeric=("Count",))
+        for kind in found:
+            text = ascii(kind.text[:60])[1:-1] if not kind.text.isprintable() else kind.text[:60]
+            table.add_row(kind.machine, kind.signal or "whole rows", f"{kind.count:,}", kind.reason, kind.place, text)
+        console().print(table)
     else:
-        say(
-            f"Forgot {gone.samples:,} samples and {distance(gone.travel / 1000)} of {axis}, "
-            f"from {gone.start:%Y-%m-%d %H:%M} to {gone.end:%Y-%m-%d %H:%M} UTC. "
-            "The store counts in whole five minutes: ingest all of that span again."
-        )
+        say("Nothing was rejected.")
 
 
 def migrate(

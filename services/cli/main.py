@@ -14,6 +14,7 @@ from axislife.models.errors import AxislifeError, InputError
 from axislife.services.cli import (
     analyze,
     connect,
+    corrections,
     demo,
     engineering,
     grafana,
@@ -32,7 +33,8 @@ FAILED, UNUSABLE_INPUT = 1, 2
 
 COMMANDS: list[Callable[..., None]] = [
     *(demo.demo, init.init, reference.check, analyze.analyze),
-    *(ledger.ingest, ledger.status, maintenance.log, maintenance.alerts, report.report, ledger.forget),
+    *(ledger.ingest, ledger.status, maintenance.log, maintenance.failures, maintenance.alerts, report.report),
+    *(ledger.rejects, corrections.restate, corrections.rename, corrections.forget),
     *(engineering.explain, engineering.size, reference.parts),
     *(serve.serve, connect.connect),
     *(kafka.worker, kafka.publish, kafka.dead_letters, simulate.simulate, ledger.migrate),

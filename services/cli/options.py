@@ -12,6 +12,7 @@ FleetPath = Annotated[Path, typer.Option("--fleet", envvar="AXISLIFE_FLEET", met
 StoreName = Annotated[
     str, typer.Option("--store", envvar="AXISLIFE_STORE", metavar="PATH|URL", help="A SQLite file, or postgresql://…")
 ]
+Ids = Annotated[list[str] | None, typer.Argument(metavar="[ID]…", help="Machines, axes or components.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 AsOf = Annotated[
     str | None, typer.Option("--as-of", metavar="TIME", help="Give the figures for this time, and ignore all later.")

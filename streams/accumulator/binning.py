@@ -47,9 +47,9 @@ def cover_silence(work: Work, used: int, start: int, end: int, state: Any) -> in
 
 def lay_wear_grid(work: Work, bucket: int, points: Any, k: int, stop: int) -> None:
     """Fits the bucket's wear map to the positions of its steps, from point k on."""
-    sums, end = work.sums[bucket], work.places[bucket, START] + BUCKET
+    sums = work.sums[bucket]
     low, high = math.inf, -math.inf
-    while k < stop and at(points, k).time <= end:
+    while k < stop:
         point = at(points, k)
         if point.step >= BY_POSITION and point.distance:
             origin = point.position if point.jumped else at(points, k - 1).position

@@ -16,11 +16,9 @@ from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 
 from axislife.models import factors, kinds, mechanics, usage
-from axislife.streams.sums import buckets
+from axislife.streams.sums import buckets, spectrum
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Fields = tuple[Any, ...]
-"""A named tuple as a plain one. numba takes four times as long to recognise the type of a named one, at each call."""
 
 # The loops allocate nothing, so they can do without reference counts, which would halve their speed.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
@@ -81,7 +79,7 @@ def _register_callees(function: FunctionType) -> None:
 @cache
 def _cache_folder() -> Path:
     """One folder per state of the sources: numba itself would miss a change in another file."""
-    files = [Path(inspect.getfile(module)) for module in (factors, mechanics, usage, buckets)]
+    files = [Path(inspect.getfile(module)) for module in (factors, mechanics, usage, buckets, spectrum)]
     for folder in Path(inspect.getfile(kinds)).parent, Path(__file__).parent:
         files += sorted(folder.glob("*.py"))
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())

@@ -21,7 +21,7 @@ CORNER = 0.5
 LEAST_RAMP_SHARE = 0.05
 """A reading is not taken to have hit a ramp that fills less of a step than this."""
 MEMORY = 48
-"""Rows for which a surplus is remembered. Late data can correct only the rows near it, so nothing may reach far."""
+"""Rows for which a surplus is remembered."""
 
 
 def _load_for(sensing: Sensing, table: Table, force: float, acceleration: float, direction: float) -> float:
@@ -35,6 +35,13 @@ def _force_of(sensing: Sensing, table: Table, load: float, acceleration: float, 
 def _signed(sensing: Sensing, load: float, expected: float) -> float:
     """An unsigned load takes the sign of the one that is expected."""
     return load if sensing.load_is_signed else math.copysign(load, expected)
+
+
+def measured_drive_force(
+    sensing: Sensing, table: Table, load: float, estimate: float, acceleration: float, direction: float
+) -> float:
+    expected = _load_for(sensing, table, estimate, acceleration, direction)
+    return _force_of(sensing, table, _signed(sensing, load, expected), acceleration, direction)
 
 
 def _range_at_reading(queue: Any, i: int, usual: float) -> tuple[float, float]:
@@ -59,29 +66,34 @@ def _take_at_face_value(queue: Any, count: int, sensing: Sensing, table: Table) 
     doubts = 0.0
     for i in range(count):
         acceleration, direction = queue.acceleration[i], queue.direction[i]
-        estimate = estimated_drive_force(table, queue.payload[i], acceleration, direction)
-        expected = _load_for(sensing, table, estimate, acceleration, direction)
-        measured = _force_of(sensing, table, _signed(sensing, queue.load[i], expected), acceleration, direction)
+        estimate = estimated_drive_force(table, queue.payload[i], acceleration, direction, queue.speed[i])
+        measured = measured_drive_force(sensing, table, queue.load[i], estimate, acceleration, direction)
+        queue.reading_acceleration[i] = acceleration
         queue.drive[i] = measured if queue.has_load[i] > 0 else estimate
         queue.surplus[i] = queue.drive[i] - estimate
         low, high = _range_at_reading(queue, i, sensing.usual_acceleration)
         width = max(high, acceleration) - min(low, acceleration)
         queue.in_doubt[i] = queue.has_load[i] if width >= CORNER else 0.0
+        queue.below[i] = queue.in_doubt[i] * (acceleration - low)
+        queue.above[i] = queue.in_doubt[i] * (high - acceleration)
+        queue.earlier_load[i] = queue.is_phase[i] = 0.0
         doubts += queue.in_doubt[i]
     return doubts
 
 
-def _best_fit(
-    queue: Any, i: int, surplus: float, direction: float, sensing: Sensing, table: Table
+def best_fit(
+    sensing: Sensing, table: Table, reading: tuple[float, float, float, float], low: float, high: float, surplus: float
 ) -> tuple[float, float, float]:
-    """The acceleration, the drive force and the surplus that explain a reading with the least change of surplus."""
-    low, high = _range_at_reading(queue, i, sensing.usual_acceleration) if direction else (0.0, 0.0)
-    payload = queue.payload[i]
-    force_low = estimated_drive_force(table, payload, low, direction) + surplus
-    force_high = estimated_drive_force(table, payload, high, direction) + surplus
+    """The acceleration, the drive force and the surplus that explain a reading with the least change of surplus.
+
+    `reading` is the load, the payload, the direction and the speed.
+    """
+    load, payload, direction, speed = reading
+    force_low = estimated_drive_force(table, payload, low, direction, speed) + surplus
+    force_high = estimated_drive_force(table, payload, high, direction, speed) + surplus
     least = _load_for(sensing, table, force_low, low, direction)
     most = _load_for(sensing, table, force_high, high, direction)
-    load = _signed(sensing, queue.load[i], least + most)
+    load = _signed(sensing, load, least + most)
     if force_low < 0 < force_high:
         # The load is linear in the acceleration only on either side of where the motor goes from braking to driving.
         turn = low + (high - low) * force_low / (force_low - force_high)
@@ -90,7 +102,7 @@ def _best_fit(
     share = min(max((load - least) / (most - least), 0.0), 1.0) if most > least else 0.5
     acceleration = low + share * (high - low)
     force = _force_of(sensing, table, load, acceleration, direction)
-    return acceleration, force, force - estimated_drive_force(table, payload, acceleration, direction)
+    return acceleration, force, force - estimated_drive_force(table, payload, acceleration, direction, speed)
 
 
 def _settle_doubt(queue: Any, i: int, surpluses: tuple[float, float, float], sensing: Sensing, table: Table) -> None:
@@ -106,7 +118,10 @@ def _settle_doubt(queue: Any, i: int, surpluses: tuple[float, float, float], sen
     for direction in (own, 0.0 if may_stop else own, onward if may_set_out else own):
         if direction != own or least == math.inf:
             surplus = surpluses[int(direction) + 1]
-            fit = _best_fit(queue, i, surplus, direction, sensing, table)
+            low, high = _range_at_reading(queue, i, sensing.usual_acceleration) if direction else (0.0, 0.0)
+            fit = best_fit(
+                sensing, table, (queue.load[i], queue.payload[i], direction, queue.speed[i]), low, high, surplus
+            )
             if abs(fit[2] - surplus) < least / 2:
                 least, best = abs(fit[2] - surplus), fit
     queue.acceleration[i], queue.drive[i], queue.surplus[i] = best
@@ -114,6 +129,26 @@ def _settle_doubt(queue: Any, i: int, surpluses: tuple[float, float, float], sen
 
 def _recalled(surplus: float, row: int, now: int) -> float:
     return surplus if now - row <= MEMORY else 0.0
+
+
+def _pass_on_reading(queue: Any, i: int, state: Any) -> None:
+    """For the spectrum: a reading in doubt is given the last one beyond doubt in its direction, or else the last."""
+    way = int(queue.direction[i]) + 1
+    if queue.in_doubt[i]:
+        is_first = math.isnan(state.sure_load[way])
+        queue.earlier_load[i] = queue.load[i] if is_first else state.sure_load[way]
+        queue.earlier_acceleration[i] = queue.acceleration[i] if is_first else state.sure_acceleration[way]
+        state.unsure_rows[way] += 1
+    if queue.has_load[i] and not (queue.in_doubt[i] and state.unsure_rows[way] < MEMORY):
+        state.sure_load[way], state.sure_acceleration[way], state.unsure_rows[way] = (
+            queue.load[i],
+            queue.acceleration[i],
+            0,
+        )
+
+
+def _carried(surplus: float, row: int, count: int) -> tuple[float, int]:
+    return _recalled(surplus, row, count), max(row - count, -MEMORY - 1)
 
 
 def find_drive_force(queue: Any, count: int, sensing: Sensing, table: Table, state: Any) -> None:
@@ -126,11 +161,14 @@ def find_drive_force(queue: Any, count: int, sensing: Sensing, table: Table, sta
                 _recalled(state.forward_surplus, state.forward_row, i),
             )
             _settle_doubt(queue, i, surpluses, sensing, table)
+        _pass_on_reading(queue, i, state)
         if queue.direction[i] < 0:
             state.backward_surplus, state.backward_row = queue.surplus[i], i
         elif queue.direction[i] > 0:
             state.forward_surplus, state.forward_row = queue.surplus[i], i
         else:
             state.resting_surplus, state.resting_row = queue.surplus[i], i
-    state.backward_row, state.resting_row = state.backward_row - count, state.resting_row - count
-    state.forward_row -= count
+    # What is too old to be recalled is cleared, so that the state at a bucket's end soon forgets its start.
+    state.backward_surplus, state.backward_row = _carried(state.backward_surplus, state.backward_row, count)
+    state.resting_surplus, state.resting_row = _carried(state.resting_surplus, state.resting_row, count)
+    state.forward_surplus, state.forward_row = _carried(state.forward_surplus, state.forward_row, count)

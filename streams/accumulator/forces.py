@@ -19,28 +19,38 @@ from axislife.streams.sums.layout import AXIS
 @vectorised
 def find_forces(queue: Any, count: int, table: Table) -> None:
     for i in range(count):
-        wrench = table_wrench(table, queue.payload[i], queue.acceleration[i], queue.direction[i], queue.drive[i])
+        wrench = table_wrench(
+            table, queue.payload[i], queue.acceleration[i], queue.direction[i], queue.drive[i], queue.speed[i]
+        )
         _, queue.fy[i], queue.fz[i], queue.roll[i], queue.pitch[i], queue.yaw[i] = wrench
         queue.fw[i] = auto_load_factor(queue.speed[i])
 
 
 @vectorised
+def observe_effort(queue: Any, count: int, sensing: Sensing, table: Table, sums: Any) -> None:
+    """The motor's effort where it is not measured."""
+    effort = 0.0
+    for i in range(count):
+        drive, acceleration, direction = queue.drive[i], queue.acceleration[i], queue.direction[i]
+        motor = torque_from_drive_force(table, drive, acceleration, direction) if sensing.effort_is_torque else drive
+        effort += motor * motor * queue.effort_time[i]
+    sums[AXIS.effort_squared] += effort
+
+
+@vectorised
 def observe_forces(queue: Any, count: int, sensing: Sensing, table: Table, sums: Any) -> None:
-    """The motor's estimated effort, whether a measured load fits the motion, and friction at steady speed."""
-    effort = agreement = agreement_scale = steady_travel = 0.0
+    """Whether a measured load fits the motion, and friction at steady speed."""
+    agreement = agreement_scale = steady_travel = 0.0
     # The drive's drag was taken off as a constant, but it is part of the friction that may rise.
     drag = drive_force_from_torque(table, 2 * table.drag_torque, 0.0, 1.0) if sensing.load_is_torque else 0.0
     for i in range(count):
-        drive, acceleration, direction = queue.drive[i], queue.acceleration[i], queue.direction[i]
-        estimate = estimated_drive_force(table, queue.payload[i], acceleration, direction)
-        motor = torque_from_drive_force(table, drive, acceleration, direction) if sensing.effort_is_torque else drive
-        effort += motor * motor * queue.effort_time[i]
+        drive, direction = queue.drive[i], queue.direction[i]
+        estimate = drive - queue.surplus[i]
         product = drive * estimate * queue.travel[i] * queue.has_load[i]
         agreement += product
         agreement_scale += abs(product)
         steady_travel += queue.steady[i]
         queue.force[i] = direction * (drive - estimated_drive_force(table, queue.payload[i], 0.0, 0.0)) + drag
-    sums[AXIS.effort_squared] += effort
     sums[AXIS.load_agreement] += agreement
     sums[AXIS.load_agreement_scale] += agreement_scale
     for band in range(2 * len(FRICTION_BANDS) if steady_travel else 0):

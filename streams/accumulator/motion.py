@@ -8,8 +8,8 @@ import math
 from typing import Any
 
 from axislife.models.usage import SLOW_STEP
-from axislife.streams.accumulator.compiling import Fields, compiled
-from axislife.streams.accumulator.samples import LOAD, POSITION, VELOCITY
+from axislife.streams.accumulator.compiling import compiled
+from axislife.streams.accumulator.samples import COARSE, FLAGS, LOAD, PARTED, POSITION, VELOCITY
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.state import at
 from axislife.streams.frame import UNAVAILABLE
@@ -19,8 +19,8 @@ BREAK, JUMP, BY_POSITION, BY_VELOCITY = range(4)
 
 MAX_HOP = 32
 """A hop spans `Sensing.stencil` in time, but no more points than this."""
-HOPS_AHEAD, HOPS_BEHIND = 4, 5
-"""How far a step looks."""
+HOPS = 6
+"""How far a step looks to either side."""
 ANY_RAMP = 100.0
 """m/s². The doubt at a slow point after which nothing is known."""
 
@@ -43,6 +43,7 @@ def _collect(time: Any, values: Any, on_change: bool, earlier: Any, points: Any)
         if has_position or (on_change and has_velocity):
             point = at(points, count)
             point.time, point.position, point.velocity, point.row = time[row], position, velocity, row
+            point.flags = values[FLAGS, row]
             count += 1
             if not on_change:
                 velocity = math.nan
@@ -65,6 +66,9 @@ def _measure_step(points: Any, k: int, count: int, sensing: Sensing) -> None:
     if math.isnan(moved) or elapsed > sensing.longest_step:
         return
     point.duration = elapsed
+    if point.flags & PARTED:
+        point.step = JUMP
+        return
     point.jumped = abs(moved) > sensing.max_speed * elapsed
     has_velocity = abs(before.velocity) <= sensing.max_speed and abs(point.velocity) <= sensing.max_speed
     if has_velocity and elapsed <= sensing.max_gap:
@@ -155,9 +159,8 @@ def speed_change(point: Any, other_speed: float, deadband: float) -> float:
 
 
 @compiled
-def trace(time: Any, values: Any, sensing_fields: Fields, earlier: Any, points: Any) -> int:
+def trace(time: Any, values: Any, sensing: Sensing, earlier: Any, points: Any) -> int:
     """Fills `points` with the earlier ones and those of these rows. Returns how many there are."""
-    sensing = Sensing(*sensing_fields)
     count = _collect(time, values, sensing.on_change, earlier, points)
     stencil = int(sensing.stencil * 1e9)
     behind = -1
@@ -189,6 +192,8 @@ def trace(time: Any, values: Any, sensing_fields: Fields, earlier: Any, points: 
                 across = (speed_after - speed_before) / (2 * max(point.duration, sensing.stencil))
             if not abs(point.acceleration) >= abs(across):
                 point.acceleration = across
+        if point.flags & COARSE:
+            point.acceleration = 0.0
         if point.duration > SLOW_STEP and (k + 1 == count or at(points, k + 1).step < BY_POSITION):
             point.doubt = 0.0 if sensing.on_change else ANY_RAMP
     return count

@@ -29,10 +29,16 @@ def _ramp_shares(queue: Any, i: int, usual: float) -> tuple[float, float]:
 def _queue_phase(queue: Any, i: int, phase: int, share: float, acceleration: float, table: Table) -> None:
     """A share of step i. What its load had beyond the estimate holds for all of it."""
     direction, payload = queue.direction[i], queue.payload[i]
-    queue.drive[phase] = estimated_drive_force(table, payload, acceleration, direction) + queue.surplus[i]
+    queue.drive[phase] = (
+        estimated_drive_force(table, payload, acceleration, direction, queue.speed[i]) + queue.surplus[i]
+    )
     queue.travel[phase], queue.effort_time[phase] = share * queue.travel[i], share * queue.effort_time[i]
     queue.acceleration[phase], queue.speed[phase], queue.direction[phase] = acceleration, queue.speed[i], direction
-    queue.payload[phase], queue.ft[phase] = payload, queue.ft[i]
+    queue.payload[phase], queue.lacks_payload[phase], queue.ft[phase] = payload, queue.lacks_payload[i], queue.ft[i]
+    queue.load[phase], queue.has_load[phase] = queue.load[i], queue.has_load[i]
+    queue.reading_acceleration[phase], queue.is_phase[phase] = queue.reading_acceleration[i], 1.0
+    queue.in_doubt[phase], queue.below[phase], queue.above[phase] = queue.in_doubt[i], queue.below[i], queue.above[i]
+    queue.earlier_load[phase], queue.earlier_acceleration[phase] = queue.earlier_load[i], queue.earlier_acceleration[i]
     queue.origin[phase], queue.target[phase] = queue.origin[i], queue.target[i]
 
 
@@ -47,7 +53,6 @@ def restore_ramps(queue: Any, count: int, usual: float, table: Table, sums: Any)
         for share, sign in ((up, 1.0), (down, -1.0)):
             if share > 1e-9:
                 _queue_phase(queue, i, length, share, usual * queue.direction[i] * sign, table)
-                queue.has_load[length] = queue.steady[length] = 0.0
                 length += 1
         _queue_phase(queue, i, i, max(1 - up - down, 0.0), 0.0, table)
     return length

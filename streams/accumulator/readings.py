@@ -4,8 +4,7 @@ import math
 from typing import Any
 
 from axislife.models.factors import grease_ageing, temperature_factor
-from axislife.streams.accumulator.compiling import vectorised
-from axislife.streams.accumulator.samples import LOAD, PAYLOAD, POSITION, REPEATS, TEMPERATURE, VELOCITY
+from axislife.streams.accumulator.samples import LOAD, PAYLOAD, POSITION, TEMPERATURE, VELOCITY
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.steps import lower_to, raise_to
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE
@@ -23,14 +22,11 @@ def weigh_temperature(sums: Any, celsius: float, seconds: float) -> None:
 def _count_samples(values: Any, first: int, count: int, sums: Any) -> None:
     samples = rejected = 0
     position, velocity, load = values[POSITION][first:], values[VELOCITY][first:], values[LOAD][first:]
-    temperature, payload, repeats = (values[TEMPERATURE][first:], values[PAYLOAD][first:], values[REPEATS][first:])
+    temperature, payload = values[TEMPERATURE][first:], values[PAYLOAD][first:]
     for i in range(count):
         samples += abs(position[i]) < UNREADABLE
         unreadable = (position[i] == UNREADABLE) | (velocity[i] == UNREADABLE) | (load[i] == UNREADABLE)
         rejected += unreadable | (temperature[i] == UNREADABLE) | (payload[i] == UNREADABLE)
-    for i in range(count):
-        if repeats[i]:
-            rejected += int(repeats[i])
     sums[AXIS.samples] += samples
     sums[AXIS.rejected] += rejected
 
@@ -38,31 +34,6 @@ def _count_samples(values: Any, first: int, count: int, sums: Any) -> None:
 def _fill(first: Any, second: Any, count: int, first_value: float, second_value: float) -> None:
     for i in range(count):
         first[i], second[i] = first_value, second_value
-
-
-def _are_all_numbers(readings: Any, count: int) -> bool:
-    numbers = 0
-    for i in range(count):
-        numbers += abs(readings[i]) < UNREADABLE
-    return numbers == count
-
-
-@vectorised
-def _sum_effort(loads: Any, queue: Any, count: int) -> float:
-    """Each reading holds for the step after it."""
-    effort = 0.0
-    for i in range(1, count):
-        effort += loads[i - 1] * loads[i - 1] * queue.covered[i]
-    return effort
-
-
-def _copy_load(time: Any, readings: Any, queue: Any, count: int, state: Any, sums: Any) -> None:
-    """The usual case, in which each row has its own."""
-    for i in range(count):
-        queue.load[i], queue.has_load[i] = readings[i], 1.0
-    carried = 0.0 if math.isnan(state.load) else state.load**2 * queue.covered[0]
-    sums[AXIS.effort_squared] += carried + _sum_effort(readings, queue, count)
-    state.load, state.load_time = readings[count - 1], time[count - 1]
 
 
 def _hold_load(time: Any, readings: Any, queue: Any, count: int, sensing: Sensing, state: Any, sums: Any) -> None:
@@ -105,8 +76,6 @@ def hold_readings(
     if not sensing.mapped[LOAD]:
         state.load = math.nan
         _fill(queue.load, queue.has_load, count, 0.0, 0.0)
-    elif _are_all_numbers(values[LOAD][first:], count):
-        _copy_load(time[first:], values[LOAD][first:], queue, count, state, sums)
     else:
         _hold_load(time[first:], values[LOAD][first:], queue, count, sensing, state, sums)
     if sensing.mapped[TEMPERATURE]:

@@ -5,18 +5,15 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from axislife.models.axis import Axis
 from axislife.models.kinds.law import TABLE_ROWS, Law
-from axislife.models.mechanics import Block, Table
+from axislife.models.mechanics import Block, Table, drive_force_from_torque
 from axislife.models.units import DAY
-from axislife.streams.accumulator.compiling import Fields
-from axislife.streams.accumulator.samples import LOAD
+from axislife.streams.accumulator.samples import ACCELERATION, LOAD, POSITION, VELOCITY
 from axislife.streams.fleet import Machine
-from axislife.streams.sums.layout import Layout, layout_of
-
-Records = NDArray[Any]
+from axislife.streams.sums.layout import Layout, PartLayout, digest
+from axislife.streams.sums.spectrum import Records
 
 LONGEST_HOLD = 31 * DAY
 """Under on_change, a longer silence is a gap after all, so that a wild time stamp cannot cover years."""
@@ -52,23 +49,78 @@ class Sensing(NamedTuple):
     """For each channel of the samples."""
     depends_on_strokes: bool
     usual_payload: float
+    position_span: float = 0.0
+    """At which the position wraps. Zero if it does not."""
+    velocity_is_unsigned: bool = False
 
 
-@dataclass(frozen=True)
+class Conversion(NamedTuple):
+    """From a signal's numbers to SI. A load becomes N, or N·m at the motor."""
+
+    scale: float
+    offset: float
+    span: float
+    """At which the numbers wrap. Zero if they do not."""
+
+
+@dataclass(frozen=True, eq=False)
 class Setup:
     axis: Axis
-    signals: tuple[tuple[int, str, float, float], ...]
-    """The channel, name, scale and offset of each mapped signal."""
+    names: tuple[str | None, ...]
+    conversions: tuple[Conversion | None, ...]
+    """Both for each channel, and None for one that is not mapped."""
     sensing: Sensing
     table: Table
     laws: Records
     blocks: Records
-    layout: Layout
 
     @cached_property
-    def constants(self) -> tuple[Fields, Fields, Records, Records]:
-        """As the loops take them."""
-        return tuple(self.sensing), tuple(self.table), self.laws, self.blocks
+    def unnamed_layout(self) -> Layout:
+        """Enough to read a row that will not be stored, without the cost of the digests."""
+        return Layout(tuple(PartLayout(part.id, len(part.blocks), part.rated) for part in self.axis.fitted), "")
+
+    @cached_property
+    def layout(self) -> Layout:
+        sensing, load = self.sensing, self.conversions[LOAD]
+        timing = sensing.on_change, sensing.max_gap, sensing.deadband, sensing.max_speed, sensing.usual_acceleration
+        moving = [self.conversions[channel] for channel in (POSITION, VELOCITY, ACCELERATION)]
+        loading = (
+            sensing.load_is_torque,
+            sensing.load_is_signed,
+            sensing.usual_payload,
+            self.conversions[LOAD:ACCELERATION],
+        )
+        parts = tuple(
+            PartLayout(part.id, len(part.blocks), part.rated, _digest_of(loading, self.table, part.law, part.blocks))
+            for part in self.axis.fitted
+        )
+        gain = (
+            drive_force_from_torque(self.table._replace(drag_torque=0.0), 1.0, 0.0, 1.0)
+            if sensing.load_is_torque
+            else 1.0
+        )
+        motion = _digest_of(timing, moving, sensing.velocity_is_unsigned, load.span if load else 0.0)
+        per_reading = load.scale if load else 0.0
+        return Layout(parts, motion, load_per_reading=per_reading, force_per_reading=per_reading * gain)
+
+
+def _digest_of(*settings: object) -> str:
+    """It changes neither with rounding, as from 80 kg to 80000 g, nor when a later version adds a field of zero."""
+
+    def plain(value: Any) -> Any:
+        if hasattr(value, "_fields"):
+            return {name: plain(item) for name, item in zip(value._fields, value, strict=True) if item}
+        return [plain(item) for item in value] if isinstance(value, tuple | list) else f"{value or 0:.10g}"
+
+    return digest(repr(plain(settings)).encode())
+
+
+def _conversion(axis: Axis, channel: int) -> Conversion | None:
+    if not (signal := axis.signals.channels[channel]):
+        return None
+    scale, offset = signal.to_si
+    gain = axis.load_conversion[0] / scale if channel == LOAD else 1.0
+    return Conversion(float(axis.load_conversion[0] if channel == LOAD else scale), offset * gain, signal.counter_span)
 
 
 def build_setup(machine: Machine, axis: Axis) -> Setup:
@@ -90,19 +142,17 @@ def build_setup(machine: Machine, axis: Axis) -> Setup:
         mapped=tuple(signal is not None for signal in axis.signals.channels),
         depends_on_strokes=any(part.law.raceway_length for part in axis.fitted),
         usual_payload=float(axis.payload.mass),
+        position_span=abs(axis.signals.position.counter_span * axis.signals.position.to_si[0]),
+        velocity_is_unsigned=bool(axis.signals.velocity and not axis.signals.velocity.signed),
     )
     # One set of types for every axis, so that the loops are compiled once.
     table = Table._make(tuple(map(float, v)) if isinstance(v, tuple) else float(v) for v in axis.table)
     return Setup(
         axis,
-        tuple(
-            (channel, signal.key, *((axis.load_conversion[0], 0.0) if channel == LOAD else signal.to_si))
-            for channel, signal in enumerate(axis.signals.channels)
-            if signal
-        ),
+        tuple(signal.key if signal else None for signal in axis.signals.channels),
+        tuple(_conversion(axis, channel) for channel in range(len(axis.signals.channels))),
         sensing,
         table,
         np.array([(*part.law, len(part.blocks)) for part in axis.fitted], _LAW),
         np.array([tuple(block) for part in axis.fitted for block in part.blocks], _BLOCK),
-        layout_of(axis, sensing),
     )

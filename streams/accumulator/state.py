@@ -22,6 +22,7 @@ POINT = np.dtype(
         ("ahead", "i4"),
         ("run", "i4"),
         ("doubt", "f4"),
+        ("flags", "i1"),
         ("step", "i1"),
         ("jumped", "?"),
         ("after_pause", "?"),
@@ -32,6 +33,9 @@ POINT = np.dtype(
 index of its first point, are joined by smooth motion. `slope` is the acceleration as seen looking back, and
 `doubt` is how far that seen looking ahead differs from it."""
 
+OBSERVED = "time", "position", "velocity", "flags"
+"""The fields of a point that come from its samples. The others follow from these."""
+
 
 def at(array: Any, index: Any) -> Any:
     """`array[index]`. The allowance that numba makes for a negative index costs the loops a fifth of their time."""
@@ -40,7 +44,7 @@ def at(array: Any, index: Any) -> Any:
 
 NEVER = -(2**62)
 
-FRESH_STATE: dict[str, int | float] = {
+FRESH_STATE: dict[str, int | float | list[float]] = {
     # Times, in ns
     "time": NEVER,
     "covered_until": NEVER,
@@ -62,6 +66,10 @@ FRESH_STATE: dict[str, int | float] = {
     "resting_row": 0,
     "forward_surplus": 0.0,
     "forward_row": 0,
+    # The latest reading beyond doubt going backward, at rest and going forward, and the rows in doubt since
+    "sure_load": [math.nan] * 3,
+    "sure_acceleration": [0.0] * 3,
+    "unsure_rows": [0.0] * 3,
     # Held readings
     "load": math.nan,
     "temperature": math.nan,
@@ -69,20 +77,18 @@ FRESH_STATE: dict[str, int | float] = {
     "grease_ageing": 1.0,
     "payload": math.nan,
 }
-STATE = np.dtype([(name, "i8" if isinstance(value, int) else "f8") for name, value in FRESH_STATE.items()])
+STATE = np.dtype(
+    [(name, "i8" if isinstance(value, int) else "f8", np.shape(value)) for name, value in FRESH_STATE.items()]
+)
 
 
 class Edge(NamedTuple):
     """All that the accumulator needs of the past in order to go on as if it had never stopped."""
 
     points: NDArray[Any]
-    """The last few, of which time, position and velocity count."""
+    """The last few, of which only the fields in OBSERVED count."""
     state: NDArray[Any]
     stroke_damage: NDArray[Any]
-
-    @property
-    def is_blank(self) -> bool:
-        return bool(self.state["time"].item() == NEVER)
 
 
 NO_PAST = Edge(np.empty(0, POINT), np.array([tuple(FRESH_STATE.values())], STATE), np.empty(0))

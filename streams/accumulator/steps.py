@@ -1,10 +1,16 @@
 """A short queue of steps. The row loop fills it, and the arithmetic then runs down its columns with SIMD."""
 
+import threading
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from axislife.models.mechanics import Wrench
+from axislife.streams.accumulator.setup import Setup
+from axislife.streams.frame import Floats
+from axislife.streams.sums.buckets import WEAR_BINS
+from axislife.streams.sums.spectrum import Records
 
 ROWS_AT_ONCE = 256
 QUEUE_LENGTH = 3 * ROWS_AT_ONCE + 8
@@ -15,8 +21,9 @@ _MOTION = (
     *("acceleration", "next_acceleration", "last_acceleration", "speed_change", "doubt", "origin", "target"),
 )
 _READINGS = ("load", "has_load", "payload", "lacks_payload", "ft", "grease_ageing")
-_WORKED_OUT = (*Wrench._fields, "surplus", "in_doubt", "effort_time", "steady", "fw", "force", "equivalent", "per_load")
-QUEUE = np.dtype([(name, "f8", (QUEUE_LENGTH,)) for name in _MOTION + _READINGS + _WORKED_OUT])
+_DOUBT = ("in_doubt", "reading_acceleration", "below", "above", "earlier_load", "earlier_acceleration", "is_phase")
+_WORKED_OUT = (*Wrench._fields, "surplus", "effort_time", "steady", "fw", "force", "equivalent", "per_load")
+QUEUE = np.dtype([(name, "f8", (QUEUE_LENGTH,)) for name in _MOTION + _READINGS + _DOUBT + _WORKED_OUT])
 """No cell is ever NaN. A standstill is a step without travel, since its load counts for the peaks.
 
 `speed` has no sign, and those of the neighbouring steps are positive in this step's direction."""
@@ -40,6 +47,29 @@ class Work(NamedTuple):
     """For each part and queued step."""
     stroke_damage: Any
     """For each block, in the stroke under way."""
+
+
+def _aligned(count: int, dtype: np.dtype[Any]) -> Records:
+    """An empty array that begins with a line of the processor's cache, as SIMD is fastest on."""
+    memory = np.empty(count * dtype.itemsize + 64, np.uint8)
+    return np.frombuffer(memory, dtype, count, offset=-memory.ctypes.data % 64)
+
+
+class _Scratch(threading.local):
+    """Asking the system for this much memory anew would take longer than a thousand samples do."""
+
+    def __init__(self) -> None:
+        self.arrays = cache(lambda parts: (_aligned(1, QUEUE), _aligned(parts, np.dtype(("f8", QUEUE_LENGTH)))))
+
+
+_scratch = _Scratch()
+
+
+def empty_work(setup: Setup, buckets: int, stroke_damage: Floats) -> Work:
+    blank, parts = setup.unnamed_layout.blank, len(setup.laws)
+    sums, wear = np.empty((buckets, len(blank))), np.empty((buckets, parts, WEAR_BINS))
+    queues, step_damage = _scratch.arrays(parts)
+    return Work(np.empty((buckets, 3), np.int64), sums, wear, blank, queues, step_damage, stroke_damage)
 
 
 def wrench_of(queue: Any, i: int) -> Wrench:

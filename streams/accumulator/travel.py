@@ -6,10 +6,12 @@ from typing import Any
 from axislife.streams.accumulator.binning import note_covered
 from axislife.streams.accumulator.motion import BREAK, BY_POSITION, BY_VELOCITY, neighbour_speeds, speed_change
 from axislife.streams.accumulator.parts import turn_stroke
+from axislife.streams.accumulator.samples import COARSE
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.state import NEVER, at
 from axislife.streams.accumulator.steps import Work
 from axislife.streams.sums.layout import AXIS
+from axislife.streams.sums.spectrum import stroke_bin
 
 CREEP_SPEED, CREEP_TIME = 0.005, 5 * 10**9
 """A velocity under 5 mm/s is noise once the position has stood still for 5 s."""
@@ -91,6 +93,11 @@ def _queue_between_points(queue: Any, i: int, points: Any, k: int, now: int, sen
         queue.speed_change[i] = -speed_change(point, speed_before, sensing.deadband)
 
 
+def _class_stroke(length: float, strokes: Any) -> None:
+    strokes[stroke_bin(length)].travel += length
+    strokes[stroke_bin(length)].count += 1
+
+
 def follow(
     time: Any,
     rows: tuple[int, int],
@@ -101,6 +108,7 @@ def follow(
     state: Any,
     sums: Any,
     work: Work,
+    strokes: Any,
 ) -> tuple[int, int]:
     """Queues a step for each row, from point k on. Returns the row and the point at which it has stopped.
 
@@ -147,7 +155,10 @@ def follow(
         if travel:
             if turns:
                 turn_stroke(laws, state.stroke if state.stroke_is_whole else math.nan, sums, work)
+                _class_stroke(state.stroke if state.stroke_is_whole else 0.0, strokes)
                 state.stroke_is_whole, state.stroke = state.stroke > 0, 0.0
+            if point.flags & COARSE:
+                sums[AXIS.coarse_travel] += travel
             if point.step == BY_VELOCITY:
                 sums[AXIS.velocity_travel] += travel
             state.heading, state.slack, state.stroke = (math.copysign(1.0, state.slack), 0.0, state.stroke + travel)

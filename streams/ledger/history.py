@@ -3,13 +3,16 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from axislife.models.usage import Usage
 from axislife.streams.instants import SECOND, to_datetime, to_nanoseconds
 from axislife.streams.ledger.rows import read_subtotals
+from axislife.streams.ledger.spectra import read_spectrum
+from axislife.streams.store import schema
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down, round_up
 from axislife.streams.sums.naming import usage_of, wear_of
+from axislife.streams.sums.spectrum import Spectrum
 from axislife.streams.sums.totals import Subtotal, add_subtotals, by_period
 from axislife.streams.sums.wear import WearMap
 
@@ -38,13 +41,27 @@ class AxisHistory:
         size = width // timedelta(seconds=1) * SECOND
         low, high = self._bounds(after, until)
         subtotals = self._tiled(low, high, _WIDTHS[_WIDTHS.index(size) :], wear=False)
-        return {
-            to_datetime(start): [usage_of(total) for total in totals] for start, totals in by_period(subtotals, size)
-        }
+        return {to_datetime(start): list(map(usage_of, totals)) for start, totals in by_period(subtotals, size)}
 
     def wear(self, part: str, after: datetime | None, until: datetime | None) -> WearMap | None:
         """One part's damage by position."""
         return wear_of(part, add_subtotals(self._subtotals(after, until, wear=True), 0))
+
+    def spectrum(self, after: datetime | None, until: datetime | None, most: int | None = None) -> Spectrum | None:
+        """None where there is no travel, or only that of schema 0003. Sealed time is cut by whole days.
+
+        With `most`, so many rows are read at most, chosen evenly over the travel. They then stand for all of it.
+        """
+        if self._key is None or not self._whole:
+            return None
+        return read_spectrum(self.connection, self._key, *self._bounds(after, until), most)
+
+    def restatements(self) -> list[datetime]:
+        """When its past was counted again under other settings."""
+        table = schema.restatements.c
+        return list(
+            self.connection.scalars(select(table.at).where(table.axis == self._key, table.changed).order_by(table.id))
+        )
 
     def _subtotals(self, after: datetime | None, until: datetime | None, wear: bool) -> Iterable[Subtotal]:
         low, high = self._bounds(after, until)

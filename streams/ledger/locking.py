@@ -1,10 +1,9 @@
 """An axis's row in the store, whose lock keeps a second writer out."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, select, update
+from sqlalchemy import Connection, bindparam, select, update
 
 from axislife.streams.store import schema
 from axislife.streams.store.connection import among, insert_new
@@ -13,36 +12,74 @@ BATCH = 2000
 """Ids in one query, well under every database's limit of parameters."""
 
 
-class LockedAxis(NamedTuple):
+class AxisRow(NamedTuple):
     key: int
+    id: str
     revision: int
-    """Rises with each change. Zero for an axis that has had none."""
+    """Rises with each commit of samples, and each correction. Zero for an axis that has had none."""
+    generation: int
+    """Rises whenever its sums are written, so that work which began before can tell."""
+    marked: list[int]
+    """The buckets whose sums are out of date."""
     stale_hours: list[int]
+    """The hours whose roll-ups are."""
+    latest: int | None
+    """No sample is later than this."""
+    kept_bytes: int
+    settings: str | None
+    """The id of those under which samples last came."""
+    has_seams: bool
+    """Its history is of schema 0003, and has not been used since."""
 
 
-def lock_axes(connection: Connection, ids: Iterable[str], *, create: bool = False) -> dict[str, LockedAxis]:
-    """Locks in one order, so that two writers cannot each wait for the other."""
-    table, wanted = schema.axes.c, sorted(ids)
-    locked: dict[str, LockedAxis] = {}
+_SELECT = select(*(schema.axes.c[name] for name in AxisRow._fields)).order_by(schema.axes.c.id)
+
+
+def read_axes(connection: Connection, ids: Iterable[str], *, lock: bool = False) -> dict[str, AxisRow]:
+    """Locks are taken in one order, so that two writers cannot each wait for the other."""
+    wanted = sorted(ids)
+    found: dict[str, AxisRow] = {}
     for first in range(0, len(wanted), BATCH):
+        query = _SELECT.where(among(connection, schema.axes.c.id, wanted[first : first + BATCH]))
+        found |= {row.id: AxisRow(*row) for row in connection.execute(query.with_for_update() if lock else query)}
+    return found
+
+
+def lock_axes(connection: Connection, ids: Iterable[str], *, create: bool = False) -> dict[str, AxisRow]:
+    table, wanted = schema.axes.c, sorted(ids)
+    for first in range(0, len(wanted) if create else 0, BATCH):
         batch = wanted[first : first + BATCH]
-        if create:
-            known = set(connection.scalars(select(table.id).where(among(connection, table.id, batch))))
-            rows = [{"id": id, "revision": 0, "stale_hours": []} for id in batch if id not in known]
-            insert_new(connection, schema.axes, rows)
-        query = select(table.id, table.key, table.revision, table.stale_hours).where(among(connection, table.id, batch))
-        locked |= {id: LockedAxis(*row) for id, *row in connection.execute(query.order_by(table.id).with_for_update())}
-    return locked
+        known = set(connection.scalars(select(table.id).where(among(connection, table.id, batch))))
+        insert_new(
+            connection, schema.axes, [{"id": id, "revision": 0, "stale_hours": []} for id in batch if id not in known]
+        )
+    return read_axes(connection, wanted, lock=True)
 
 
-def note_changes(connection: Connection, changes: Iterable[tuple[LockedAxis, set[int]]]) -> None:
-    """Records for each axis that these hours have changed."""
+def change_axis(connection: Connection, axis: AxisRow, **changes: Any) -> AxisRow:
+    """For anything but an arrival. With the axis locked."""
+    changes["generation"] = axis.generation + 1
+    changes |= {name: sorted(set(changes[name])) for name in ("marked", "stale_hours") if name in changes}
+    connection.execute(update(schema.axes).where(schema.axes.c.key == axis.key), changes)
+    return axis._replace(**changes)
+
+
+def note_arrivals(connection: Connection, arrivals: Mapping[int, tuple[tuple[int, ...], int, str]]) -> None:
+    """Gives each axis its new `marked`, `latest` and `settings`, and its next revision."""
     table = schema.axes.c
-    # The axes of a live plant all change in the same hour, and so share one statement.
-    keys_by_hours: dict[tuple[int, ...], list[int]] = defaultdict(list)
-    for axis, hours in changes:
-        keys_by_hours[tuple(sorted(hours.union(axis.stale_hours)))].append(axis.key)
-    for stale, keys in keys_by_hours.items():
-        for first in range(0, len(keys), BATCH):
-            changed = update(schema.axes).where(among(connection, table.key, keys[first : first + BATCH]))
-            connection.execute(changed.values(revision=table.revision + 1, stale_hours=list(stale)))
+    if connection.dialect.name == "postgresql" and arrivals:
+        # One statement for a whole plant.
+        marked, latest, settings = zip(*arrivals.values(), strict=True)
+        connection.exec_driver_sql(
+            "UPDATE axes SET revision = revision + 1, marked = new.marked::json, latest = new.latest, "
+            "settings = new.settings FROM unnest(%b::int[], %b::text[], %b::bigint[], %b::text[]) "
+            "AS new (key, marked, latest, settings) WHERE axes.key = new.key",
+            (list(arrivals), [str(list(starts)) for starts in marked], list(latest), list(settings)),
+        )
+    elif arrivals:
+        rows = [
+            dict(zip(("of", "marked", "latest", "settings"), (key, *new), strict=True)) for key, new in arrivals.items()
+        ]
+        connection.execute(
+            update(schema.axes).where(table.key == bindparam("of")).values(revision=table.revision + 1), rows
+        )

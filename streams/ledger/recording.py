@@ -1,28 +1,32 @@
-"""The one way into the ledger, for files, messages and live sources alike."""
+"""The one way into the ledger, for all sources alike. It keeps the readings, and marks their buckets."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
 
 from axislife.streams.accumulator.compiling import announce_first_run
+from axislife.streams.accumulator.converting import Readings, axis_samples, in_si
 from axislife.streams.accumulator.loop import accumulate
-from axislife.streams.accumulator.samples import Samples
-from axislife.streams.accumulator.selecting import axis_samples
-from axislife.streams.accumulator.setup import Setup, build_setup
-from axislife.streams.fleet import Fleet, Machine
+from axislife.streams.accumulator.run import count
+from axislife.streams.fleet import Fleet
 from axislife.streams.frame import Frame, Reject, concatenate
-from axislife.streams.ledger.absorbing import Change, absorb
-from axislife.streams.ledger.locking import BATCH, lock_axes, note_changes
-from axislife.streams.ledger.posting import post
+from axislife.streams.instants import to_nanoseconds
+from axislife.streams.ledger.kept.packing import unpack_columns
+from axislife.streams.ledger.kept.pieces import by_bucket, piece_row
+from axislife.streams.ledger.kept.settings import AxisSettings, save_settings, settings_of
+from axislife.streams.ledger.locking import AxisRow, lock_axes, note_arrivals
+from axislife.streams.ledger.notices import CLOCK_OFFSET, TOO_LATE, Notice, save_notices
+from axislife.streams.ledger.novelty import judge
 from axislife.streams.ledger.rejects import save_rejects, without_wild_times
-from axislife.streams.ledger.rows import read_seams, save_layouts
-from axislife.streams.ledger.seam import Seam
-from axislife.streams.store import Store
-from axislife.streams.sums.buckets import BUCKET
+from axislife.streams.ledger.released import adopt
+from axislife.streams.store import Store, schema
+from axislife.streams.store.connection import upsert_many
+from axislife.streams.sums.buckets import BEGINNING, HOUR, round_down
 
 
 @dataclass(slots=True)
@@ -30,8 +34,11 @@ class Receipt:
     """What became of some frames. A sample is one instant of one axis."""
 
     counted: int = 0
+    """Samples that brought a new reading."""
     repeated: int = 0
-    """Samples at instants that were counted before."""
+    """Samples whose readings were all counted before."""
+    too_late: int = 0
+    """Samples that would have changed the sums of sealed time."""
     rejects: list[Reject] = field(default_factory=list)
     axes: set[str] = field(default_factory=set)
     """The ids of those that changed."""
@@ -39,8 +46,30 @@ class Receipt:
     def include(self, other: "Receipt") -> None:
         self.counted += other.counted
         self.repeated += other.repeated
+        self.too_late += other.too_late
         self.rejects += other.rejects
         self.axes |= other.axes
+
+
+class _Offer(NamedTuple):
+    """One axis's share of a frame."""
+
+    settings: AxisSettings
+    pieces: list[tuple[Readings, dict[str, Any]]]
+    """Each with its row for the store, which is packed before any lock is taken."""
+    is_in_order: bool
+    clock_offset: float
+    rejects: list[Reject]
+    """The list of its frame."""
+
+
+@dataclass
+class _Commit:
+    receipt: Receipt = field(default_factory=Receipt)
+    pieces: list[dict[str, Any]] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    arrivals: dict[int, tuple[tuple[int, ...], int, str]] = field(default_factory=dict)
+    settings: list[tuple[int, AxisSettings]] = field(default_factory=list)
 
 
 class Recorder:
@@ -50,59 +79,38 @@ class Recorder:
         announce_first_run(accumulate)
         self.store = store
         self.fleet = fleet
-        self._setups: dict[tuple[int, str, float], Setup] = {}
 
     def record(self, frames: Iterable[Frame]) -> Receipt:
-        """Counts the frames in one transaction: all of them or, if it raises, none. It is safe to repeat."""
-        now, receipt = datetime.now(UTC), Receipt()
-        offered: dict[str, tuple[Setup, Samples]] = {}
+        """Keeps the frames in one transaction: all of them or, if it raises, none. It is safe to repeat."""
+        now, commit = datetime.now(UTC), _Commit()
+        offers: dict[str, _Offer] = {}
         set_aside: list[tuple[Frame, list[Reject]]] = []
         for frame in _one_per_machine(frames):
             machine = self.fleet.machine(frame.machine)
             frame, rejects = without_wild_times(frame, now)
-            for setup in self._setups_of(machine):
-                samples, faults = axis_samples(frame, setup)
-                rejects += faults
-                if samples.size:
-                    offered[machine.axis_id(setup.axis)] = setup, samples
-            if rejects:
-                set_aside.append((frame, rejects))
-                receipt.rejects += rejects
+            set_aside.append((frame, rejects))
+            for axis in machine.axes:
+                if offer := _offer(frame, settings_of(machine, axis), rejects):
+                    offers[machine.axis_id(axis)] = offer
 
         with self.store.writing() as connection:
-            locked = lock_axes(connection, offered, create=True)
-            seams = _seams_for(connection, {locked[id].key: samples for id, (_, samples) in offered.items()})
-            changes: dict[int, Change] = {}
-            for id, (setup, samples) in offered.items():
-                axis = locked[id]
-                change = absorb(setup, seams[axis.key] if axis.revision else [Seam()], samples)
-                receipt.counted += change.new_rows
-                receipt.repeated += samples.size - change.new_rows
-                if change.opened or change.withdrawn:
-                    changes[axis.key] = change
-                    receipt.axes.add(id)
-            saved = {seam.layout for of_axis in seams.values() for seam in of_axis}
-            layouts = (offered[id][0].layout for id in receipt.axes)
-            save_layouts(connection, (layout for layout in layouts if layout.id not in saved))
-            hours = post(connection, changes)
-            note_changes(connection, ((locked[id], hours[locked[id].key]) for id in receipt.axes))
+            for id, locked in lock_axes(connection, offers, create=True).items():
+                row = adopt(connection, locked, offers[id].settings) if locked.has_seams else locked
+                _take(connection, row, offers[id], now, commit)
+            save_settings(connection, commit.settings)
+            upsert_many(connection, schema.pieces, commit.pieces)
+            save_notices(connection, commit.notices)
+            note_arrivals(connection, commit.arrivals)
             save_rejects(connection, set_aside, now)
-        return receipt
+        commit.receipt.rejects = [reject for _, rejects in set_aside for reject in rejects]
+        return commit.receipt
 
     def warm_up(self) -> None:
         """Loads or compiles the loops now, so that the first real frame does not wait. It stores nothing."""
-        setup = self._setups_of(self.fleet.machines[0])[0]
-        frame = Frame("", np.arange(1, 3), {setup.axis.signals.position.name: np.zeros(2)})
-        absorb(setup, [Seam()], axis_samples(frame, setup)[0])
-
-    def _setups_of(self, machine: Machine) -> list[Setup]:
-        setups = []
-        for axis in machine.axes:
-            key = id(axis), machine.sampling, machine.max_gap  # Machines of one template share their axes.
-            if key not in self._setups:
-                self._setups[key] = build_setup(machine, axis)
-            setups.append(self._setups[key])
-        return setups
+        setup = settings_of(*next(self.fleet.axes())).setup
+        readings = Readings(np.arange(1, 3), {"position": np.zeros(2)})
+        unpack_columns(piece_row(0, "", readings)["content"][1:])
+        count(setup, in_si(readings, setup))
 
 
 def _one_per_machine(frames: Iterable[Frame]) -> Sequence[Frame]:
@@ -112,15 +120,40 @@ def _one_per_machine(frames: Iterable[Frame]) -> Sequence[Frame]:
     return [concatenate(group) for group in by_machine.values()]
 
 
-def _seams_for(connection: Connection, offered: dict[int, Samples]) -> dict[int, list[Seam]]:
-    """Axes whose samples are of about the same time, as those of a live plant are, share one query."""
-    together: dict[int, list[int]] = defaultdict(list)
-    for axis, samples in offered.items():
-        together[samples.time.item(0) // BUCKET].append(axis)
-    seams: dict[int, list[Seam]] = {}
-    for group in together.values():
-        for axes in (group[i : i + BATCH] for i in range(0, len(group), BATCH)):
-            first = min(offered[axis].time.item(0) for axis in axes)
-            last = max(offered[axis].time.item(-1) for axis in axes)
-            seams |= read_seams(connection, axes, first, last)
-    return seams
+def _offer(frame: Frame, settings: AxisSettings, rejects: list[Reject]) -> _Offer | None:
+    readings, faults = axis_samples(frame, settings.setup)
+    rejects += faults
+    if not len(readings.time):
+        return None
+    pieces = [(piece, piece_row(start, settings.id, piece)) for start, piece in by_bucket(readings)]
+    is_in_order = bool((readings.time[1:] > readings.time[:-1]).all())
+    return _Offer(settings, pieces, is_in_order, frame.clock_offset, rejects)
+
+
+def _take(connection: Connection, axis: AxisRow, offer: _Offer, now: datetime, commit: _Commit) -> None:
+    receipt, latest, notices, rows = commit.receipt, axis.latest or BEGINNING, [], []
+    for readings, row in offer.pieces:
+        if offer.is_in_order and row["first"] > latest:
+            receipt.counted += row["length"]
+            rows.append(row)
+            continue
+        verdict = judge(connection, axis, row["start"], readings, offer.settings.setup)
+        receipt.counted += verdict.counted
+        receipt.repeated += verdict.repeated
+        receipt.too_late += verdict.too_late
+        offer.rejects.extend(verdict.rejects)
+        if verdict.too_late:
+            notices.append(Notice(axis.key, TOO_LATE, row["start"], verdict.too_late))
+        if len(kept := verdict.kept.time):
+            rows.append(row if len(kept) == row["length"] else piece_row(row["start"], offer.settings.id, verdict.kept))
+    if offer.clock_offset:
+        notices.append(Notice(axis.key, CLOCK_OFFSET, round_down(to_nanoseconds(now), HOUR), offer.clock_offset))
+    if not (rows or notices):
+        return
+    receipt.axes.add(axis.id)
+    commit.notices += notices
+    commit.pieces += [row | {"axis": axis.key, "revision": axis.revision + 1} for row in rows]
+    marked = tuple(sorted({*axis.marked, *(row["start"] for row in rows)}))
+    commit.arrivals[axis.key] = marked, max([latest, *(row["last"] for row in rows)]), offer.settings.id
+    if axis.settings != offer.settings.id:
+        commit.settings.append((axis.key, offer.settings))

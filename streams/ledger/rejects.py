@@ -1,22 +1,39 @@
 """What was set aside, kept with its reason."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, astuple
 from datetime import UTC, datetime, timedelta
 
-from sqlalchemy import Connection, func, select
+from msgspec import Struct
+from sqlalchemy import Connection, case, func, select
 
 from axislife.streams.frame import Frame, Reject
 from axislife.streams.instants import moment_text, to_datetime, to_nanoseconds
 from axislife.streams.store import schema
-from axislife.streams.store.connection import insert_new
+from axislife.streams.store.connection import among, insert_new
 
 EARLIEST = datetime(1990, 1, 1, tzinfo=UTC)
 FURTHEST_AHEAD = timedelta(days=5 * 365)
 MAX_TEXT = 500
+REPEATED_STAMP, OTHER_PASS = "repeated time stamp", "another pass over the same time counts"
 _WILD = "time stamp before 1990 or years ahead"
 _LISTED_SINGLY = 100
+
+
+class RejectKind(Struct, frozen=True):
+    """All that one machine had rejected for one reason, exactly as its JSON."""
+
+    machine: str
+    signal: str | None
+    """None for whole rows or messages."""
+    reason: str
+    place: str
+    text: str
+    """Where the first of them was, and what stood there."""
+    count: int
+    first: datetime
+    last: datetime
 
 
 def without_wild_times(frame: Frame, now: datetime) -> tuple[Frame, list[Reject]]:
@@ -46,10 +63,30 @@ def save_rejects(connection: Connection, found: Iterable[tuple[Frame, list[Rejec
     insert_new(connection, schema.rejects, sorted(rows, key=lambda row: (row["machine"], row["digest"])))
 
 
-def rows_left_out(connection: Connection, machines: list[str], until: datetime) -> dict[str, int]:
-    """For each machine, the rows that never reached an axis. The ledger itself counts the other rejects."""
+def count_rejects(
+    connection: Connection, machines: Sequence[str], until: datetime
+) -> dict[str, tuple[int, int, datetime]]:
+    """For each machine that has any: the rows that never reached an axis, all its rejects, and the time of the last."""
     table = schema.rejects.c
-    query = select(table.machine, func.sum(table["count"])).where(
-        table.machine.in_(machines), table.signal.is_(None), table.time <= until
-    )
-    return {machine: int(count) for machine, count in connection.execute(query.group_by(table.machine))}
+    whole_rows = func.sum(case((table.signal.is_(None), table["count"]), else_=0))
+    query = select(table.machine, whole_rows, func.sum(table["count"]), func.max(table.time))
+    found = query.where(among(connection, table.machine, machines), table.time <= until).group_by(table.machine)
+    return {machine: (int(rows), int(count), last) for machine, rows, count, last in connection.execute(found)}
+
+
+def read_rejects(
+    connection: Connection, machines: Sequence[str], after: datetime | None = None, until: datetime | None = None
+) -> list[RejectKind]:
+    """By machine, and then the commonest first."""
+    table = schema.rejects.c
+    kind = table.machine, table.signal, table.reason
+    totals = (total.over(partition_by=kind) for total in (func.sum(table["count"]), func.max(table.time)))
+    place = func.row_number().over(partition_by=kind, order_by=(table.time, func.length(table.place), table.place))
+    span = [table.time >= after] if after else [], [table.time <= until] if until else []
+    rows = select(*kind, table.place, table.text, table.time, *totals, place.label("nth"))
+    each = rows.where(among(connection, table.machine, machines), *span[0], *span[1]).subquery()
+    found = [
+        RejectKind(machine, signal, reason, place, text, int(count), first, last)
+        for machine, signal, reason, place, text, first, count, last, _ in connection.execute(select(each).where(each.c.nth == 1))
+    ]
+    return sorted(found, key=lambda reject: (reject.machine, -reject.count, reject.reason))

@@ -1,4 +1,4 @@
-"""The ledger's rows in the store: subtotals and seams, to and from their tables."""
+"""The ledger's rows in the store: subtotals and their layouts, to and from their tables."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -8,9 +8,8 @@ import msgspec
 import numpy as np
 from sqlalchemy import Connection, Select, bindparam, null, select
 
-from axislife.streams.ledger.seam import Seam, pack_seam, unpack_seam
 from axislife.streams.store import schema
-from axislife.streams.store.connection import among, insert_new
+from axislife.streams.store.connection import insert_new
 from axislife.streams.sums.buckets import BUCKET
 from axislife.streams.sums.layout import Layout
 from axislife.streams.sums.totals import Subtotal
@@ -27,12 +26,21 @@ def save_layouts(connection: Connection, layouts: Iterable[Layout]) -> None:
     insert_new(connection, schema.layouts, rows)
 
 
+def read_layout(connection: Connection, id: str) -> Layout:
+    if id not in _layouts:
+        description = connection.scalar(select(schema.layouts.c.description).where(schema.layouts.c.id == id))
+        _layouts[id] = with_id(msgspec.json.decode(description or "", type=Layout), id)
+    return _layouts[id]
+
+
+def with_id(layout: Layout, id: str) -> Layout:
+    layout.__dict__["id"] = id  # A later version may encode the same layout otherwise.
+    return layout
+
+
 def subtotal_from_row(connection: Connection, start: int, layout: str, sums: bytes, wear: bytes | None) -> Subtotal:
-    if layout not in _layouts:
-        description = connection.scalar(select(schema.layouts.c.description).where(schema.layouts.c.id == layout))
-        _layouts[layout] = msgspec.json.decode(description or "", type=Layout)
-        _layouts[layout].__dict__["id"] = layout  # A later version may encode the same layout otherwise.
-    return Subtotal(start, _layouts[layout], np.frombuffer(sums, "<f8"), WearMap.from_bytes(wear) if wear else None)
+    wear_map = WearMap.from_bytes(wear) if wear else None
+    return Subtotal(start, read_layout(connection, layout), np.frombuffer(sums, "<f8"), wear_map)
 
 
 def subtotal_row(axis: int, subtotal: Subtotal, **place: int) -> dict[str, Any]:
@@ -49,7 +57,7 @@ def subtotal_row(axis: int, subtotal: Subtotal, **place: int) -> dict[str, Any]:
 def read_subtotals(connection: Connection, axis: int, width: int, start: int, stop: int, wear: bool) -> list[Subtotal]:
     """The rows of one width that start from `start` on and before `stop`, in order."""
     rows = connection.execute(_subtotals(width, wear), {"axis": axis, "first": start, "stop": stop}).all()
-    # In one order whatever the seams' ids, so that even the rounding of their total is the same each time.
+    # In one order whatever their sources, so that even the rounding of their total is the same each time.
     return [subtotal_from_row(connection, *row) for row in sorted(rows, key=lambda row: (row.start, row.sums))]
 
 
@@ -60,29 +68,3 @@ def _subtotals(width: int, wear: bool) -> Select[Any]:
         table.axis == bindparam("axis"), table.start >= bindparam("first"), table.start < bindparam("stop")
     )
     return query if width == BUCKET else query.where(table.width == width)
-
-
-def seam_row(axis: int, seam: Seam) -> dict[str, Any]:
-    reach_start, reach_end = seam.reach
-    return {
-        "axis": axis,
-        "open_after": seam.start,
-        "open_until": seam.end,
-        "reach_start": reach_start,
-        "reach_end": reach_end,
-        "longest_silence": seam.longest_silence,
-        "id": seam.id,
-        "content": pack_seam(seam),
-    }
-
-
-def read_seams(connection: Connection, axes: list[int], first: int, last: int) -> dict[int, list[Seam]]:
-    """For each axis, in order, the seams that samples from `first` to `last` can change."""
-    table = schema.seams.c
-    query = select(table.axis, table.open_after, table.open_until, table.id, table.content).where(
-        among(connection, table.axis, axes), table.reach_end >= first, table.reach_start <= last
-    )
-    found: dict[int, list[Seam]] = {axis: [] for axis in axes}
-    for axis, *row in connection.execute(query.order_by(table.axis, table.open_until)):
-        found[axis].append(unpack_seam(*row))
-    return found

@@ -17,11 +17,15 @@ from axislife.models.projection import AxisProjection, Circumstances
 from axislife.models.status import AxisStatus, ComponentStatus, FleetStatus, urgency
 from axislife.models.usage import axis_total
 from axislife.streams.fleet import Fleet, Machine
+from axislife.streams.instants import to_nanoseconds
 from axislife.streams.ledger.events import read_events
 from axislife.streams.ledger.history import AxisHistory
-from axislife.streams.ledger.locking import lock_axes
-from axislife.streams.ledger.rejects import rows_left_out
-from axislife.streams.ledger.rollups import roll_up
+from axislife.streams.ledger.kept.settings import settings_of
+from axislife.streams.ledger.notices import read_notices
+from axislife.streams.ledger.pasts import accepted_settings, read_acceptances
+from axislife.streams.ledger.rejects import RejectKind, count_rejects, read_rejects
+from axislife.streams.status.arrivals import OFFSET_MEMORY, REJECTS_WINDOW, notice_findings, reject_findings
+from axislife.streams.status.updating import bring_up_to_date
 from axislife.streams.store import Store, schema
 
 AXES_AT_ONCE = 50
@@ -41,7 +45,10 @@ class Sources(NamedTuple):
     key: int | None
     revision: int
     events: list[Event]
-    rows_left_out: int
+    rows_left_out: int = 0
+    rejects: int = 0
+    last_reject: datetime | None = None
+    """These three are of its machine."""
 
 
 def select_axes(fleet: Fleet, ids: Sequence[str] = ()) -> list[Located]:
@@ -85,39 +92,33 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
     as_of = as_of.astimezone(UTC)
     if not 1971 <= as_of.year <= 2200:
         raise InputError(f"The time {as_of:%Y-%m-%d} is too far off to project to.")
-    rolled_up = bring_rollups_up_to_date(store, [machine.axis_id(axis) for machine, axis in axes])
+    revisions = bring_up_to_date(store, axes)
     with store.reading() as connection:
-        found = []
-        for (machine, axis), sources in zip(axes, read_sources(connection, axes, as_of), strict=True):
+        found, all_sources = [], read_sources(connection, axes, as_of)
+        keys = [sources.key for sources in all_sources if sources.key is not None]
+        notices = read_notices(connection, keys, to_nanoseconds(as_of - OFFSET_MEMORY))
+        acceptances = read_acceptances(connection, keys)
+        for (machine, axis), sources in zip(axes, all_sources, strict=True):
+            history, zone, key = AxisHistory(connection, sources.key), ZoneInfo(machine.timezone), sources.key or 0
+            findings = list(notice_findings(notices[key], history, as_of, zone))
+            if sources.last_reject:
+                rejects = read_rejects(connection, [machine.id], sources.last_reject - REJECTS_WINDOW, as_of)
+                findings += reject_findings(axis, rejects, history, as_of)
             given = Circumstances(
                 machine.axis_id(axis),
                 as_of,
                 machine.hours_per_day,
-                ZoneInfo(machine.timezone),
+                zone,
                 sources.events,
                 machine.site,
                 sources.rows_left_out,
+                findings,
+                accepted_settings(settings_of(machine, axis), history, acceptances.get(key)),
             )
-            # A writer may have come between the two transactions, and its samples are not rolled up yet.
-            seen = sources._replace(revision=rolled_up.get(given.axis_id, 0))
-            found.append(
-                (AxisProjection(axis, AxisHistory(connection, sources.key), given), digest(machine, axis, seen))
-            )
+            # A writer may have come between the two transactions, and its samples are not counted yet.
+            seen = sources._replace(revision=revisions.get(given.axis_id, 0))
+            found.append((AxisProjection(axis, history, given), digest(machine, axis, seen)))
         yield found
-
-
-def bring_rollups_up_to_date(store: Store, ids: Sequence[str]) -> dict[str, int]:
-    """Returns the revision that each axis's roll-ups then stand at."""
-    table = schema.axes.c
-    with store.reading() as connection:
-        rows = connection.execute(select(table.id, table.revision, table.stale_hours).where(table.id.in_(ids))).all()
-    revisions = {id: revision for id, revision, _ in rows}
-    if stale := [id for id, _, hours in rows if hours]:
-        with store.writing() as connection:
-            for id, axis in lock_axes(connection, stale).items():
-                roll_up(connection, axis)
-                revisions[id] = axis.revision
-    return revisions
 
 
 def read_sources(connection: Connection, axes: Sequence[Located], as_of: datetime) -> list[Sources]:
@@ -125,12 +126,12 @@ def read_sources(connection: Connection, axes: Sequence[Located], as_of: datetim
     ids = [machine.axis_id(axis) for machine, axis in axes]
     query = select(table.id, table.key, table.revision).where(table.id.in_(ids))
     known = {id: (key, revision) for id, key, revision in connection.execute(query)}
-    events, left_out = read_events(connection, machines), rows_left_out(connection, machines, as_of)
+    events, rejects = read_events(connection, machines), count_rejects(connection, machines, as_of)
     return [
         Sources(
             *known.get(id, (None, 0)),
             in_force((event for event in events.get(machine.id, ()) if overlaps(event.subject, id)), as_of),
-            left_out.get(machine.id, 0),
+            *rejects.get(machine.id, ()),
         )
         for id, (machine, _) in zip(ids, axes, strict=True)
     ]
@@ -138,16 +139,30 @@ def read_sources(connection: Connection, axes: Sequence[Located], as_of: datetim
 
 def digest(machine: Machine, axis: Axis, sources: Sources) -> str:
     """Changes whenever the axis's status may have, other than by the passing of time."""
-    settings = machine.site, machine.timezone, machine.hours_per_day, axis.digest
-    facts = sources.revision, [event.id for event in sources.events], sources.rows_left_out
+    settings = machine.site, machine.timezone, machine.hours_per_day, machine.sampling, machine.max_gap, axis.digest
+    facts = sources.revision, [event.id for event in sources.events], sources.rejects
     return hashlib.sha256(ascii((settings, facts)).encode()).hexdigest()[:24]
+
+
+def rejects_of(store: Store, axes: Sequence[Located]) -> list[RejectKind]:
+    """What was set aside of these axes' signals, and the whole rows of their machines."""
+    machines = {machine.id: machine for machine, _ in axes}
+    chosen = {machine.axis_id(axis) for machine, axis in axes}
+
+    def is_wanted(kind: RejectKind) -> bool:
+        machine = machines[kind.machine]
+        readers = [id for id, signals in machine.feed.axes.items() if kind.signal in signals]
+        return not readers or any(f"{machine.id}/{id}" in chosen for id in readers)
+
+    with store.reading() as connection:
+        return list(filter(is_wanted, read_rejects(connection, list(machines))))
 
 
 def last_sample_time(store: Store, fleet: Fleet) -> datetime | None:
     """The last instant that the store covers or, if it covers none, that of its last sample."""
     covered, sampled = [], []
     for batch in batches(select_axes(fleet)):
-        bring_rollups_up_to_date(store, [machine.axis_id(axis) for machine, axis in batch])
+        bring_up_to_date(store, batch)
         with store.reading() as connection:
             for sources in read_sources(connection, batch, datetime.now(UTC)):
                 whole = axis_total(AxisHistory(connection, sources.key).between(None, None))

@@ -1,4 +1,4 @@
-"""Keeps the status tables fresh beside a stream, within a share of the processor."""
+"""Keeps the sums and the status tables fresh beside a stream, within a share of the processor."""
 
 import random
 import time
@@ -11,10 +11,11 @@ from axislife.streams.status.projecting import select_axes
 from axislife.streams.status.tables import drop_departed, outdated, refresh
 from axislife.streams.store import Store
 
-OWN_GRACE, OTHERS_GRACE = timedelta(seconds=15), timedelta(minutes=15)
+LEAST_GRACE, MOST_GRACE, OTHERS_GRACE = timedelta(seconds=15), timedelta(minutes=1), timedelta(minutes=15)
 """How long a row may lag its data. Another process's machines are left to it, unless it has gone."""
-AXES_IN_A_SLICE = 5
-REST_PER_WORK = 11
+GRACE_PER_AXIS = timedelta(seconds=0.2)
+AXES_IN_A_SLICE = 20
+REST_PER_WORK = 0.5
 
 
 class Refresher(Repeating):
@@ -37,7 +38,8 @@ class Refresher(Repeating):
             self._own.update(fleet.by_id if self._known else ())
             self._known = fleet
         axes, now = select_axes(fleet), datetime.now(UTC)
-        due = outdated(self._store, [axis for axis in axes if axis[0].id in self._own], now, OWN_GRACE)
+        own = [axis for axis in axes if axis[0].id in self._own]
+        due = outdated(self._store, own, now, min(max(len(own) * GRACE_PER_AXIS, LEAST_GRACE), MOST_GRACE))
         others = outdated(self._store, [axis for axis in axes if axis[0].id not in self._own], now, OTHERS_GRACE)
         due += random.sample(others, len(others))  # So that several workers do not start on the same ones.
         for first in range(0, len(due) + 1, AXES_IN_A_SLICE):

@@ -44,3 +44,8 @@ def wear_grid(low: float, high: float) -> tuple[int, int]:
     while math.floor(high * 1000 / width) - math.floor(low * 1000 / width) >= WEAR_BINS:
         width *= 2
     return width, math.floor(low * 1000 / width)
+
+
+def within_reach(time: int) -> int:
+    """The nearest time that can be rounded and stored."""
+    return min(max(time, BEGINNING // 2), END // 10 * 9)

@@ -6,7 +6,6 @@ from functools import cached_property
 import msgspec
 import numpy as np
 
-from axislife.models.axis import Axis
 from axislife.models.usage import AxisSums, BlockSums, PartSums, Rated, neutral
 from axislife.streams.frame import Floats
 
@@ -22,6 +21,8 @@ class PartLayout(msgspec.Struct, frozen=True):
     blocks: int
     rated: Rated
     """Kept so that the damage can be restated for another part."""
+    mechanics: str = ""
+    """A digest of the settings that turn the motion and the readings into this part's sums."""
 
 
 class Layout(msgspec.Struct, frozen=True, dict=True):
@@ -29,14 +30,17 @@ class Layout(msgspec.Struct, frozen=True, dict=True):
 
     parts: tuple[PartLayout, ...]
     settings: str
-    """A digest of all that the sums depend on."""
-    axis_fields: tuple[str, ...]
-    part_fields: tuple[str, ...]
-    block_fields: tuple[str, ...]
+    """A digest of the settings that turn readings into motion. In schema 0003, it is of all settings."""
+    axis_fields: tuple[str, ...] = AxisSums._fields
+    part_fields: tuple[str, ...] = PartSums._fields
+    block_fields: tuple[str, ...] = BlockSums._fields
+    load_per_reading: float = 0.0
+    force_per_reading: float = 0.0
+    """For each unit of the load signal: N or N·m at the motor, and N at the table."""
 
     @cached_property
     def id(self) -> str:
-        return _digest(msgspec.json.encode(self))
+        return digest(msgspec.json.encode(self))
 
     @cached_property
     def fields(self) -> tuple[str, ...]:
@@ -48,13 +52,19 @@ class Layout(msgspec.Struct, frozen=True, dict=True):
         """The row of no time at all: −inf for maxima, +inf for minima, and zero for sums."""
         return np.array([neutral(field) for field in self.fields])
 
+    @cached_property
+    def columns(self) -> dict[str, slice]:
+        """Where each part's sums and those of its blocks lie in a row."""
+        columns, start = {}, len(self.axis_fields)
+        for part in self.parts:
+            stop = start + len(self.part_fields) + len(self.block_fields) * part.blocks
+            columns[part.id], start = slice(start, stop), stop
+        return columns
 
-def layout_of(axis: Axis, sensing: object) -> Layout:
-    parts = tuple(PartLayout(part.id, len(part.blocks), part.rated) for part in axis.fitted)
-    scales = [signal and signal.to_si for signal in axis.signals.channels], axis.load_conversion
-    settings = repr((sensing, axis.table, scales, [(part.law, part.blocks) for part in axis.fitted]))
-    return Layout(parts, _digest(settings.encode()), AxisSums._fields, PartSums._fields, BlockSums._fields)
+    def settings_of(self, part: PartLayout) -> str:
+        """A digest of all that a part's sums depend on."""
+        return self.settings + part.mechanics
 
 
-def _digest(content: bytes) -> str:
+def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]

@@ -17,6 +17,7 @@ def usage_of(subtotal: Subtotal) -> Usage:
             _named(PartSums, layout.part_fields, numbers),
             tuple(_named(BlockSums, layout.block_fields, numbers) for _ in range(part.blocks)),
             part.rated,
+            layout.settings_of(part),
         )
         for part in layout.parts
     }
@@ -30,7 +31,10 @@ def wear_of(part: str, subtotals: Iterable[Subtotal]) -> WearMap | None:
         for index, candidate in enumerate(subtotal.layout.parts)
         if subtotal.wear and candidate.id == part
     ]
-    return add_wear_maps(maps) if maps else None
+    if not maps:
+        return None
+    total = add_wear_maps(maps)
+    return total._replace(damage=total.damage.clip(0.0))  # Late data in sealed time takes a little back.
 
 
 def _named(kind: type[Sums], fields: tuple[str, ...], numbers: Iterator[float]) -> Sums:

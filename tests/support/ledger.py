@@ -1,16 +1,19 @@
 """Rough telemetry for the ledger's tests, and all that the ledger holds of it as plain numbers."""
 
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
 import pytest
+from sqlalchemy import func, select
 
 from axislife.models.usage import axis_total, part_total
 from axislife.streams.frame import NO_READING, UNAVAILABLE, UNREADABLE
-from axislife.streams.ledger.recording import Recorder
+from axislife.streams.ledger.recording import Receipt, Recorder
 from axislife.streams.status.projecting import projections, select_axes
+from axislife.streams.status.updating import bring_up_to_date
 from axislife.streams.store import open_store
 from support.motion import GUIDE, SCREW, START, frame, make_fleet, shuttle
 
@@ -24,7 +27,7 @@ SIGNALS = {
 KINDS = ["fast", "velocity", "slow", "on_change"]
 
 
-def rough_case(kind, rows=1500):
+def rough_case(kind, rows=1500, keep=None):
     """A fleet and a frame with noise, a gap, a jump, bad cells and sparse signals, across a bucket's edge."""
     dt = {"fast": 0.002, "velocity": 0.01}.get(kind, 0.2)
     motion = shuttle(0.15, 0.4, 0.1, dwell=0.9 if dt > 0.1 else 0.1, cycles=rows * dt, dt=dt)
@@ -52,7 +55,8 @@ def rough_case(kind, rows=1500):
         center_of_mass={"y": "20 mm", "z": "100 mm"},
         acceleration="4 m/s^2",
         drive={"inertia": "0.0001 kg*m^2"},
-        machine={"sampling": "on_change" if kind == "on_change" else "periodic"},
+        machine={"sampling": "on_change" if kind == "on_change" else "periodic"}
+        | ({"keep_samples": keep} if keep else {}),
         signals=SIGNALS | ({"velocity": {"name": "v", "unit": "m/s"}} if kind == "velocity" else {}),
     )
     return fleet, frame(t, x=x, v=v, **signals)
@@ -89,3 +93,31 @@ def totals_after(fleet, frames, location=":memory:"):
 
 def same_as(expected, rel=1e-9):
     return pytest.approx(expected, rel=rel, abs=0)
+
+
+def steady(seconds, dt=1.0, since=0.0, **signals):
+    """A zigzag at 0.1 m/s."""
+    t = since + np.arange(round(seconds / dt) + 1) * dt
+    return frame(t, x=0.1 * np.abs(np.arange(len(t)) % 10 - 5) * dt, **signals)
+
+
+def at(seconds):
+    return START + timedelta(seconds=seconds)
+
+
+def only(whole, *names):
+    return replace(whole, signals={name: whole.signals[name] for name in names})
+
+
+def rows_in(store, table):
+    with store.reading() as connection:
+        return connection.scalar(select(func.count()).select_from(table))
+
+
+def record(store, fleet, *frames):
+    """Each in a commit of its own, with the sums read after it."""
+    receipt = Receipt()
+    for piece in frames:
+        receipt.include(Recorder(store, fleet).record([piece]))
+        bring_up_to_date(store, select_axes(fleet))
+    return receipt

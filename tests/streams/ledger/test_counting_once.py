@@ -6,16 +6,23 @@ import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from axislife.services.recording.files import Recordings
+from axislife.services.recording.ingesting import ingest
+from axislife.streams.fleet import load_fleet
 from axislife.streams.frame import concatenate
 from axislife.streams.ledger.recording import Recorder
+from axislife.streams.ledger.recounting import Recount
+from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema
 from support.cli import COMMAND, axislife, axislife_json
-from support.ledger import KINDS, cut, rough_case, same_as, totals, totals_after
-from support.motion import fleet_text, shuttle, write_csv
+from support.deliveries import DELIVERIES, FLEET, TRUE_LIFE_USED, WHOLE
+from support.ledger import KINDS, LATER, cut, only, record, rough_case, rows_in, same_as, steady, totals, totals_after
+from support.motion import START, fleet_text, make_fleet, shuttle, write_csv
 
 ROWS = 1500
 CUTS = st.lists(st.integers(1, ROWS - 1), max_size=25)
@@ -62,7 +69,73 @@ def test_any_order_gives_the_same_totals(kind, cuts, order):
     fleet, whole, expected = case(kind)
     frames = cut(whole, cuts)
     order.shuffle(frames)
-    assert totals_after(fleet, frames) == same_as(expected, rel=1e-3)
+    assert totals_after(fleet, frames) == same_as(expected)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@few
+@given(cuts=CUTS, seed=st.integers(0, 2**32))
+def test_any_delivery_with_restarts_and_readers_between_gives_the_totals_of_one_file(kind, cuts, seed, tmp_path):
+    fleet, whole, expected = case(kind)
+    chance, frames = random.Random(seed), []
+    for piece in cut(whole, cuts):
+        names = chance.sample(sorted(piece.signals), len(piece.signals))
+        split, dealt = chance.randrange(len(names)), np.array([chance.random() < 0.5 for _ in piece.time])
+        for part in only(piece, *names[:split]), only(piece, *names[split:]):
+            frames += [part.rows(dealt), part.rows(~dealt)] if chance.random() < 0.2 else [part]
+    frames += chance.choices(frames, k=5) + [
+        whole.rows(slice(first, first + 200)) for first in chance.sample(range(ROWS), 2)
+    ]
+    chance.shuffle(frames)
+    location = tmp_path / f"{len(list(tmp_path.iterdir()))}.db"
+    for batch in frames[::3], frames[1::3], frames[2::3]:
+        with open_store(location) as store:
+            record(store, fleet, *batch[:3])
+            Recorder(store, fleet).record(batch[3:6])
+            for piece in batch[6:]:
+                Recorder(store, fleet).record([piece])
+    assert totals_after(fleet, [], location) == same_as(expected)
+
+
+@pytest.mark.parametrize("delivery", DELIVERIES)
+def test_ordinary_deliveries_by_file_give_the_true_life(delivery, tmp_path):
+    (tmp_path / "fleet.yaml").write_text(FLEET)
+    fleet, frames = load_fleet(tmp_path / "fleet.yaml"), DELIVERIES[delivery]()
+    files = [
+        write_csv(tmp_path / f"{i}.csv", t=(f.time - WHOLE.time[0]) / 1e9, **f.signals) for i, f in enumerate(frames)
+    ]
+    with open_store(":memory:") as store:
+        receipts = [ingest(store, fleet, Recordings([file], fleet, start=START).frames()) for file in files]
+        (screw,) = project(store, fleet, LATER).components
+    assert screw.life_used == pytest.approx(TRUE_LIFE_USED, rel=1e-6)
+    assert [receipt.repeated for receipt in receipts[:-1]] == [0] * (len(files) - 1)
+    assert receipts[-1].repeated == {"slow, then fast": len(frames[0])}.get(delivery, 0)
+
+
+def test_a_resend_is_a_repeat_and_no_reject():
+    fleet, whole = make_fleet(), steady(100)
+    twice = whole.rows(np.repeat(np.arange(len(whole)), 2))
+    with open_store(":memory:") as store:
+        first, second = record(store, fleet, twice), record(store, fleet, whole)
+        assert (totals(store, fleet)["rejected"], rows_in(store, schema.pieces)) == (0, 2)
+    assert (first.counted, first.repeated, first.rejects) == (101, 101, [])
+    assert (second.counted, second.repeated, second.rejects, second.axes) == (0, 101, [], set())
+
+
+def test_a_writer_that_comes_while_the_sums_are_worked_out_is_not_lost(store_url, monkeypatch):
+    fleet, whole, expected = case("fast")
+    first, second = cut(whole, [1200])
+    work_out = Recount._work_out
+
+    def interrupted(*arguments):
+        monkeypatch.undo()
+        work_out(*arguments)
+        Recorder(store, fleet).record([second])
+
+    with open_store(store_url) as store:
+        monkeypatch.setattr(Recount, "_work_out", interrupted)
+        record(store, fleet, first)
+        assert totals(store, fleet) == same_as(expected)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -71,7 +144,7 @@ def test_small_frames_in_random_order_give_the_same_totals(kind, size):
     fleet, whole = rough_case(kind, 400 * min(size, 3))
     frames = cut(whole, range(0, len(whole), size))
     random.Random(size).shuffle(frames)
-    assert totals_after(fleet, frames) == same_as(totals_after(fleet, [whole]), rel=1e-3)
+    assert totals_after(fleet, frames) == same_as(totals_after(fleet, [whole]))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -79,7 +152,7 @@ def test_a_frame_that_arrives_inside_a_bridged_silence_replaces_the_bridge(kind)
     fleet, whole, expected = case(kind)
     before, late, after = cut(whole, [700, 712])
     assert totals_after(fleet, [concatenate([before, after])]) != same_as(expected, rel=1e-6)
-    assert totals_after(fleet, [concatenate([before, after]), late]) == same_as(expected, rel=1e-6)
+    assert totals_after(fleet, [concatenate([before, after]), late]) == same_as(expected)
 
 
 @pytest.mark.parametrize("kind", ["fast", "on_change"])
@@ -95,7 +168,7 @@ def test_both_stores_take_frames_in_any_order(store_url):
     fleet, whole, expected = case("velocity")
     frames = cut(whole, range(0, ROWS, 60))
     random.Random(3).shuffle(frames)
-    assert totals_after(fleet, frames, store_url) == same_as(expected, rel=1e-3)
+    assert totals_after(fleet, frames, store_url) == same_as(expected)
 
 
 def test_writers_that_race_on_a_new_store_count_each_instant_once(store_url):
@@ -103,8 +176,7 @@ def test_writers_that_race_on_a_new_store_count_each_instant_once(store_url):
 
     def write(size):
         with open_store(store_url) as store:
-            recorder = Recorder(store, fleet)
-            return sum(recorder.record([piece]).counted for piece in cut(whole, range(0, ROWS, size)))
+            return sum(record(store, fleet, piece).counted for piece in cut(whole, range(0, ROWS, size)))
 
     with ThreadPoolExecutor(3) as pool:
         assert sum(pool.map(write, [23, 31, 50])) == ROWS

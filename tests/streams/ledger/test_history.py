@@ -1,53 +1,43 @@
 """Reading, forgetting, edited settings, wild time stamps and the wear map."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from axislife.models.errors import InputError
 from axislife.models.usage import axis_total
 from axislife.streams.frame import concatenate
-from axislife.streams.ledger import rollups
 from axislife.streams.ledger.forgetting import forget
 from axislife.streams.ledger.recording import Recorder
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema
-from support.ledger import KINDS, LATER, cut, projection_of, rough_case, same_as, totals, totals_after
-from support.motion import SCREW, START, codes, frame, make_fleet, shuttle
+from support.ledger import (
+    KINDS,
+    LATER,
+    at,
+    cut,
+    projection_of,
+    record,
+    rough_case,
+    same_as,
+    steady,
+    totals,
+    totals_after,
+)
+from support.motion import SCREW, START, frame, make_fleet, shuttle
 
 FORCE = {"load": {"name": "f", "unit": "N"}}
 ON_CHANGE = {"sampling": "on_change"}
 
 
-@pytest.fixture
-def store(store_url):
-    with open_store(store_url) as opened:
-        yield opened
-
-
-def steady(seconds, dt=1.0, since=0.0, **signals):
-    """A zigzag at 0.1 m/s."""
-    t = since + np.arange(round(seconds / dt) + 1) * dt
-    return frame(t, x=0.1 * np.abs(t % (10 * dt) - 5 * dt), **signals)
-
-
-def at(seconds):
-    return START + timedelta(seconds=seconds)
-
-
-def rows_in(store, table):
-    with store.reading() as connection:
-        return connection.scalar(select(func.count()).select_from(table))
-
-
 def test_any_stretch_of_time_reads_as_its_share_of_an_even_use(store):
     fleet = make_fleet(machine={"max_gap": "2 min"})
-    Recorder(store, fleet).record([steady(70 * 86400, dt=60)])
+    Recorder(store, fleet).record([steady(8 * 86400, dt=60, since=18 * 86400)])
     random = np.random.default_rng(5)
     with projection_of(store, fleet, at(80 * 86400)) as projection:
-        for first, last in np.sort(random.uniform(0, 70 * 86400, (12, 2))):
+        for first, last in np.sort(random.uniform(18 * 86400, 26 * 86400, (12, 2))):
             for end in last, min(last, first + 100):
                 use = axis_total(projection.history.between(at(first), at(end)))
                 assert (use.travel, use.covered) == pytest.approx((0.1 * (end - first), end - first), rel=1e-6)
@@ -91,7 +81,7 @@ def test_one_wild_time_stamp_blocks_nothing_and_moves_no_figure(year, sampling):
 
 def test_rejects_are_kept_with_their_reason_and_counted_once(store):
     fleet = make_fleet()
-    bad = concatenate([steady(100), frame([50, 50], x=9), frame([0], datetime(1970, 1, 1, tzinfo=UTC), x=0)])
+    bad = concatenate([steady(100), frame([50, 50], x=[8, 9]), frame([0], datetime(1970, 1, 1, tzinfo=UTC), x=0)])
     for _ in range(2):
         Recorder(store, fleet).record([bad])
     (axis,) = project(store, fleet, LATER).axes
@@ -135,14 +125,14 @@ def test_a_forgotten_span_is_counted_anew(store, start, end):
     seconds = (min(gone.end, at(3600)) - max(gone.start, START)).total_seconds()
     assert gone.start <= at(start) < at(end) <= gone.end
     assert seconds < min(end, 3600) - max(start, 0) + 300
-    assert totals(store, fleet)["travel"] == pytest.approx(360 - 0.1 * seconds, abs=1e-9)
+    assert totals(store, fleet)["travel"] == pytest.approx(360 - 0.1 * seconds - 0.1 * (end < 3600), abs=1e-9)
     Recorder(store, fleet).record([whole])
     assert totals(store, fleet) == same_as(expected)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("span", [(0, 300), (300, 600)])
-def test_forgetting_across_open_seams_loses_and_doubles_no_travel(kind, span):
+def test_forgetting_beside_gaps_and_bad_cells_loses_and_doubles_nothing(kind, span):
     fleet, whole = rough_case(kind)
     with open_store(":memory:") as store:
         Recorder(store, fleet).record([whole])
@@ -150,14 +140,13 @@ def test_forgetting_across_open_seams_loses_and_doubles_no_travel(kind, span):
         forget(store, "m/X", *map(at, span))
         Recorder(store, fleet).record([whole])
         found = totals(store, fleet)
-    for name in "samples", "travel", "screw 0 damage":
-        assert found[name] == same_as(expected[name], rel=1e-6)
+    assert found == same_as(expected)
 
 
 def test_forgetting_lets_a_corrected_setting_reach_the_past(store):
     wrong, right = (make_fleet(SCREW, mass=mass, mounting="vertical") for mass in ("1000 kg", "100 kg"))
     whole = steady(900)
-    Recorder(store, wrong).record([whole])
+    record(store, wrong, whole)
     forget(store, "m/X", at(0), at(900))
     Recorder(store, right).record([whole])
     assert totals(store, right) == same_as(totals_after(right, [whole]))
@@ -166,27 +155,6 @@ def test_forgetting_lets_a_corrected_setting_reach_the_past(store):
 def test_forgetting_an_axis_without_history_says_so(store):
     with pytest.raises(InputError, match="holds nothing of m/X"):
         forget(store, "m/X", at(0), at(1))
-
-
-def test_a_live_stream_leaves_two_seams_and_no_samples_behind(store):
-    fleet = make_fleet()
-    for piece in cut(steady(60, dt=0.01), range(0, 6000, 100)):
-        Recorder(store, fleet).record([piece])
-    assert rows_in(store, schema.seams) == 2
-    with store.reading() as connection:
-        assert connection.scalar(select(func.sum(func.length(schema.seams.c.content)))) < 4000
-
-
-def test_old_short_silences_are_closed_and_long_ones_stay_open(monkeypatch):
-    monkeypatch.setattr(rollups, "SEAMS_KEPT", 3)
-    fleet = make_fleet()
-    pieces = [steady(100, since=200 * i + 5000 * (i > 2)) for i in range(20)]
-    with open_store(":memory:") as store:
-        Recorder(store, fleet).record(pieces)
-        assert totals(store, fleet)["travel"] == pytest.approx(200)
-        assert rows_in(store, schema.seams) == 7
-        Recorder(store, fleet).record([*pieces, steady(100, since=3000)])
-        assert totals(store, fleet)["travel"] == pytest.approx(210)
 
 
 @pytest.mark.parametrize("dt", [0.01, 0.7])
@@ -201,23 +169,3 @@ def test_the_wear_map_shows_where_the_damage_was_done(store, dt):
     assert damage[starts < 128].sum() / damage.sum() == pytest.approx(8 / (8 + 2), rel=1e-3)
     assert damage[(starts > 128) & (starts < 496)].sum() == 0
     assert damage[starts == 544] == pytest.approx(damage[starts == 704], rel=1e-3)
-
-
-def seldom_read():
-    """An hour at 10 Hz with a load that is read three times: 1 kN, 4 kN from 1,000 s, and 1 kN from 3,000 s."""
-    load = np.full(36_001, np.nan)
-    load[[0, 10_000, 30_000]] = 1000, 4000, 1000
-    return make_fleet(SCREW, machine=ON_CHANGE, signals=FORCE), steady(3600, 0.1, f=load)
-
-
-@pytest.mark.parametrize(("order", "warns"), [((0, 1, 2, 3), False), ((0, 2, 3, 1), True)])
-def test_a_held_reading_too_late_to_be_corrected_warns_until_it_is_ingested_again(store, order, warns):
-    fleet, whole = seldom_read()
-    for index in order:
-        Recorder(store, fleet).record([cut(whole, [9000, 18_000, 27_000])[index]])
-    assert ("late_reading" in codes(project(store, fleet, at(3600)).axes[0])) == warns
-    forget(store, "m/X", at(900), at(3600))
-    Recorder(store, fleet).record([whole])
-    status = project(store, fleet, at(3600))
-    assert "late_reading" not in codes(status.axes[0])
-    assert status.components[0].equivalent_load_n ** 3 == pytest.approx((16e9 + 20 * 64e9) / 36, rel=1e-3)

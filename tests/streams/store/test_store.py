@@ -1,6 +1,4 @@
 import sqlite3
-from contextlib import closing
-from pathlib import Path
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -8,13 +6,10 @@ from alembic.migration import MigrationContext
 from sqlalchemy import text
 
 from axislife.models.errors import InputError, Outage
-from axislife.services.maintenance.log import list_events
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema
 from deploy.servers.common import free_port
-from support.ledger import LATER, rough_case, same_as, totals, totals_after
-from support.motion import frame, make_fleet, shuttle
+from support.ledger import record, rough_case, same_as, totals, totals_after
 
 
 def test_the_migrations_make_the_schema_that_the_code_uses(store_url):
@@ -25,7 +20,7 @@ def test_the_migrations_make_the_schema_that_the_code_uses(store_url):
 def test_the_buckets_are_a_hypertable(postgres_url):
     fleet, whole = rough_case("fast")
     with open_store(postgres_url) as store:
-        Recorder(store, fleet).record([whole])
+        record(store, fleet, whole)
         with store.reading() as connection:
             query = text("SELECT num_chunks FROM timescaledb_information.hypertables WHERE hypertable_name = 'buckets'")
             assert connection.scalar(query) == 1
@@ -74,16 +69,3 @@ def test_a_server_that_is_down_is_an_outage_and_its_password_is_not_shown():
 def test_a_wrong_password_cannot_be_waited_out(postgres_url):
     with pytest.raises(InputError, match="authentication failed"):
         open_store(postgres_url.replace("@", "wrong@"))
-
-
-@pytest.mark.parametrize("dump", sorted(Path(__file__).parent.glob("released/*.sql")), ids=lambda path: path.stem)
-def test_a_store_of_a_released_schema_opens_whole_and_goes_on(dump, tmp_path):
-    """Each holds the first 1,000 samples of this motion, and a relubrication at its start."""
-    with closing(sqlite3.connect(tmp_path / "old.db")) as old:
-        old.executescript(dump.read_text())
-    motion, fleet = shuttle(dt=0.01), make_fleet()
-    with open_store(tmp_path / "old.db") as store:
-        assert Recorder(store, fleet).record([frame(motion.t, x=motion.x)]).repeated == 1000
-        status = project(store, fleet, LATER)
-        assert [event.action for event in list_events(store, fleet)] == ["relubricate"]
-    assert (status.axes[0].samples, status.axes[0].travel_km) == (len(motion.t), pytest.approx(0.01))

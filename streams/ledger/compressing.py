@@ -1,0 +1,23 @@
+"""Rows of bytes to zstd and back."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@cache
+def _zstd() -> Any:
+    import pyarrow
+
+    return pyarrow.Codec("zstd", 1)
+
+
+def compress(planes: NDArray[np.uint8]) -> bytes:
+    return bytes(_zstd().compress(planes.reshape(-1), asbytes=True)) if planes.size else b""
+
+
+def decompress(content: bytes, rows: int, length: int) -> NDArray[np.uint8]:
+    unpacked = _zstd().decompress(content, rows * length, asbytes=True) if content else b""
+    return np.frombuffer(unpacked, np.uint8).reshape(rows, length)

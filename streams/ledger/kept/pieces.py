@@ -1,0 +1,91 @@
+"""A piece: the readings that one commit brought for one bucket of one axis."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import ColumnElement, Connection, select
+
+from axislife.streams.accumulator.converting import Readings
+from axislife.streams.frame import NO_READING
+from axislife.streams.ledger.kept.packing import pack_columns, unpack_columns
+from axislife.streams.store import schema
+from axislife.streams.sums.buckets import BUCKET, bucket_of
+
+MOST_PIECES = 16
+"""A bucket with more has them joined: many small ones pack badly, and are slow to read."""
+_COARSE = b"\1"
+
+
+class Piece(NamedTuple):
+    revision: int
+    """Of the axis, which gives the order of arrival."""
+    settings: str
+    readings: Readings
+    size: int
+    """Bytes in the store."""
+
+
+def by_bucket(readings: Readings) -> Iterator[tuple[int, Readings]]:
+    """The rows of each bucket, in the order in which they came."""
+    time = readings.time
+    if bucket_of(time.min()) == bucket_of(time.max()):
+        yield bucket_of(time.item(0)), readings
+        return
+    if (time[1:] < time[:-1]).any():
+        readings = readings.rows(np.argsort(bucket_of(time), kind="stable"))
+    first = 0
+    while first < len(time):
+        start = bucket_of(readings.time.item(first))
+        stop = int(readings.time.searchsorted(start + BUCKET, side="right"))
+        yield start, readings.rows(slice(first, stop))
+        first = stop
+
+
+def piece_row(start: int, settings: str, readings: Readings) -> dict[str, Any]:
+    """All but its axis and revision."""
+    return {
+        "start": start,
+        "settings": settings,
+        "first": int(readings.time.min()),
+        "last": int(readings.time.max()),
+        "length": len(readings.time),
+        "content": bytes([readings.coarse_time]) + pack_columns(readings.time, readings.signals),
+    }
+
+
+def read_pieces(connection: Connection, axis: int, *conditions: ColumnElement[bool]) -> dict[int, list[Piece]]:
+    """By bucket, in order of arrival."""
+    table, found = schema.pieces.c, defaultdict(list)
+    query = select(table.start, table.revision, table.settings, table.content).where(table.axis == axis, *conditions)
+    for start, revision, settings, content in connection.execute(query.order_by(table.start, table.revision)):
+        readings = Readings(*unpack_columns(content[1:]), coarse_time=content.startswith(_COARSE))
+        found[start].append(Piece(revision, settings, readings, len(content)))
+    return found
+
+
+def joinable(pieces: Sequence[Piece]) -> Iterator[Sequence[Piece]]:
+    """Neighbours that mean the same when they are stored as one."""
+    cuts = [index for index, (before, piece) in enumerate(pairwise(pieces), 1) if not _follows(before, piece)]
+    return (pieces[first:stop] for first, stop in pairwise([0, *cuts, len(pieces)]))
+
+
+def _follows(before: Piece, piece: Piece) -> bool:
+    # Where two pieces share a stamp, the cut between them tells a resend from a standstill.
+    alike = (before.settings, before.readings.coarse_time) == (piece.settings, piece.readings.coarse_time)
+    return alike and before.readings.time.item(-1) != piece.readings.time.item(0)
+
+
+def join(pieces: Sequence[Piece]) -> Readings:
+    parts = [piece.readings for piece in pieces]
+    if len(parts) == 1:
+        return parts[0]
+    signals = {
+        name: np.concatenate(
+            [part.signals[name] if name in part.signals else np.full(len(part.time), NO_READING) for part in parts]
+        )
+        for name in dict.fromkeys(name for part in parts for name in part.signals)
+    }
+    return Readings(np.concatenate([part.time for part in parts]), signals, parts[0].coarse_time)

@@ -1,0 +1,97 @@
+"""The settings that an axis's past was counted under: which are to be filled in, and which draw no warning."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from sqlalchemy import Connection, select
+
+from axislife.models.usage import Usage
+from axislife.streams.accumulator.setup import Setup
+from axislife.streams.instants import to_datetime
+from axislife.streams.ledger.history import AxisHistory
+from axislife.streams.ledger.kept.settings import AxisSettings
+from axislife.streams.store import schema
+from axislife.streams.store.connection import among
+from axislife.streams.sums.layout import digest
+
+Acceptance = tuple[str, int]
+"""The description of the axis when its past was accepted, and the last instant of that past."""
+
+_FIELDS_OF_0003 = {"Sensing": 13, "Table": 14, "Law": 25, "Block": 3}
+_SIGNALS_OF_0003 = 5
+
+
+class Past(NamedTuple):
+    """Settings that some of an axis's history was counted under."""
+
+    id: str
+    layout: str
+    description: str
+
+
+def read_pasts(connection: Connection, axes: Sequence[int]) -> dict[int, list[Past]]:
+    table = schema.settings.c
+    query = select(table.axis, table.id, table.layout, table.description)
+    found = defaultdict(list)
+    for axis, *past in sorted(connection.execute(query.where(among(connection, table.axis, axes)))):
+        found[axis].append(Past(*past))
+    return found
+
+
+def fillings(pasts: Sequence[Past], today: AxisSettings) -> dict[Past, AxisSettings]:
+    """The settings that lacked a value or a component which is given today, each with that filled in."""
+    plan = {}
+    for past in (past for past in pasts if past.description != today.description):
+        then, filled = today.of_the_past(past.description), today.filling(past.description)
+        if then and filled and filled.setup.layout != then.setup.layout:
+            plan[past] = filled
+    return plan
+
+
+def read_acceptances(connection: Connection, axes: Sequence[int]) -> dict[int, Acceptance]:
+    """The latest of each axis that has one."""
+    table = schema.restatements.c
+    query = select(table.axis, table.description, table.accepted_until).order_by(table.id)
+    rows = connection.execute(query.where(among(connection, table.axis, axes), table.accepted_until.is_not(None)))
+    return {axis: (description, until) for axis, description, until in rows}
+
+
+def accepted_settings(today: AxisSettings, history: AxisHistory, acceptance: Acceptance | None) -> set[tuple[str, str]]:
+    """Pairs of a part's id and a digest of settings."""
+    accepted = set(present_settings(today.setup))
+    if acceptance and (then := today.filling(acceptance[0])) and then.setup.layout == today.setup.layout:
+        past = history.between(None, to_datetime(acceptance[1]))
+        accepted |= {(id, part.settings) for usage in past for id, part in usage.parts.items()}
+    return accepted
+
+
+@lru_cache(maxsize=8192)
+def present_settings(setup: Setup) -> frozenset[tuple[str, str]]:
+    layout, as_released = setup.layout, _digest_as_of_0003(setup)
+    return frozenset((part.id, own) for part in layout.parts for own in (layout.settings_of(part), as_released))
+
+
+def is_of_0003(usage: Usage) -> bool:
+    """Its settings have one digest, where later ones have two."""
+    return all(len(part.settings) == len(digest(b"")) for part in usage.parts.values())
+
+
+def _digest_as_of_0003(setup: Setup) -> str:
+    """What schema 0003 stored with its sums, had it been given these settings: the digest of their `repr`."""
+
+    class AsItWas:
+        def __init__(self, values: tuple[object, ...]) -> None:
+            name = type(values).__name__
+            fields, known = list(values._asdict().items()), _FIELDS_OF_0003[name]  # type: ignore[attr-defined]
+            shown = (f"{key}={value!r}" for index, (key, value) in enumerate(fields) if index < known or value)
+            self.text = f"{name}({', '.join(shown)})"
+
+        def __repr__(self) -> str:
+            return self.text
+
+    axis, sensing = setup.axis, setup.sensing._replace(mapped=setup.sensing.mapped[:_SIGNALS_OF_0003])
+    scales = [signal and signal.to_si for signal in axis.signals.channels[:_SIGNALS_OF_0003]], axis.load_conversion
+    parts = [(AsItWas(part.law), tuple(map(AsItWas, part.blocks))) for part in axis.fitted]
+    return digest(repr((AsItWas(sensing), AsItWas(axis.table), scales, parts)).encode())

@@ -1,0 +1,34 @@
+"""Brings the ledger of some axes up to date with their samples and with the fleet file, before it is read."""
+
+from collections.abc import Sequence
+
+from axislife.models.axis import Axis
+from axislife.streams.fleet import Machine
+from axislife.streams.ledger.kept.settings import settings_of
+from axislife.streams.ledger.locking import read_axes
+from axislife.streams.ledger.pasts import fillings, read_pasts
+from axislife.streams.store import Store
+
+Located = tuple[Machine, Axis]
+
+
+def bring_up_to_date(store: Store, axes: Sequence[Located]) -> dict[str, int]:
+    """Returns, by id, a revision up to which each axis's sums then hold all."""
+    located = {machine.axis_id(axis): (machine, axis) for machine, axis in axes}
+    with store.reading() as connection:
+        rows = read_axes(connection, located)
+        pasts = read_pasts(connection, [row.key for row in rows.values()])
+    revisions = {id: row.revision for id, row in rows.items()}
+    for id, row in rows.items():
+        today, budget = settings_of(*located[id]), located[id][0].keep_samples
+        plan = fillings(pasts[row.key], today)
+        if not (plan or row.marked or row.stale_hours or row.has_seams or row.kept_bytes > budget):
+            continue
+        # Only now, since loading the compiled loops takes longer than reading a status does.
+        from axislife.streams.ledger.catching_up import catch_up
+        from axislife.streams.ledger.restating import fill_in
+
+        if plan:
+            fill_in(store, id, today, budget, plan)
+        revisions[id] = catch_up(store, id, today, budget)
+    return revisions
