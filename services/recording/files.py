@@ -48,10 +48,10 @@ class Recordings:
                     "and is never stored."
                 )
         # A single file's first frame is read before anything is stored anyway.
-        beginnings = {path: self._first_rows(path, fallback_start) for path in paths} if len(paths) > 1 else {}
+        beginnings = {path: self._first_rows(path, start, fallback_start) for path in paths} if len(paths) > 1 else {}
         self._beginnings = {path: beginning for path, beginning in beginnings.items() if beginning}
         if self._beginnings and len(self._beginnings) == len(beginnings):
-            # Oldest first, so that a value which is seldom read is known when the next file needs it.
+            # Oldest first, so that no file comes after the samples of its time have been dropped.
             self._paths = sorted(paths, key=lambda path: self._beginnings[path].time)
         self._progress: Progress | None = None
         self._first_file = self._read(self._paths[0], fallback_start)
@@ -74,10 +74,12 @@ class Recordings:
             yield self._first_frame.pop()
         yield from self._first_file
 
-    def _first_rows(self, path: str | Path, fallback_start: datetime | None) -> FirstRows | None:
+    def _first_rows(
+        self, path: str | Path, start: datetime | None, fallback_start: datetime | None
+    ) -> FirstRows | None:
         if str(path) == "-" or (Path(path).exists() and not Path(path).is_file()):
             return None  # A pipe can be read only once.
-        with closing(read_recording(path, self._feeds, start=self._start, fallback_start=fallback_start)) as frames:
+        with closing(read_recording(path, self._feeds, start=start, fallback_start=fallback_start)) as frames:
             frame = next(frames, None)
         return FirstRows.of(frame) if frame else None
 
@@ -89,10 +91,12 @@ class Recordings:
         if rival is None or own in earlier.values():
             return self._fallback_start
         later = to_datetime(latest + PAUSE_BETWEEN_RUNS)
-        if self._fallback_start and self._first_rows(path, later) != own:
+        if self._first_rows(path, later if self._start else None, later) == own:
+            return self._fallback_start  # It has dates of its own.
+        if not self._start:
             return later
         self._tell(
-            f"{path} begins at the same instant as {rival}, and counts only where that has no samples. "
+            f"{path} begins at the same instant as {rival}, so only one of them counts where they overlap. "
             "If they are different runs, give each a command and a --start of its own."
         )
         return self._fallback_start

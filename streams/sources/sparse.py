@@ -3,17 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from axislife.streams.frame import NO_READING, Floats, Frame, Reject, Times
-from axislife.streams.sources.zones import SECOND
 
 FRAME_READINGS = 400_000
-_LONG_SILENCE = 600 * SECOND
-_SKEW = 5 * SECOND
 _ROWS_OF_A_PASS = 5
 
 _ELEMENT_SEPARATOR = re.compile(r"[;,]?\s+|;")
@@ -48,12 +44,15 @@ def needs_element(signal: str, count: int) -> str:
 
 
 def pivot(machine: str, names: Sequence[str], readings: Readings) -> Frame:
-    """One row per instant, oldest first. Readings of a signal that share an instant get a row each, in their order."""
-    times, which, values = readings
-    order = np.lexsort((which, times))
+    """One row per instant, oldest first. Readings of a signal that share an instant get a row each, in their order.
+
+    Where a signal's time steps back, a new pass follows the last: sorting would weave the two into a zigzag.
+    """
+    (times, which, values), passes = _in_passes(readings)
+    order = np.lexsort((which, times, passes))
     times, which, values = times[order], which[order], values[order]
     first = np.ones(len(times), bool)
-    first[1:] = times[1:] != times[:-1]
+    first[1:] = (times[1:] != times[:-1]) | (passes[1:] != passes[:-1])
     again = np.zeros(len(times), bool)
     again[1:] = ~first[1:] & (which[1:] == which[:-1])
     place = np.arange(len(times))
@@ -69,34 +68,31 @@ def pivot(machine: str, names: Sequence[str], readings: Readings) -> Frame:
     return Frame(machine, time, signals)
 
 
-def passes(readings: Readings) -> list[Readings]:
-    """The readings, cut wherever a signal's time steps back: sorting would weave the two passes into a zigzag.
-
-    Readings that run newest first are turned round, and those in no order stay whole.
-    """
+def _in_passes(readings: Readings) -> tuple[Readings, Times]:
+    """The readings oldest first, each with the number of its pass. Those that are in no order make one pass."""
     times, which, values = readings
     order = np.argsort(which, kind="stable")
     steps = np.diff(times[order]) * (np.diff(which[order]) == 0)
     back, onward = np.flatnonzero(steps < 0), np.count_nonzero(steps > 0)
+    begins = np.zeros(len(times), np.int64)
     if len(back) > 2 * onward:
-        return [Readings(times[::-1], which[::-1], values[::-1])]
-    cuts = [0]
+        return Readings(times[::-1], which[::-1], values[::-1]), begins
     if _ROWS_OF_A_PASS * len(back) <= onward:
-        # Of the signals that step back together, the first one cuts.
+        # Of the signals that step back together, the first one begins the pass.
+        latest = 0
         for after, before in sorted(zip(order[back + 1].tolist(), order[back].tolist(), strict=True)):
-            if before >= cuts[-1]:
-                cuts.append(after)
-    return [Readings(times[a:b], which[a:b], values[a:b]) for a, b in pairwise([*cuts, len(times)])]
+            if before >= latest:
+                latest, begins[after] = after, 1
+    return readings, np.cumsum(begins)
 
 
 class Gatherer:
-    """Collects one machine's recorded readings, and gives them out as frames, each in the order of time."""
+    """Collects one machine's recorded readings, and gives them out as frames."""
 
     def __init__(self, machine: str, names: Sequence[str]) -> None:
         self._machine = machine
         self._names = names
         self._parts: list[Readings] = []
-        self._opening = True
         self.rejects: list[Reject] = []
 
     def __len__(self) -> int:
@@ -106,38 +102,14 @@ class Gatherer:
         self._parts.append(readings)
         self.rejects += rejects
 
-    def drain(self, *, final: bool) -> Iterator[Frame]:
-        """Unless it is final, the last few seconds stay behind: other signals may still report them."""
-        if not len(self):
-            if self.rejects:
-                yield Frame(self._machine, np.empty(0, np.int64), {}, self._take_rejects())
-            return
-        *whole, (times, which, values) = passes(Readings(*map(np.concatenate, zip(*self._parts, strict=True))))
-        stay = (times >= times[-1] - _SKEW) & (times <= times[-1] + _SKEW) & (not final)
-        if stay.all():
-            stay = times == times[-1]
-        self._parts = [Readings(times[stay], which[stay], values[stay])]
-        for readings in (*whole, Readings(times[~stay], which[~stay], values[~stay])):
-            frame = pivot(self._machine, self._names, readings)
-            for begin, end in pairwise(self._cuts(frame)):
-                yield replace(frame.rows(slice(begin, end)), rejects=self._take_rejects())
-
-    def _cuts(self, frame: Frame) -> list[int]:
-        """A frame claims all the time that it spans, so it ends wherever another recording may have more.
-
-        That is in a long silence, and within the snapshot of old values with which a log opens.
-        """
-        steps = np.diff(frame.time)
-        cuts = {0, len(frame), *(np.flatnonzero(steps > _LONG_SILENCE) + 1).tolist()}
-        cuts.update(np.searchsorted(frame.time, frame.time[FRAME_READINGS::FRAME_READINGS]).tolist())
-        if self._opening and len(frame):
-            self._opening = False
-            read = [np.flatnonzero(~np.isnan(values)) for values in frame.signals.values()]
-            first_repeat = min((int(rows[1]) for rows in read if len(rows) > 1), default=len(frame))
-            cuts.update((np.flatnonzero(steps[:first_repeat] > _SKEW) + 1).tolist())
-        return sorted(cuts)
-
-    def _take_rejects(self) -> tuple[Reject, ...]:
-        rejects = tuple(self.rejects)
+    def drain(self) -> Iterator[Frame]:
+        """All that has been added since the last time, if there is any."""
+        parts, rejects = self._parts, tuple(self.rejects)
+        self._parts = []
         self.rejects.clear()
-        return rejects
+        if parts:
+            frame = pivot(self._machine, self._names, Readings(*map(np.concatenate, zip(*parts, strict=True))))
+        else:
+            frame = Frame(self._machine, np.empty(0, np.int64), {})
+        if len(frame) or rejects:
+            yield replace(frame, rejects=rejects)

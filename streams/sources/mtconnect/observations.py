@@ -10,8 +10,8 @@ import numpy as np
 
 from axislife.models.errors import InputError
 from axislife.streams.feed import Feed
-from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Frame, Reject, concatenate
-from axislife.streams.sources.sparse import Readings, element_text, needs_element, passes, pivot, split_elements
+from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Frame, Reject
+from axislife.streams.sources.sparse import Readings, element_text, needs_element, pivot, split_elements
 from axislife.streams.sources.zones import SECOND, nanoseconds
 
 AVAILABILITY_NAMES = ("avail", "availability")
@@ -79,8 +79,7 @@ class Interpreter:
 
     def frame(self, observations: Iterable[Observation]) -> Frame:
         readings, rejects = self.readings(observations)
-        frames = [pivot(self._feed.machine, self._feed.signals, part) for part in passes(readings)]
-        return replace(concatenate(frames), rejects=tuple(rejects))
+        return replace(pivot(self._feed.machine, self._feed.signals, readings), rejects=tuple(rejects))
 
     def readings(self, observations: Iterable[Observation]) -> tuple[Readings, list[Reject]]:
         """Raises InputError if a signal's name fits two data items."""

@@ -108,11 +108,11 @@ def _frames(
     chosen: list[str | None] = []
     names: set[str | None] = set()
     for count, batch in enumerate(batches):
-        # Draining one batch late lets a short log be sorted whole.
+        # Draining one batch late lets a short log show all its devices first.
         if count:
             chosen = _named_or_nameless(devices, request, chosen)
             for name in chosen:
-                yield from devices[name].gatherer.drain(final=False)
+                yield from devices[name].gatherer.drain()
         by_device = defaultdict(list)
         for observation in batch:
             by_device[observation.item.device].append(observation)
@@ -130,7 +130,7 @@ def _frames(
     for device in (devices[name] for name in chosen):
         if not device.feed.on_change:
             request.notice(f"MTConnect reports only changes. Set sampling: on_change for {device.feed.machine}")
-        yield from device.gatherer.drain(final=True)
+        yield from device.gatherer.drain()
 
 
 def _named_or_nameless(

@@ -87,9 +87,7 @@ def twincat_frames(content: Content, request: Request) -> Iterator[Frame]:
         request.ignore_start()
     start = request.origin(feed) if export.start is None else export.start
     gatherer = Gatherer(feed.machine, list(channels))
-    for count, rows in enumerate(data_rows(content, export, gatherer.rejects)):
-        if count:
-            yield from gatherer.drain(final=False)
+    for rows in data_rows(content, export, gatherer.rejects):
         for index, (signal, channel) in enumerate(channels.items()):
             lines, elapsed, values = channel_cells(rows, channel)
             times, timed = _times(elapsed, start)
@@ -105,7 +103,7 @@ def twincat_frames(content: Content, request: Request) -> Iterator[Frame]:
                 if cells.any()
             ]
             gatherer.add(Readings(times[timed], np.full(int(timed.sum()), index), values[timed]), rejects)
-    yield from gatherer.drain(final=True)
+        yield from gatherer.drain()
 
 
 def data_rows(content: Content, export: Export, rejects: list[Reject]) -> Iterator[list[tuple[int, list[str]]]]:

@@ -78,13 +78,13 @@ class Long(Shape):
             as_they_came = np.argsort(rows, kind="stable")
             self._gatherer.add(Readings(*(column[as_they_came] for column in columns)), ())
         if len(self._gatherer) > self._most_held:
-            yield from self._drain(final=False)
+            yield from self._drain()
 
     def finish(self) -> Iterator[Frame]:
-        yield from self._drain(final=True)
+        yield from self._drain()
 
-    def _drain(self, *, final: bool) -> Iterator[Frame]:
-        return (replace(frame, coarse_time=self._timing.is_of_arrival) for frame in self._gatherer.drain(final=final))
+    def _drain(self) -> Iterator[Frame]:
+        return (replace(frame, coarse_time=self._timing.is_of_arrival) for frame in self._gatherer.drain())
 
     def _in_runs(
         self, signal: str, rows: Times, times: Times, values: Floats, in_order: bool

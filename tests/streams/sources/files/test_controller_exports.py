@@ -78,14 +78,9 @@ def test_an_export_gives_the_clean_result(read, export):
     assert_is_the_recording(read(EXPORTS[export]))
 
 
-def test_a_log_read_in_batches_keeps_each_instant_in_one_row(read, monkeypatch):
-    monkeypatch.setattr(mtconnect_logs, "BATCH_OBSERVATIONS", 5)
+def test_a_log_read_in_batches_loses_nothing(read, monkeypatch):
+    monkeypatch.setattr(mtconnect_logs, "BATCH_OBSERVATIONS", 4)
     assert_is_the_recording(read(shdr()))
-
-
-def test_a_stale_snapshot_claims_none_of_the_time_since(read):
-    snapshot = "2026-01-12T08:00:00Z|X_load|9\n2026-01-15T05:58:00Z|X_pos|7\n"
-    assert [len(frame) for frame in read.frames(snapshot + shdr())] == [1, 1, 12]
 
 
 def test_a_log_tells_of_signals_that_it_lacks_and_fails_only_without_any(read):
