@@ -21,6 +21,8 @@ DEFAULT_FRICTION = 0.004
 ASSUMED_COMPONENTS = ({"id": "guide"},)
 """Every axis runs on a guide of some sort, so one that lists no components is given that."""
 _DRIVE_CONSTANTS = {"current": ("torque_constant", "force_constant"), "share": ("rated_torque", "rated_force")}
+IN_A_CYCLE = " in the duty cycle"
+"""Ends the names of signals that were worked out, and not measured."""
 UNMAPPED = "(a position under `signals`)"
 """Stands for the position's name on an axis without signals, and reads well where it is reported missing."""
 
@@ -127,6 +129,10 @@ class Axis(Settings):
         return (scale * constant, is_torque) if constant and not self.load_missing else (scale, False)
 
     @property
+    def load_is_worked_out(self) -> bool:
+        return self.signals.load is not None and self.signals.load.name.endswith(IN_A_CYCLE)
+
+    @property
     def effort_is_torque(self) -> bool:
         """Whether the motor's effort is known as a torque, and not as a force."""
         return self.load_conversion[1] if self.signals.load else bool(self.lead)
@@ -192,13 +198,16 @@ class Axis(Settings):
 
     def restated(self, keys: Mapping[str, Any]) -> "Axis":
         """The same axis with these keys, written as in a fleet file, in place of its own. Raises ValidationError."""
-        context = {"catalogue": self.components[0].origin.catalogue}
-        return Axis.model_validate({**self.origin.given, **keys}, context=context)
+        return self.described_as({**self.origin.given, **keys})
+
+    def described_as(self, given: Mapping[str, Any]) -> "Axis":
+        """Another axis, with parts from the same catalogue. Raises ValidationError."""
+        return Axis.model_validate(given, context={"catalogue": self.components[0].origin.catalogue})
 
     def with_components(self, components: Iterable[Component]) -> "Axis":
         """The same axis with other parts on it. Raises ValueError if they cannot work there."""
         components = tuple(components)
         given = {**self.origin.given, "components": [component.origin.given for component in components]}
-        changed = self.changed(("components",), components).changed(("origin",), Origin(given))
+        changed = self.changed({("components",): components, ("origin",): Origin(given)})
         _ = changed.fitted
         return changed

@@ -24,7 +24,10 @@ def instant(seconds: float) -> datetime:
 class Duty:
     """`record` is the sums of all history up to `as_of`, which tell how long it is."""
 
-    def __init__(self, history: History, as_of: datetime, hours_per_day: float, record: AxisSums) -> None:
+    def __init__(
+        self, history: History, as_of: datetime, hours_per_day: float, record: AxisSums, speed: float = 1.0
+    ) -> None:
+        self.speed = speed
         self._history, self._as_of, self._hours_per_day, self._record = history, as_of, hours_per_day, record
         start = self._start_of_present_record()
         # The last sample of a recording of one week falls just short of its end.
@@ -65,8 +68,10 @@ class Duty:
     def pace(self, measure: Measure) -> Pace:
         """Use per calendar day if it is observed, else use per covered hour times the planned hours."""
         if not self.weeks:
-            return Pace(measure(self.running) / self._planned_days if self._planned_days else 0.0, "planned")
-        total, daily = measure(self.window), [measure(day) if day else 0.0 for day in self._days]
+            return Pace(
+                self.speed * measure(self.running) / self._planned_days if self._planned_days else 0.0, "planned"
+            )
+        total, daily = self.speed * measure(self.window), [measure(day) if day else 0.0 for day in self._days]
         # A screw's two flanks do not simply add up, so the days give the pattern and the window the amount.
         scale = total / sum(daily) if any(daily) else 0.0
         return Pace(total / len(daily), "observed", [use * scale for use in daily] if scale else ())
@@ -75,7 +80,7 @@ class Duty:
         """Metres per calendar day, if this is the travel of the whole record."""
         record = self._record
         if not self.weeks:
-            return self.pace(lambda usages: axis_total(usages).travel).per_day
+            return self.pace(lambda usages: axis_total(usages).travel).per_day / self.speed
         # A record that has ended counts up to the end of its last week. Later silence tells nothing of the past.
         whole_weeks = math.ceil((record.max_time - record.min_time) / (7 * DAY)) * 7 * DAY
         return travel / min(self._as_of.timestamp() - record.min_time, whole_weeks) * DAY

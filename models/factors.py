@@ -112,10 +112,13 @@ def grease_ageing(celsius: float) -> float:
     return float(2.0 ** ((min(celsius, 250.0) - 70) / 15)) if celsius > 70 else 1.0
 
 
-def failure_probability(share_of_l10: float) -> float:
+def failure_probability(share_of_l10: float, survived: float = 0.0) -> float:
     """1 − 0.9^((travel / L10)^1.5): the Weibull curve that the table of c1 implies.
+
+    With `survived`, the chance for a block that is known to have reached that share.
 
     >>> round(failure_probability(1.0), 6)
     0.1
     """
-    return -math.expm1(math.log(0.9) * math.pow(share_of_l10, WEIBULL_SLOPE))
+    hazard = math.pow(share_of_l10, WEIBULL_SLOPE) - math.pow(survived, WEIBULL_SLOPE)
+    return -math.expm1(math.log(0.9) * hazard)

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BeforeValidator, Field, WrapValidator, model_validator
+from pydantic import BeforeValidator, WrapValidator, model_validator
 from pydantic_core.core_schema import ValidatorFunctionWrapHandler
 
-from axislife.models.settings import Duration, Label, Length, Moment, Positive, Settings, in_si
+from axislife.models.settings import Duration, Label, Length, Moment, Note, Positive, Settings, in_si
 
 Lubricant = Literal["grease", "oil"]
 GreaseVolume = Annotated[Positive, in_si("volume")]
@@ -59,7 +59,7 @@ class Lubrication(Settings):
     lubricant: Lubricant | None = None
     name: Label | None = None
     """The product to use."""
-    note: Annotated[str, Field(max_length=1000)] | None = None
+    note: Note | None = None
     """Where and how to apply it."""
     lubricator: Lubricator | None = None
     full_stroke: Annotated[Length | None, _NONE_IS_OFF] = None

@@ -1,5 +1,6 @@
 """The building blocks of settings: frozen models whose dimensional values must carry their unit."""
 
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date, datetime
 from functools import cache
@@ -48,11 +49,11 @@ class Settings(BaseModel):
             if key in self.model_fields_set and isinstance(group := getattr(self, key), Settings):
                 yield from (((key, *path), span) for path, span in group.spans())
 
-    def changed(self, path: KeyPath, value: Any) -> Self:
-        """A copy with another value at this key, unchecked."""
-        key, below = path[0], path[1:]
+    def changed(self, values: Mapping[KeyPath, Any]) -> Self:
+        """A copy with other values at these keys, unchecked."""
         fields = {name: getattr(self, name) for name in self.__pydantic_fields__}
-        fields[key] = fields[key].changed(below, value) if below else value
+        for (key, *below), value in values.items():
+            fields[key] = fields[key].changed({tuple(below): value}) if below else value
         copy = self.model_copy()
         # What was worked out from the old values, and kept beside them, must not pass to the copy.
         vars(copy).clear()
@@ -131,13 +132,18 @@ def _check_name(name: str) -> str:
     return name.strip()
 
 
-def _check_label(text: str) -> str:
-    if not text.isprintable() or len(text) > 200:
-        raise ValueError("expected one line of up to 200 printable characters")
-    return text.strip()
+def _one_line_of(most: int) -> AfterValidator:
+    def check(text: str) -> str:
+        text = " ".join(text.split())
+        if len(text) > most or any(unicodedata.category(character) == "Cc" for character in text):
+            raise ValueError(f"expected up to {most:,} characters, and no control characters")
+        return text
+
+    return AfterValidator(check)
 
 
-Label = Annotated[str, AfterValidator(_check_label)]
+Label = Annotated[str, _one_line_of(200)]
+Note = Annotated[str, _one_line_of(1000)]
 Positive = Annotated[float, Field(gt=0)]
 Name = Annotated[str, AfterValidator(_check_name)]
 Moment = Annotated[datetime, BeforeValidator(_read_moment), AfterValidator(_check_year)]

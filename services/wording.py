@@ -12,6 +12,10 @@ from axislife.models.units import Units
 UNKNOWN = "unknown"
 ACTIONS = {"relubricate": "Grease", "replace": "Replace"}
 NEVER = "over 100 years"
+RANGE_NOTE = (
+    "A range is the doubt about the inputs: it holds 80 % of what they allow. "
+    "How use varies from week to week, and how fatigue scatters from part to part, come on top of it."
+)
 LONGEST_LIFE_KM, LONGEST_LIFE_HOURS = 1e7, 1e6
 """Past these, fatigue is not what will end a part, and a figure would only look exact."""
 
@@ -171,6 +175,8 @@ def next_step(part: ComponentStatus, today: date) -> str:
     if not part.next_action or not part.next_due:
         return "No data" if part.attention == "unknown" and not part.travel_km else "Nothing due"
     action, days_late = ACTIONS[part.next_action], (today - part.next_due).days
+    if part.next_action == "relubricate" and part.lubrication and part.lubrication.reason == "refill":
+        action = "Refill"
     if part.attention == "overdue":
         return f"{action} now" + (f", {days_away(part.next_due, today).replace('ago', 'late')}" if days_late else "")
     return f"{action} {days_away(part.next_due, today)}"
@@ -211,7 +217,11 @@ def life_used_range(part: ComponentStatus) -> str:
 
 
 def _between(low: str, high: str) -> str:
-    return low if low == high else f"{low.removesuffix(' ' + high.split()[-1])} to {high}"
+    """
+    >>> _between("12 km", "31 km"), _between("41,000 km", "1.7 million km")
+    ('12 to 31 km', '41,000 km to 1.7 million km')
+    """
+    return low if low == high else f"{low.removesuffix(' ' + high.partition(' ')[2])} to {high}"
 
 
 def doubt(part: ComponentStatus) -> str:

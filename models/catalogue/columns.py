@@ -79,7 +79,7 @@ def read_header(text: str) -> Column:
     else:
         raise ValueError(
             "unknown column."
-            + (suggestion(name, _FORMS) or " Free text goes under `note`; docs/catalogue.md lists the others.")
+            + (suggestion(name, _FORMS) or " Free text goes under `note`; docs/components.md lists the others.")
         )
     if column.unit:
         _conversion(column.unit, column.form)

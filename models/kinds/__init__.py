@@ -64,6 +64,11 @@ def make_component(given: Mapping[str, Any], catalogue: Catalogue) -> Component:
 
 def with_part(component: Component, part: str) -> Component:
     """The same installation with another part in it. Raises ValueError if that cannot be."""
+    assert component.origin.catalogue is not None
+    return make_component(keys_with_part(component, part), component.origin.catalogue)
+
+
+def keys_with_part(component: Component, part: str) -> dict[str, Any]:
     origin = component.origin
     assert origin.catalogue is not None
     replacement = origin.catalogue.identify(part)
@@ -73,7 +78,7 @@ def with_part(component: Component, part: str) -> Component:
     if replacement.is_label:
         kept = _for_a_label(component, kept, replacement)
     kind = {} if isinstance(component, Unidentified) else {"kind": component.kind}
-    return make_component(kept | kind | {"part": part}, origin.catalogue)
+    return kept | kind | {"part": part}
 
 
 def _for_a_label(old: Component, kept: dict[str, Any], label: Part) -> dict[str, Any]:

@@ -192,7 +192,7 @@ class Component(Settings):
         """For each block. None if the part has no life law."""
         return [block.damage for block in usage.blocks]
 
-    def failure_probability(self, life_used: float) -> float | None:
+    def failure_probability(self, life_used: float, survived: float = 0.0) -> float | None:
         """Of one block. None for a kind whose lives have no known scatter."""
         return None
 

@@ -91,8 +91,9 @@ class RollingComponent(Component):
         capacity = basis * adjustment * rating**self.exponent
         return Law(code, self.exponent, capacity, self.load_factor or 0.0, softens=True, **particulars)
 
-    def failure_probability(self, life_used: float) -> float:
-        return factors.failure_probability(life_used * factors.reliability_factor(self.reliability))
+    def failure_probability(self, life_used: float, survived: float = 0.0) -> float:
+        c1 = factors.reliability_factor(self.reliability)
+        return factors.failure_probability(life_used * c1, survived * c1)
 
     def inputs(self) -> list[Factor]:
         fh, fh0 = self.hardness_factors
@@ -142,8 +143,8 @@ def with_preload_class(values: dict[str, Any], part: Part, given: Mapping[str, A
     name = str(given.get("preload") or "").strip()
     if not name[:1].isalpha():
         return values
-    if "dynamic_rating" not in values and name.upper() not in NO_PRELOAD:
-        raise KeyProblem("preload", f"the classes of {part.name} are not known. Give a force, or a range of forces.")
+    if "dynamic_rating" not in values.keys() | given.keys():
+        return values | {"preload": SI(0.0)}  # It has no life yet, and its number may only be mistyped.
     classes = {key.removeprefix("preload_").upper(): v for key, v in part.values.items() if key.startswith("preload_")}
     if name.upper() not in classes and name.upper() in NO_PRELOAD:
         return values | {"preload": SI(0.0)}

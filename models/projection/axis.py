@@ -19,10 +19,11 @@ from axislife.models.projection.full_stroke import full_stroke_due
 from axislife.models.projection.greasing import Greasing
 from axislife.models.projection.life import Life
 from axislife.models.projection.past import changed_settings
+from axislife.models.projection.ranges import life_ranges
 from axislife.models.projection.service import Circumstances, service_of
 from axislife.models.quality import axis_findings
 from axislife.models.silence import is_silent, missed_hours
-from axislife.models.status import AxisStatus, ComponentStatus, LubricationStatus
+from axislife.models.status import AxisStatus, ComponentStatus, LifeRange, LubricationStatus
 from axislife.models.units import DAY, HOUR
 from axislife.models.usage import NO_PART_USE, History, PartUsage, axis_total, part_total
 
@@ -34,7 +35,7 @@ class AxisProjection:
         self.history, self.given = history, given
         self._record = history.between(None, given.as_of)
         self.whole = axis_total(self._record)
-        self.duty = Duty(history, given.as_of, given.hours_per_day, self.whole)
+        self.duty = Duty(history, given.as_of, given.hours_per_day, self.whole, given.speed)
         self.lives: dict[str, Life] = {}
         """By the part's id on the axis."""
         self._owners = {part.id: owner for owner in self.axis.components for part in owner.members or (owner,)}
@@ -83,7 +84,7 @@ class AxisProjection:
             position_jumps=round(whole.jumps),
             first_sample=instant(whole.min_time) if whole.covered else None,
             last_sample=instant(whole.max_time) if whole.covered else None,
-            failure_probability=_any_of(chances) if chances else None,
+            failure_probability=_any_of(chances),
             site=self.given.site,
             missed_hours=self._missed_hours,
             silent=self.silent,
@@ -98,6 +99,16 @@ class AxisProjection:
     def components(self) -> list[ComponentStatus]:
         rows = [row for component in self.axis.components for row in self._rows(component)]
         return [with_attention(row, self.given.now.date(), silent=self.silent) for row in rows]
+
+    @cached_property
+    def ranges(self) -> dict[str, LifeRange]:
+        """By the id of each part that has a life."""
+        rated = [life.service.since for life in self.lives.values() if life.used and life.lifetime.axis.travel]
+        if not (self.given.spectra and any(life.used for life in self.lives.values())):
+            return {}
+        duty = self.given.spectra.since(min(filter(None, rated)) if rated and all(rated) else None, self.axis)
+        undersampled = any(finding.code == "undersampled" for finding in self.findings)
+        return life_ranges(self.axis, self.lives, duty, undersampled) if duty else {}
 
     def lubrication(self) -> dict[str, LubricationStatus]:
         """By the full id of each component that needs any."""
@@ -131,7 +142,8 @@ class AxisProjection:
         record = part_total(self._record, part.id, part.rated).axis
         # A part that the fleet file gained later has a shorter record, and so another recent duty.
         same_record = record.min_time == self.whole.min_time
-        duty = self.duty if same_record else Duty(self.history, self.given.as_of, self.given.hours_per_day, record)
+        given = self.given
+        duty = self.duty if same_record else Duty(self.history, given.as_of, given.hours_per_day, record, given.speed)
         service = service_of(part.component, latest(self.given.events, ("replace",), ids), record, duty, self.given)
         return Life(part, service, self.history, duty, self.given.now, restate=self._logged_part(owner) is not None)
 
@@ -159,6 +171,10 @@ class AxisProjection:
                 part=component.part,
                 static_safety=min(safeties, default=None),
                 missing=list(dict.fromkeys(key for member in rows for key in member.missing)),
+                range=None if row.missing else _shortest_range(row, rows),
+                failure_probability_next_year=None
+                if row.missing
+                else _any_of([chance for life in lives for chance in life.chances_within_a_year()]),
                 failed_at=min(filter(None, (member.failed_at for member in rows)), default=None),
             )
         if not self.silent:
@@ -206,6 +222,8 @@ class AxisProjection:
             in_service_since=life.service.since or life.service.first_sample,
             prior_km=(life.service.prior or 0.0) / 1000,
             missing=list(life.part.missing),
+            range=self.ranges.get(life.part.id),
+            failure_probability_next_year=_any_of(life.chances_within_a_year()),
             failed_at=self._failed_at(life),
             timezone=str(self.given.timezone),
             **component.particulars(lifetime, recent),
@@ -262,10 +280,26 @@ def _without_loads(usage: PartUsage) -> PartUsage:
     return usage._replace(blocks=(), part=NO_PART_USE._replace(short_stroke_travel=usage.part.short_stroke_travel))
 
 
+def _shortest_range(shown: ComponentStatus, members: Sequence[ComponentStatus]) -> LifeRange | None:
+    """A module may also end by its other member."""
+    if not shown.range:
+        return None
+    ranges = [member.range for member in members if member.range]
+    early = min(filter(None, (span.end_of_life[0] for span in ranges)), default=None)
+    return replace(
+        shown.range,
+        rated_life_km=(min(span.rated_life_km[0] for span in ranges), shown.range.rated_life_km[1]),
+        life_used=(shown.range.life_used[0], max(span.life_used[1] for span in ranges)),
+        end_of_life=(early, shown.range.end_of_life[1]),
+    )
+
+
 def _shortness(row: ComponentStatus) -> tuple[bool, float, float]:
     """A module's life is unknown while that of a member is."""
     return not row.missing, math.inf if row.remaining_km is None else row.remaining_km, -(row.life_used or 0.0)
 
 
-def _any_of(chances: Sequence[float]) -> float:
+def _any_of(chances: Sequence[float]) -> float | None:
+    if not chances:
+        return None
     return 1.0 if max(chances) >= 1 else -math.expm1(sum(math.log1p(-chance) for chance in chances)) + 0.0

@@ -5,11 +5,11 @@ from datetime import UTC, datetime, timedelta
 from functools import cached_property
 
 from axislife.models.duty import Duty
-from axislife.models.forecast import forecast
+from axislife.models.forecast import Pace, forecast
 from axislife.models.kinds.component import Fitted
 from axislife.models.projection.service import Service, day_of_crossing
 from axislife.models.status import BlockStatus, Forecast
-from axislife.models.units import HOUR
+from axislife.models.units import DAY, HOUR, YEAR
 from axislife.models.usage import History, PartUsage, Usage, part_total
 
 _DAY = timedelta(days=1)
@@ -73,17 +73,38 @@ class Life:
     @property
     def remaining_hours(self) -> float | None:
         running = self.recent.axis
-        return self.remaining and self.remaining / running.travel * running.covered / HOUR
+        return self.remaining and self.remaining / running.travel * running.covered / self.duty.speed / HOUR
 
-    def end(self) -> Forecast:
-        if max(self.used, default=0.0) >= 1 and self.service.first_sample:
-            day = day_of_crossing(self.used_by, self.service.since or self.service.first_sample, self._now)
+    @property
+    def worst_block(self) -> int:
+        return self.used.index(max(self.used))
+
+    def end(self, wear: float = 1.0, used: float = 1.0) -> Forecast:
+        """With factors, if each metre wore the part so many times as much, and it had used so many times as much."""
+        if used * max(self.used, default=0.0) >= 1 and self.service.first_sample:
+            start = self.service.since or self.service.first_sample
+            day = day_of_crossing(lambda moment: used * self.used_by(moment), start, self._now)
             return Forecast(day, basis="observed" if self.duty.weeks else "planned")
         if self.remaining is None:
             return Forecast()
         block = self.metres_left.index(self.remaining)
-        pace = self.duty.pace(lambda usages: (self.damage(self.usage(usages)) or [0.0] * (block + 1))[block])
-        return forecast(1 - self.used[block], pace, self._now)
+        return forecast((1 - used * self.used[block]) / max(wear, 1e-30), self._pace, self._now)
+
+    @cached_property
+    def _pace(self) -> Pace:
+        """Of the block that will end first."""
+        block = self.metres_left.index(min(self.metres_left))
+        return self.duty.pace(lambda usages: (self.damage(self.usage(usages)) or [0.0] * (block + 1))[block])
+
+    def chances_within_a_year(self) -> list[float]:
+        """That each block flakes at the recent duty, given that it has not yet."""
+        if self.remaining is None:
+            return []
+        rates = self._per_metre(self.recent)
+        metres = self._pace.per_day / rates[self.metres_left.index(self.remaining)] * YEAR / DAY
+        chance = self.part.component.failure_probability
+        chances = (chance(used + metres * rate, used) for used, rate in zip(self.used, rates, strict=True))
+        return [chance for chance in chances if chance is not None]
 
     def used_by(self, moment: datetime) -> float:
         """Of the worst block, at some time in this service."""

@@ -8,6 +8,7 @@ from axislife.models.duty import Duty, instant
 from axislife.models.findings import Finding
 from axislife.models.kinds.component import Component
 from axislife.models.maintenance import Event
+from axislife.models.replaying import Spectra
 from axislife.models.usage import AxisSums
 
 GRACE = timedelta(days=1)
@@ -30,6 +31,10 @@ class Circumstances:
     """What the store knows against the axis's data, beyond its sums."""
     accepted_settings: Container[tuple[str, str]] | None = None
     """A part's id with the digest of today's settings, or of earlier ones that the user has accepted. None: any."""
+    spectra: Spectra | None = None
+    """Without them, lives have no ranges."""
+    speed: float = 1.0
+    """How many times as fast as it was recorded the duty is to go on."""
 
     @property
     def now(self) -> datetime:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,6 +13,7 @@ from axislife.services.times import parse_time
 
 if TYPE_CHECKING:
     from axislife.models.projection import AxisProjection
+    from axislife.streams.fleet import Fleet
 
 ComponentId = Annotated[str, typer.Argument(metavar="ID", help="A component, such as mill-01/X/screw.")]
 Recording = Annotated[
@@ -36,13 +36,16 @@ def explain(
     """The inputs, factors and steps behind one component's figures."""
     from axislife.services.cli.calculation_table import show_sections
     from axislife.services.engineering import explanation
+    from axislife.services.wording import local_time
+    from axislife.streams.fleet import load_fleet
 
-    with _projection(id, fleet, store, recording, start, as_of) as projection:
+    with _projection(id, load_fleet(fleet), store, recording, start, as_of) as projection:
         found = explanation.explain(projection, id)
     if as_json:
         print_json(found)
         return
-    say(f"{found.id}: {found.part or found.kind}, as of {found.as_of:%Y-%m-%d %H:%M} UTC", "bold")
+    moment = local_time(found.as_of, str(projection.given.timezone))
+    say(f"{found.id}: {found.part or found.kind}, as of {moment}", "bold")
     show_sections(found.sections)
     say()
     for warning in found.warnings:
@@ -64,28 +67,60 @@ def size(
     """The catalogue parts that would last this long under the loads that the axis ran, smallest first."""
     from axislife.services.cli.sizing_table import show_sizing
     from axislife.services.engineering import sizing
+    from axislife.streams.fleet import load_fleet
 
-    wanted = sizing.read_life(life)
-    with _projection(id, fleet, store, recording, start, as_of) as projection:
+    wanted, plant = sizing.read_life(life), load_fleet(fleet)
+    with _projection(id, plant, store, recording, start, as_of) as projection:
         found = sizing.size(projection, id, wanted)
     if as_json:
         print_json(found)
     else:
-        show_sizing(found, limit)
+        show_sizing(found, limit, plant.units)
+
+
+def what_if(
+    id: ComponentId,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help='Such as mass="80 kg" or part=SGH30A. May be repeated.'),
+    ] = None,
+    more: Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE…]", hidden=True)] = None,
+    speed: Annotated[
+        str | None, typer.Option("--speed", metavar="80%", help="Speeds go with it, and accelerations with its square.")
+    ] = None,
+    fleet: FleetPath = DEFAULT_FLEET,
+    store: StoreName = DEFAULT_STORE,
+    recording: Recording = None,
+    start: Start = None,
+    as_of: AsOf = None,
+    as_json: AsJson = False,
+) -> None:
+    """A component's figures if the recorded duty had run under other settings, or at another speed."""
+    from axislife.services.cli.what_if_table import show_what_if
+    from axislife.services.engineering import what_if as trying
+    from axislife.streams.fleet import load_fleet
+
+    plant = load_fleet(fleet)
+    changes, pace = trying.read_settings([*(settings or ()), *(more or ())]), trying.read_speed(speed or "100%")
+    with _projection(id, plant, store, recording, start, as_of) as projection:
+        found = trying.what_if(projection, id, changes, pace)
+    if as_json:
+        print_json(found)
+    else:
+        show_what_if(found, projection.given.now.date(), plant.units)
 
 
 @contextmanager
 def _projection(
-    id: str, fleet: Path, store: str, recordings: list[str] | None, start: str | None, as_of: str | None
+    id: str, plant: "Fleet", store: str, recordings: list[str] | None, start: str | None, as_of: str | None
 ) -> Iterator["AxisProjection"]:
     """The axis that the component is on, from the recordings or else from the store."""
     from datetime import UTC, datetime
 
-    from axislife.streams.fleet import load_fleet
     from axislife.streams.status.projecting import projections, select_axes
     from axislife.streams.store import open_store
 
-    plant, moment = load_fleet(fleet), parse_time(as_of, "--as-of")
+    moment = parse_time(as_of, "--as-of")
     machine, axis = select_axes(plant, [id])[0]
     axis_id = machine.axis_id(axis)
     if id.count("/") != 2:

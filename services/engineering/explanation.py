@@ -10,7 +10,7 @@ from axislife.models.kinds.component import Component
 from axislife.models.projection import AxisProjection
 from axislife.models.status import RATED_LIFE_NOTE, ComponentStatus
 from axislife.services.engineering.calculation import loads, settings
-from axislife.services.engineering.calculation.dates import forecast_section, greasing_rows
+from axislife.services.engineering.calculation.dates import doubt_section, forecast_section, greasing_rows
 from axislife.services.engineering.calculation.design import design_section
 from axislife.services.engineering.calculation.life import life_section, safety_section
 from axislife.services.engineering.calculation.rows import Row, Section, row
@@ -104,5 +104,6 @@ def _member_sections(
         settings.limits_section(owner, member, (life.lifetime, life.recent)),
         *design_section(projection.axis, owner, member, life.lifetime if loaded else None),
         forecast_section(life, status, given.hours_per_day),
+        *doubt_section(status),
     ]
     return sections

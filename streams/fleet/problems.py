@@ -24,7 +24,7 @@ def validate(model: type[Model], document: Section, source: str, context: dict[s
     found = [problem for problem in found if problem["type"] != "too_short" or not problem["input"]]
     by_line_and_cause: dict[tuple[int, str], str] = {}
     for problem in found:
-        path, cause = _describe(problem)
+        path, cause = describe(problem)
         line = line_of(document, path)
         place = located(document, source, path)
         by_line_and_cause.setdefault((line, f"{path[-1:]}{cause}"), f"{place}: {cause}")
@@ -39,7 +39,8 @@ def located(document: Section, source: str, path: tuple[str | int, ...]) -> str:
     return f"{source}, line {line_of(document, path)}: {_key_path(document, path)}"
 
 
-def _describe(problem: ErrorDetails) -> tuple[tuple[str | int, ...], str]:
+def describe(problem: ErrorDetails) -> tuple[tuple[str | int, ...], str]:
+    """The path of the key, and what is wrong with it."""
     path, given = problem["loc"], problem["input"]
     context = problem.get("ctx", {})
     raised = context.get("error")

@@ -33,6 +33,7 @@ def test_an_id_and_a_position_give_travel_strokes_speed_and_a_greasing_date():
         ({"kind": "plain_bushing"}, {}, ["bore", "length", "wear_rate"]),
         ({"kind": "wear_part"}, {}, ["rated_travel"]),
         ({"part": "XK-77"}, {}, ["kind"]),
+        ({"part": "SHG25A", "kind": "profile_guide", "preload": "Z1"}, {}, ["dynamic_rating"]),
         ({"part": "R1651"}, {}, ["dynamic_rating"]),
         (SCREW, {"signals": CURRENT, "readings": {"load": 2.0}}, ["drive.torque_constant"]),
         (GUIDE, {"signals": CURRENT, "readings": {"load": 2.0}} | HIGH, ["drive.torque_constant", "drive.lead"]),

@@ -8,7 +8,7 @@ from axislife.models.projection.life import Life
 from axislife.models.status import ComponentStatus, LubricationStatus
 from axislife.models.units import DAY, HOUR
 from axislife.models.usage import Usage, axis_total
-from axislife.services.engineering.calculation.rows import Row, Section, row
+from axislife.services.engineering.calculation.rows import Origin, Row, Section, digits, row
 
 
 def forecast_section(life: Life, status: ComponentStatus, hours_per_day: float) -> Section:
@@ -51,7 +51,32 @@ def forecast_section(life: Life, status: ComponentStatus, hours_per_day: float) 
                 "from how the weeks differ",
             )
         )
+    if status.failure_probability_next_year is not None:
+        rule = "of any block, at the recent duty, if none has flaked yet"
+        rows.append(
+            row("", "Chance of flaking within a year", status.failure_probability_next_year, "", "computed", rule)
+        )
     return Section("Forecast", rows)
+
+
+def doubt_section(status: ComponentStatus) -> list[Section]:
+    """One section, or none for a part without a range."""
+    if not (span := status.range):
+        return []
+    early, late = span.end_of_life
+    rows = [
+        row("", "Range of the rated life", " to ".join(map(digits, span.rated_life_km)), "km", "computed"),
+        row("", "Range of life used", " to ".join(map(digits, span.life_used)), "", "computed"),
+        row("", "Range of its end", f"{early or 'none'} to {late or 'open'}", "", "computed"),
+    ]
+    for cause in span.causes:
+        origin: Origin = "fleet file" if cause.origin == "given" else cause.origin
+        rows.append(row("×", f"Doubt about {cause.key}", cause.factor, "", origin, cause.span))
+    note = (
+        "The ranges hold 80 % of what the inputs allow. Each factor is the longest life over the shortest as that "
+        "input alone crosses its range. Neither holds the scatter of use, or that of fatigue."
+    )
+    return [Section("Doubt about the inputs", rows, note)]
 
 
 def greasing_rows(lubrication: LubricationStatus | None, duty: Duty, as_of: datetime) -> list[Row]:

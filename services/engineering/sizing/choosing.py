@@ -9,21 +9,28 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
+from axislife.models.axis import Axis
 from axislife.models.catalogue import Part
 from axislife.models.errors import InputError
 from axislife.models.findings import Finding
 from axislife.models.kinds import with_part
-from axislife.models.kinds.component import Component
+from axislife.models.kinds.ball_screw import BallScrew
+from axislife.models.kinds.component import Component, Fitted
 from axislife.models.projection import AxisProjection
+from axislife.models.replaying import calibrated
 from axislife.models.units import DAY, HOUR, YEAR, parse_quantity
-from axislife.models.usage import Usage, axis_total
+from axislife.models.usage import PartUsage, Usage, axis_total, part_total
 from axislife.services.engineering.explanation import find_component
 from axislife.services.engineering.parts import describe
 from axislife.services.engineering.sizing.restating import APPROXIMATIONS, restate
 from axislife.services.wording import what_is_missing
 
-ADVICE_CODES = frozenset({"short_stroke", "underload", "grease_speed"})
+ADVICE_CODES = frozenset(
+    {"short_stroke", "underload", "grease_speed", "preload_high", "thin_margin", "load_factor_low"}
+)
 """Warnings that do not rule a part out."""
+LEAST_SPECTRUM = 0.25
+"""The share of the travel that must have a load spectrum, for that to stand for the whole record."""
 # What a part must share with the present one to take its place, with the value where a row has none.
 _ALIKE = {"lead": None, "carriages": 1, "bushings": 1, "open": False}
 
@@ -49,6 +56,9 @@ class Candidate(Struct, frozen=True):
     approximations: list[str]
     installed: bool
     note: str | None
+    deflection_um: float | None = None
+    """Under the peak load: a screw along its axis, or a free shaft under its bushings."""
+    lost_motion_um: float | None = None
 
 
 class Sizing(Struct, frozen=True):
@@ -103,11 +113,11 @@ def size(projection: AxisProjection, component_id: str, life: WantedLife) -> Siz
     required = life.value * {"travel": 1.0, "hours": speed, "calendar": per_second}[life.measure]
 
     assert component.origin.catalogue is not None
-    candidates, left_out = [], Counter[str]()
+    candidates, left_out, trials = [], Counter[str](), _Trials(projection, record, component)
     for part in component.origin.catalogue.parts:
         if not _is_alike(part, component):
             continue
-        trial = _try(projection, record, component, part)
+        trial = trials.of(part)
         if isinstance(trial, str):
             left_out[trial] += 1
         elif trial.life < required:
@@ -141,6 +151,8 @@ class _Trial(NamedTuple):
     static_safety: float | None
     findings: list[Finding]
     approximations: list[str]
+    deflection: float | None
+    lost_motion: float | None
 
 
 def _is_alike(part: Part, component: Component) -> bool:
@@ -156,30 +168,54 @@ def _is_alike(part: Part, component: Component) -> bool:
     return all(theirs is not None and math.isclose(float(theirs), ours) for theirs, ours in shared)
 
 
-def _try(projection: AxisProjection, record: Sequence[Usage], component: Component, part: Part) -> _Trial | str:
-    """How the part would have fared, or why that cannot be told."""
-    table = projection.axis.table
-    try:
-        other = with_part(component, part.name)
-        members = other.fit(table)
-    except ValueError:
-        return "does_not_fit"
-    if _blocks_collide(other) or not all(member.load_known for member in members):
-        return "does_not_fit"
-    lives, safeties, findings, approximations = [], [], [], []
-    for member in members:
-        usage, notes = restate(record, projection.axis, projection.lives[member.id].part, member)
-        own = list(member.component.findings(table, usage, usage))
-        damages = None if member.missing else member.component.life_used(usage)
-        if damages is None:
-            return "misalignment" if any(found.code == "misalignment" for found in own) else "no_life_law"
-        lives.append(usage.axis.travel / max(damages) if any(damages) else math.inf)
-        safeties.append(member.component.static_safety(usage))
-        findings += own
-        approximations += notes
-    if other.members:
-        findings += other.findings(table, usage, usage)
-    return _Trial(min(lives), min(filter(None, safeties), default=None), findings, approximations)
+class _Trials:
+    """Runs the record on other parts: from the load spectrum or, for history without one, from the sums."""
+
+    def __init__(self, projection: AxisProjection, record: Sequence[Usage], component: Component) -> None:
+        self._axis, self._lives, self._record, self._component = projection.axis, projection.lives, record, component
+        spectra = projection.given.spectra
+        duty = spectra.since(None, self._axis, in_full=True) if spectra else None
+        self._duty = duty if duty and duty.travel >= LEAST_SPECTRUM * axis_total(record).travel else None
+        self._replayed = self._duty.replay(self._axis).parts if self._duty else {}
+
+    def of(self, part: Part) -> _Trial | str:
+        """How the part would have fared, or why that cannot be told."""
+        try:
+            other = with_part(self._component, part.name)
+            axis = self._axis.with_components(other if c is self._component else c for c in self._axis.components)
+        except ValueError:
+            return "does_not_fit"
+        members = axis.parts_of(other)
+        if _blocks_collide(other) or not all(member.load_known for member in members):
+            return "does_not_fit"
+        lives, safeties, findings, approximations = [], [], [], []
+        for member in members:
+            usage, notes = self._usage(axis, member)
+            own = list(member.component.findings(axis.table, usage, usage))
+            damages = None if member.missing else member.component.life_used(usage)
+            if damages is None:
+                return "misalignment" if any(found.code == "misalignment" for found in own) else "no_life_law"
+            lives.append(other.life_factor * usage.axis.travel / max(damages) if any(damages) else math.inf)
+            safeties.append(member.component.static_safety(usage))
+            findings += [*own, *member.component.advice(usage)]
+            approximations += notes
+        if other.members:
+            findings += other.findings(axis.table, usage, usage)
+        has_mass = axis.mass is not None
+        lost_motion = (
+            other.lost_motion(axis.table, axis.payload.mass) if isinstance(other, BallScrew) and has_mass else None
+        )
+        safety = min(filter(None, safeties), default=None)
+        return _Trial(min(lives), safety, findings, approximations, other.deflection(usage), lost_motion)
+
+    def _usage(self, axis: Axis, new: Fitted) -> tuple[PartUsage, list[str]]:
+        old = self._lives[new.id].part
+        if not self._duty:
+            return restate(self._record, self._axis, old, new)
+        # Under a name that no stretch has, even those of the same part are put in today's terms.
+        exact = part_total(self._record, old.id, old.rated._replace(part=""), restate=True)
+        tried = self._duty.replay(axis).parts[new.id]
+        return calibrated(old.component, exact, self._replayed[old.id], tried), []
 
 
 def _blocks_collide(component: Component) -> bool:
@@ -208,4 +244,6 @@ def _candidate(part: Part, trial: _Trial, speed: float, per_second: float, insta
         approximations=trial.approximations,
         installed=installed,
         note=part.note or None,
+        deflection_um=trial.deflection and trial.deflection * 1e6,
+        lost_motion_um=trial.lost_motion and trial.lost_motion * 1e6,
     )

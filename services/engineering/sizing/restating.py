@@ -1,6 +1,6 @@
-"""The sums that another part would have had in the place of the one that ran.
+"""The sums that another part would have had in the place of the one that ran, for history without a load spectrum.
 
-The ledger keeps sums and no samples. They carry over exactly wherever both parts see the same load; where the
+Such history has only sums. They carry over exactly wherever both parts see the same load; where the
 load itself depends on the part, it is scaled, and the result says so.
 """
 

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from axislife.models.axis import Axis
+from axislife.models.axis import IN_A_CYCLE, Axis
 from axislife.models.mechanics import estimated_drive_force, torque_from_drive_force
 from axislife.models.units import HOUR
 from axislife.services.recording.cycles.moves import SHORTEST_RAMP, Phase
@@ -32,7 +32,7 @@ class Run:
             units["load"] = "N*m" if self._as_torque else "N"
         if temperature is not None:
             units["temperature"] = "degC"
-        self._names = {key: f"{axis.id}'s {key} in the duty cycle" for key in units}
+        self._names = {key: f"{axis.id}'s {key}{IN_A_CYCLE}" for key in units}
         signals = {key: {"name": self._names[key], "unit": unit} for key, unit in units.items()}
         top_speed = max(axis.max_speed, *(2 * abs(phase.velocity) for phase in phases))
         self.axis = axis.restated({"signals": signals, "deadband": "0 m", "max_speed": f"{top_speed!r} m/s"})

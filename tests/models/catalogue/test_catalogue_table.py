@@ -86,7 +86,7 @@ def test_a_table_that_cannot_be_used_is_refused_with_place_and_cause(lines, mess
 
 
 def test_the_example_in_the_manual_loads():
-    manual = (Path(__file__).parents[3] / "docs" / "catalogue.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "components.md").read_text(encoding="utf-8")
     example = re.search(r"```csv\n(.*?)```", manual, re.DOTALL)[1]
     kinds = [part.kind for part in parse(*example.splitlines(), separator=",")]
     assert kinds == ["profile_guide", "ball_screw", "wear_part"]

@@ -96,3 +96,9 @@ def test_a_duty_cycle_is_never_stored(tmp_path):
     store = tmp_path / "store.db"
     assert "never stored" in axislife("ingest", "cycle.yaml", "--store", store, cwd=EXAMPLE, expect=2).stderr
     assert not store.exists()
+
+
+def test_what_if_tries_a_duty_cycle_with_another_part():
+    command = "what-if", "loader/X/screw", "--recording", "cycle.yaml", "--set", "life_factor=0.5", "reliability=95"
+    found = axislife_json(*command, cwd=EXAMPLE)
+    assert found["after"]["rated_life_km"] == approx(0.5 * 0.62 * found["before"]["rated_life_km"])

@@ -5,6 +5,7 @@ from pytest import approx
 
 from axislife.models.errors import InputError
 from axislife.services.engineering.sizing import read_life, size
+from axislife.streams.ledger.history import AxisHistory
 from support.motion import GUIDE, SCREW, make_fleet, shuttle
 from support.parts import LAYOUT, rate, steady, weighing
 from support.projected import projected
@@ -22,6 +23,7 @@ def by_name(sizing):
     return {candidate.part: candidate for candidate in sizing.candidates}
 
 
+@pytest.mark.parametrize("with_spectrum", [True, False])
 @pytest.mark.parametrize(
     ("component", "other", "approximations", "least", "most"),
     [
@@ -39,13 +41,19 @@ def by_name(sizing):
         ({"part": "LBCR 20 D", "shaft_length": "1.2 m", **LAYOUT}, "LBCR 30 D", ["load_factors"], 0.8, 1.05),
     ],
 )
-def test_a_candidate_gets_the_life_that_it_would_have_had(component, other, approximations, least, most):
+def test_a_candidate_gets_the_life_that_it_would_have_had(
+    component, other, approximations, least, most, with_spectrum, monkeypatch
+):
+    if not with_spectrum:
+        monkeypatch.setattr(AxisHistory, "spectrum", lambda *_: None)  # As for history of schema 0003.
+    elif approximations:
+        approximations, least, most = [], 0.99, 1.01
     candidate = by_name(sized(component))[other]
     put_in = {key: value for key, value in component.items() if key not in ("id", "dynamic_rating")}
     real = rate(put_in | {"part": other}, motion=MOTION, **AXIS)
     assert candidate.approximations == approximations
     assert least - 1e-6 <= candidate.rated_life_km / real.rated_life_km <= most + 1e-6
-    low, high = (0.85, 1.02) if approximations else (1 - 1e-6, 1 + 1e-6)
+    low, high = (0.85, 1.02) if approximations else (least - 1e-6, most + 1e-6)
     assert low <= candidate.static_safety / real.static_safety <= high
 
 
@@ -71,6 +79,19 @@ def test_just_the_parts_that_last_are_listed_smallest_first():
     assert "SGH20A" in by_name(sizing)
     assert [candidate.part for candidate in sizing.candidates if candidate.installed] == ["SGH25A"]
     assert "SGH20A" not in by_name(sized(GUIDE | {"load_factor": 1}, f"{life * 1.001} km", **keys))
+
+
+def test_a_part_that_is_not_known_can_be_sized_by_its_load():
+    unknown, known = (by_name(sized(part))["SGH15A"] for part in ({"kind": "profile_guide", **LAYOUT}, GUIDE))
+    assert unknown.rated_life_km == approx(known.rated_life_km, rel=0.01)
+    with pytest.raises(InputError, match="give `mass`"):
+        sized(GUIDE, mass=None)
+
+
+def test_screws_come_with_their_deflection_and_slms_advice_on_preload():
+    screws = by_name(sized(SCREW | {"span": "600 mm", "ends": "fixed_fixed", "preload": "1.5 kN"}))
+    assert [warning.code for warning in screws["SFV02010-2.7"].warnings] == ["preload_high"]
+    assert screws["SFV02010-2.7"].deflection_um > screws["SFNU02510-4"].deflection_um > 0
 
 
 def test_screws_keep_their_lead_and_their_speed_limit():

@@ -109,6 +109,11 @@ def test_any_number_may_be_a_range_but_a_name_is_never_one():
     assert dict(axis.components[1].spans()) == {("reliability",): (93, 97)}
 
 
+def test_a_name_may_be_pasted_from_anywhere():
+    named = FLEET.replace("    timezone", "    name: Große\u00a0Fräse 👩\u200d🔧\n    timezone")
+    assert parse_fleet(named).machines[0].display_name == "Große Fräse 👩\u200d🔧"
+
+
 def test_all_mistakes_are_told_at_once():
     with pytest.raises(InputError) as raised:
         parse_fleet(FLEET.replace("700 kg", "700").replace("10 mm", "10"))
