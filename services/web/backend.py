@@ -21,6 +21,7 @@ from axislife.streams.wire.axis_labels import AxisLabels
 class TelemetryReceipt(Struct, frozen=True):
     counted: int
     already_counted: int
+    too_late: int
     rejected: int
     problems: list[str]
 
@@ -55,7 +56,7 @@ class Backend:
         receipt = self.record(frames)
         problems += [f"{reject.place}: {reject.reason}" for reject in receipt.rejects[:20]]
         rejected = sum(reject.count for reject in receipt.rejects)
-        return TelemetryReceipt(receipt.counted, receipt.repeated, rejected, problems)
+        return TelemetryReceipt(receipt.counted, receipt.repeated, receipt.too_late, rejected, problems)
 
     def record(self, frames: Sequence[Frame]) -> Receipt:
         """The server is unhealthy from a write that fails until one that works."""

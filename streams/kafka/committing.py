@@ -75,6 +75,7 @@ class Committer:
             receipt = self._recorder.record(frames)
         self._metrics.samples.inc(receipt.counted)
         self._metrics.repeats.inc(receipt.repeated)
+        self._metrics.too_late.inc(receipt.too_late)
         self._metrics.rejects.inc(sum(reject.count for reject in receipt.rejects))
         self._health.tell_rejects(frames, receipt.rejects)
 

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
+import yaml
 from sqlalchemy import select
 
 from axislife.models.errors import InputError
@@ -15,6 +16,7 @@ from axislife.streams.store import open_store, schema
 from axislife.streams.wire import encode_json
 from support.cli import axislife, axislife_json
 from support.counting import FRAMES, MACHINES, MOTION, THIRD, WHOLE, assert_counted_once, stored, write_fleet
+from support.deliveries import DELIVERIES, FLEET, TRUE_LIFE_USED
 from support.ledger import same_as
 from support.motion import START, write_csv
 from support.plant import wait_until
@@ -151,3 +153,18 @@ def test_a_gateway_sends_single_samples_and_the_simulator_a_plant(plant):
     before = expected["axes"][-1]
     wait_until(lambda: stored(plant).axes[-1].samples == before["samples"] + 3)
     assert stored(plant).axes[-1].travel_km == pytest.approx(before["travel_km"] + 1e-4, abs=1e-7)
+
+
+def test_ordinary_deliveries_give_the_true_life(plant):
+    deliveries = {f"m{number}": frames() for number, frames in enumerate(DELIVERIES.values())}
+    document = yaml.safe_load(FLEET)
+    document["machines"] = [document["machines"][0] | {"id": name} for name in deliveries]
+    plant.fleet.write_text(yaml.safe_dump(document))
+    worker, sent = plant.start_worker(), 0
+    # In several commits, so that the ledger meets what it already has.
+    for turn in slice(1), slice(1, 3), slice(3, None):
+        frames = [replace(frame, machine=name) for name, frames in deliveries.items() for frame in frames[turn]]
+        plant.send(frames)
+        sent += len(frames)
+        wait_until(lambda sent=sent: worker.metric("axislife_messages_total") == sent)
+    assert [screw.life_used for screw in stored(plant).components] == same_as([TRUE_LIFE_USED] * 4, 1e-6)
