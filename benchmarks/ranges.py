@@ -35,7 +35,7 @@ def seconds_for(store, now, axes):
             projection = AxisProjection(axis, found.history, found.given)
             projection.status()
             between = time.process_time()
-            assert len(projection.ranges) == 2
+            assert len([spread.around(projection.lives[id]) for id, spread in projection.spreads.items()]) == 2
             without, added = without + between - began, added + time.process_time() - between
     return without, added
 

@@ -143,6 +143,18 @@ class ComponentStatus(Struct, frozen=True, kw_only=True):
         return self.id.rpartition("/")[0]
 
 
+class Shock(Struct, frozen=True):
+    time: datetime
+    position_mm: float
+    peak_n: float | None
+    """None while the load signal cannot be turned into a force."""
+    usual_n: float | None
+    """The highest force that the axis's model and history explain."""
+    static_safety: float | None
+    """The least of any part in those five minutes."""
+    inspected: bool
+
+
 class AxisStatus(Struct, frozen=True, kw_only=True):
     id: str
     samples: int
@@ -179,6 +191,12 @@ class AxisStatus(Struct, frozen=True, kw_only=True):
     top_speed_m_s: float | None = None
     mean_speed_m_s: float | None = None
     """While in motion."""
+    shocks: list[Shock] = []
+    """The newest first."""
+    friction_place_mm: tuple[float, float] | None = None
+    """Where friction has risen against the rest of the stroke."""
+    to_learn: list[str] = []
+    """The keys that are left out, and that `learn --write` can fill."""
     timezone: str = "UTC"
 
 

@@ -244,6 +244,11 @@ def what_is_missing(keys: Sequence[str]) -> str:
     return f"For a life, give {'; '.join([*names[:-1], 'and ' + names[-1]] if names[1:] else names)}." if names else ""
 
 
+def what_to_learn(axis: AxisStatus) -> str:
+    keys = " and ".join(filter(None, (", ".join(axis.to_learn[:-1]), *axis.to_learn[-1:])))
+    return f"{axis.id}: its signals tell {keys}. Run: axislife learn {axis.id} --write" if keys else ""
+
+
 def lubrication_due(part: ComponentStatus) -> str:
     if part.lubrication is None:
         return "–"

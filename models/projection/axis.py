@@ -19,7 +19,7 @@ from axislife.models.projection.full_stroke import full_stroke_due
 from axislife.models.projection.greasing import Greasing
 from axislife.models.projection.life import Life
 from axislife.models.projection.past import changed_settings
-from axislife.models.projection.ranges import life_ranges
+from axislife.models.projection.ranges import Spread, find_spreads
 from axislife.models.projection.service import Circumstances, service_of
 from axislife.models.quality import axis_findings
 from axislife.models.silence import is_silent, missed_hours
@@ -100,15 +100,18 @@ class AxisProjection:
         rows = [row for component in self.axis.components for row in self._rows(component)]
         return [with_attention(row, self.given.now.date(), silent=self.silent) for row in rows]
 
+    @property
+    def undersampled(self) -> bool:
+        return any(finding.code == "undersampled" for finding in self.findings)
+
     @cached_property
-    def ranges(self) -> dict[str, LifeRange]:
+    def spreads(self) -> dict[str, Spread]:
         """By the id of each part that has a life."""
-        rated = [life.service.since for life in self.lives.values() if life.used and life.lifetime.axis.travel]
+        starts = [life.service.since for life in self.lives.values() if life.used and life.lifetime.axis.travel]
         if not (self.given.spectra and any(life.used for life in self.lives.values())):
             return {}
-        duty = self.given.spectra.since(min(filter(None, rated)) if rated and all(rated) else None, self.axis)
-        undersampled = any(finding.code == "undersampled" for finding in self.findings)
-        return life_ranges(self.axis, self.lives, duty, undersampled) if duty else {}
+        duty = self.given.spectra.since(min(filter(None, starts)) if starts and all(starts) else None, self.axis)
+        return find_spreads(self.axis, self.lives, duty, self.undersampled) if duty else {}
 
     def lubrication(self) -> dict[str, LubricationStatus]:
         """By the full id of each component that needs any."""
@@ -222,7 +225,7 @@ class AxisProjection:
             in_service_since=life.service.since or life.service.first_sample,
             prior_km=(life.service.prior or 0.0) / 1000,
             missing=list(life.part.missing),
-            range=self.ranges.get(life.part.id),
+            range=spread.around(life) if (spread := self.spreads.get(life.part.id)) else None,
             failure_probability_next_year=_any_of(life.chances_within_a_year()),
             failed_at=self._failed_at(life),
             timezone=str(self.given.timezone),

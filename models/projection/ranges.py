@@ -5,6 +5,7 @@ The recorded duty is run on a few dozen axes that the inputs allow. Each gives a
 
 import random
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from statistics import correlation
 from typing import NamedTuple
@@ -14,12 +15,11 @@ import numpy as np
 from axislife.models.axis import Axis
 from axislife.models.doubts import Doubt, doubts_of
 from axislife.models.projection.life import Life
-from axislife.models.replaying import RecordedDuty, worst_damage
+from axislife.models.replaying import RecordedDuty
 from axislife.models.settings import KeyPath, KeyProblem
 from axislife.models.status import Cause, LifeRange
-from axislife.models.usage import Usage
 
-DRAWS = 32
+DRAWS = 25
 QUANTILES = 0.1, 0.9
 LEAST_CAUSE = 1.02
 """An input that moves the life by less is not named."""
@@ -39,28 +39,49 @@ class _Trial(NamedTuple):
     values: Values
     axis: Axis | None
     """None where these values describe nothing that can work."""
+    ramps: float | None = None
 
 
 class _Plan(NamedTuple):
+    axis: Axis
     draws: list[_Trial]
     ends: dict[Doubt, tuple[_Trial, _Trial]]
 
 
-def life_ranges(axis: Axis, lives: Mapping[str, Life], duty: RecordedDuty, undersampled: bool) -> dict[str, LifeRange]:
+class Spread(NamedTuple):
+    """The factors from a part's figures to the ends of their range."""
+
+    best: _Outcome
+    worst: _Outcome
+    causes: list[Cause]
+
+    def around(self, life: Life) -> LifeRange:
+        best, worst = self.best, self.worst
+        used, rated_km = max(life.used), 1e-3 / life.used_per_metre[life.worst_block]
+        return LifeRange(
+            rated_life_km=(rated_km / worst.wear, rated_km / max(best.wear, 1e-9)),
+            life_used=(used * best.used, used * worst.used),
+            end_of_life=(life.end(*worst).expected, life.end(*best).expected),
+            causes=self.causes,
+        )
+
+
+def find_spreads(axis: Axis, lives: Mapping[str, Life], duty: RecordedDuty, undersampled: bool) -> dict[str, Spread]:
     """By the id of each part that has a life."""
     doubts = doubts_of(axis, duty.motor_share(axis), undersampled)
-    plan, runs = _plan(_ByDigest(axis.digest, axis), doubts), _Runs(axis, duty)
+    plan = _plan(_Described(axis.digest, axis), doubts)
+    runs = _Runs(plan.axis, duty)
     found = {}
     for component in axis.components:
         own = [doubt for doubt in doubts if doubt.component in (None, component.id)]
         for part in axis.parts_of(component):
             life = lives[part.id]
-            if any(life.used_per_metre) and life.used and runs.damage(_Trial({}, axis), part.id):
-                found[part.id] = _range(life, own, plan, runs)
+            if life.used and life.used_per_metre and life.used_per_metre[life.worst_block] > 1e-30:
+                found[part.id] = _spread(life, own, plan, runs)
     return found
 
 
-def _range(life: Life, doubts: Sequence[Doubt], plan: _Plan, runs: "_Runs") -> LifeRange:
+def _spread(life: Life, doubts: Sequence[Doubt], plan: _Plan, runs: "_Runs") -> Spread:
     outcomes = [outcome for trial in plan.draws if (outcome := runs.outcome(trial, life, doubts))] or [_Outcome(1, 1)]
     (least_wear, least_used), (most_wear, most_used) = np.quantile(outcomes, QUANTILES, 0, method="hazen").tolist()
     best = _Outcome(min(least_wear, 1.0), min(least_used, 1.0))
@@ -71,14 +92,7 @@ def _range(life: Life, doubts: Sequence[Doubt], plan: _Plan, runs: "_Runs") -> L
         factor = max(max(column) / max(min(column), 1e-9) for column in zip(*ends, strict=True))
         if factor >= LEAST_CAUSE:
             causes.append(Cause(".".join(doubt.path), doubt.origin, float(f"{factor:.3g}"), doubt.words))
-    used = max(life.used)
-    rated_km = 1e-3 / life.used_per_metre[life.worst_block]
-    return LifeRange(
-        rated_life_km=(rated_km / worst.wear, rated_km / max(best.wear, 1e-9)),
-        life_used=(used * best.used, used * worst.used),
-        end_of_life=(life.end(*worst).expected, life.end(*best).expected),
-        causes=sorted(causes, key=lambda cause: -cause.factor),
-    )
+    return Spread(best, worst, sorted(causes, key=lambda cause: -cause.factor))
 
 
 class _Runs:
@@ -86,23 +100,24 @@ class _Runs:
 
     def __init__(self, axis: Axis, duty: RecordedDuty) -> None:
         self._nominal, self._duty = _Trial({}, axis), duty
-        self._usages: dict[tuple[int, float | None], Usage] = {}
+        self._runs: dict[tuple[int, float | None], dict[str, float]] = {}
 
-    def damage(self, trial: _Trial, part_id: str) -> float | None:
-        part = next(part for part in trial.axis.fitted if part.id == part_id) if trial.axis else None
-        if not trial.axis or not part or part.missing:
-            return None
-        ramps = next((value for doubt, value in trial.values.items() if doubt.effect == "ramps"), None)
-        if (key := (id(trial.axis), ramps)) not in self._usages:
-            self._usages[key] = self._duty.replay(trial.axis, ramps)
-        usage = self._usages[key].parts[part_id]
-        if part.component.life_used(usage) is None:
-            return None
-        return worst_damage(part.component, usage) / part.component.life_factor
+    def _damages(self, trial: _Trial) -> dict[str, float]:
+        """Of each part that has a life."""
+        if not trial.axis:
+            return {}
+        if (key := (id(trial.axis), trial.ramps)) not in self._runs:
+            usages = self._duty.replay(trial.axis, trial.ramps).parts
+            self._runs[key] = {
+                part.id: max(damages) / part.component.life_factor
+                for part in trial.axis.fitted
+                if not part.missing and (damages := part.component.life_used(usages[part.id]))
+            }
+        return self._runs[key]
 
     def outcome(self, trial: _Trial, life: Life, doubts: Sequence[Doubt]) -> _Outcome | None:
         """Under the trial's values of these doubts. None if the part would have no life."""
-        damage, nominal = self.damage(trial, life.part.id), self.damage(self._nominal, life.part.id)
+        damage, nominal = self._damages(trial).get(life.part.id), self._damages(self._nominal).get(life.part.id)
         if damage is None or not nominal:
             return None
         wear, older, usage = damage / nominal, 1.0, life.lifetime
@@ -119,24 +134,22 @@ class _Runs:
         return _Outcome(wear, wear * older)
 
 
-class _ByDigest(NamedTuple):
+@dataclass(frozen=True)
+class _Described:
+    """An axis as the key of a cache."""
+
     digest: str
-    axis: Axis
-
-    def __hash__(self) -> int:
-        return hash(self.digest)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _ByDigest) and other.digest == self.digest
+    axis: Axis = field(compare=False)
 
 
-@lru_cache(maxsize=64)
-def _plan(described: _ByDigest, doubts: tuple[Doubt, ...]) -> _Plan:
+@lru_cache(maxsize=32)
+def _plan(described: _Described, doubts: tuple[Doubt, ...]) -> _Plan:
     """Machines from one template share it."""
     axis = described.axis
 
     def trial(values: Values) -> _Trial:
-        return _Trial(values, _with_values(axis, values))
+        ramps = next((value for doubt, value in values.items() if doubt.effect == "ramps"), None)
+        return _Trial(values, _with_values(axis, values), ramps)
 
     # Parts do not act on each other, so the same key of all of them can move in one trial.
     keys = list(dict.fromkeys((doubt.component is None, doubt.path) for doubt in doubts))
@@ -146,13 +159,14 @@ def _plan(described: _ByDigest, doubts: tuple[Doubt, ...]) -> _Plan:
     for index in range(len(keys)):
         alike = [doubt for doubt in doubts if place[doubt] == index]
         ends |= dict.fromkeys(alike, (trial({d: d.low for d in alike}), trial({d: d.high for d in alike})))
-    return _Plan(draws, ends)
+    return _Plan(axis, draws, ends)
 
 
 def _with_values(axis: Axis, values: Values) -> Axis | None:
     changes: dict[str | None, dict[KeyPath, object]] = {}
     for doubt, value in values.items():
-        if doubt.effect == "setting":
+        # Many a default lies at one end of its range, and that end needs no trial of its own.
+        if doubt.effect == "setting" and (value or doubt.origin != "default"):
             changes.setdefault(doubt.component, {})[doubt.path] = value
     if not changes:
         return axis

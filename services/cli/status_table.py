@@ -53,7 +53,10 @@ def _show_remarks(status: FleetStatus) -> None:
         say(f"{_some(ids)}: {remark}.")
     if len(subjects) > MAX_REMARKS_SHOWN:
         say("There is more to say of other parts. Name a machine, or use --json.")
-    if subjects:
+    learnable = [axis for axis in status.axes if axis.to_learn]
+    for axis in learnable[:MAX_REMARKS_SHOWN]:
+        say(wording.what_to_learn(axis))
+    if subjects or learnable:
         say()
 
 

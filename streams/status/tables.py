@@ -26,6 +26,7 @@ from axislife.streams.status.projecting import (
     read_sources,
     select_axes,
 )
+from axislife.streams.status.spreads import reuse_spreads
 from axislife.streams.store import Store, schema
 from axislife.streams.store.connection import upsert
 
@@ -75,8 +76,11 @@ def outdated(store: Store, axes: Sequence[Located], now: datetime, grace: timede
 
 def refresh(store: Store, axes: Sequence[Located], now: datetime) -> None:
     """Projects these axes, and writes their rows."""
+    are_many = len(axes) > AXES_AT_ONCE
     while axes:
         with projections(store, axes[:AXES_AT_ONCE], now) as found:
+            for projection, _ in found if are_many else ():
+                reuse_spreads(store, projection)
             shown = [(projection, Projected(projection.status(), projection.components())) for projection, _ in found]
             history = plan_history(shown)
             shown = shown[: len(history) or None]

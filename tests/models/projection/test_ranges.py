@@ -1,5 +1,6 @@
 """The range of a life, against closed forms and against axes whose true values are known."""
 
+import dataclasses
 import math
 from datetime import timedelta
 
@@ -9,8 +10,11 @@ from pytest import approx
 
 import axislife
 from axislife.models.kinds.screw_precision import preload_torque
+from axislife.models.projection import AxisProjection
+from axislife.services.recording.analysis import analysis
+from axislife.streams.fleet import Fleet
 from axislife.streams.ledger.history import AxisHistory
-from support.motion import GUIDE, SCREW, START, analyze, make_fleet, shuttle
+from support.motion import GUIDE, SCREW, START, frame, make_fleet, shuttle
 from support.parts import LAYOUT, G, rate, steady
 
 CERTAIN = {"kind": "profile_guide", "dynamic_rating": "20 kN", "preload": "0 N", "load_factor": 1, **LAYOUT}
@@ -148,19 +152,28 @@ def stated_and_true(random):
         stated["signals"] = true["signals"] = {"load": {"name": "torque", "unit": "N*m"}}
         true["drive"] = {"inertia": f"{inertia} kg*m^2", "drag_torque": f"{drag_torque} N*m", "efficiency": efficiency}
     truly = guide | {"preload": f"{guide_preload * 35_330} N"}, screw | {"preload": f"{screw_preload} N"}
-    fleets = make_fleet(guide, screw, **stated), make_fleet(*truly, **true)
-    return [analyze(fleet, motion.t, x=motion.x, **columns) for fleet in fleets]
+    return make_fleet(guide, screw, **stated), make_fleet(*truly, **true), frame(motion.t, x=motion.x, **columns)
 
 
-def test_on_200_simulated_axes_the_range_holds_the_true_life_about_four_times_in_five():
-    random, held = np.random.default_rng(13), {"m/X/guide": [], "m/X/screw": []}
-    for _ in range(200):
-        stated, true = stated_and_true(random)
-        for id, hits in held.items():
-            low, high = stated.component(id).range.rated_life_km
-            hits.append(low <= true.component(id).rated_life_km / random.uniform(0.9, 1.2) ** 3 <= high)
-    shares = {id: np.mean(hits) for id, hits in held.items()}
-    assert all(0.7 <= share <= 0.9 for share in shares.values()), shares
+def statuses(fleets, frames):
+    """Of many one-machine fleets, in one store."""
+    machines = [fleet.machines[0].changed({("id",): str(index)}) for index, fleet in enumerate(fleets)]
+    named = [dataclasses.replace(own, machine=str(index)) for index, own in enumerate(frames)]
+    with analysis(named, Fleet.model_validate({"machines": machines}), None) as result:
+        return {part.id: part for part in result.status.components}
+
+
+def test_on_200_simulated_axes_the_range_holds_the_true_life_about_four_times_in_five(monkeypatch):
+    random = np.random.default_rng(13)
+    stated_fleets, true_fleets, frames = zip(*(stated_and_true(random) for _ in range(200)), strict=True)
+    stated = statuses(stated_fleets, frames)
+    monkeypatch.setattr(AxisProjection, "spreads", {})  # The truth needs no range.
+    true = statuses(true_fleets, frames)
+    for name in "guide", "screw":
+        ids = [f"{index}/X/{name}" for index in range(200)]
+        low, high = np.transpose([stated[id].range.rated_life_km for id in ids])
+        lives = np.array([true[id].rated_life_km for id in ids]) / random.uniform(0.9, 1.2, 200) ** 3
+        assert 0.7 <= np.mean((low <= lives) & (lives <= high)) <= 0.9
 
 
 def test_the_load_of_a_duty_cycle_is_no_measurement_and_so_shares_the_doubt_about_the_mass(tmp_path):
