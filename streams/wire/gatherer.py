@@ -2,18 +2,15 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from time import time_ns
 
 from axislife.models.errors import BadRecord, suggestion
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Frame, concatenate
-from axislife.streams.instants import SECOND
 from axislife.streams.wire.axis_labels import LABEL_FIELDS, AxisLabels
 from axislife.streams.wire.blocks import Block, Readings, samples_frame, sources_in
 from axislife.streams.wire.json_form import UNDATED
 from axislife.streams.wire.messages import read_pieces
 from axislife.streams.wire.rejects import shown
-from axislife.streams.wire.times import CLOCK_TOLERANCE
 
 
 class _Pile:
@@ -58,9 +55,6 @@ class _Pile:
     def frame(self) -> Frame:
         self._close_samples()
         frame = concatenate(self._frames)
-        # No delay explains a stamp from the future, and its readings show only once their time has come.
-        if len(frame) and (ahead := int(frame.time[len(frame) // 2]) - time_ns()) > CLOCK_TOLERANCE:
-            frame = replace(frame, clock_offset=round(ahead / SECOND, 0))
         if not frame.rejects:
             return frame
         # A resend brings its rejects again.

@@ -26,8 +26,6 @@ _ISO = re.compile(
 ).fullmatch
 _NOT_A_TIME = "is neither ISO 8601, such as 2026-01-05T06:00:00.010Z, nor a number since 1970"
 OUT_OF_RANGE = "is outside the years 1678 to 2261"
-CLOCK_TOLERANCE = 30 * 10**9
-"""A clock that is further from ours is warned of."""
 LATEST = 9_214_646_400 * 10**9
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from axislife.streams.frame import Times
 from axislife.streams.instants import SECOND
-from axislife.streams.wire.times import CLOCK_TOLERANCE
 
+CLOCK_TOLERANCE = 30 * SECOND
+"""A clock that is further from ours is warned of."""
 STEADY_FOR, STEADY_WITHIN = 5 * SECOND, 2 * SECOND
 
 

@@ -18,10 +18,10 @@ from cryptography import x509
 from axislife.models.errors import Outage
 from axislife.streams.fleet.source import Source
 from axislife.streams.instants import SECOND, to_nanoseconds
+from axislife.streams.sources.live.clocks import CLOCK_TOLERANCE
 from axislife.streams.sources.live.intake import Intake
 from axislife.streams.sources.live.opcua_readings import Change, Dating
 from axislife.streams.wire.cells import as_cell
-from axislife.streams.wire.times import CLOCK_TOLERANCE
 
 PUBLISH_MS, QUEUE_SECONDS = 500, 10
 PATIENCE = 10

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from axislife.streams.instants import SECOND
+from axislife.streams.sources.live.clocks import CLOCK_TOLERANCE
 from axislife.streams.sources.live.intake import Intake
 from axislife.streams.wire.blocks import Readings, samples_frame
-from axislife.streams.wire.times import CLOCK_TOLERANCE
 
 NEAR = 5 * SECOND
 """A stamp this close to its arrival is of a clock that agrees with ours."""

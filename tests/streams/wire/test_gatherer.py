@@ -1,5 +1,4 @@
 import json
-import time
 
 import numpy as np
 import pyarrow as pa
@@ -174,8 +173,3 @@ def test_a_second_axis_that_the_fleet_does_not_know_is_refused_and_never_merged(
 def test_signals_that_are_named_after_their_axes_need_no_label():
     feed = Feed("mill", ("Xpos", "pos_y"), ("Xpos", "pos_y"), axes={"X": ("Xpos",), "Y": ("pos_y",)})
     assert list(gathered_for(feed, [sample(0, axis="X", Xpos=1, pos_y=2)]).signals) == ["Xpos", "pos_y"]
-
-
-def test_readings_from_the_future_carry_their_clocks_offset(gatherer):
-    (past,), (future,) = (gathered(gatherer, sample(second, X=1)) for second in (0, time.time() + 3600 - SIX))
-    assert (past.clock_offset, future.clock_offset) == (0, pytest.approx(3600, abs=60))
