@@ -122,3 +122,14 @@ def failure_probability(share_of_l10: float, survived: float = 0.0) -> float:
     """
     hazard = math.pow(share_of_l10, WEIBULL_SLOPE) - math.pow(survived, WEIBULL_SLOPE)
     return -math.expm1(math.log(0.9) * hazard)
+
+
+def any_of(chances: Sequence[float]) -> float | None:
+    """The chance of at least one of these independent events. None for no events.
+
+    >>> any_of([0.5, 0.5])
+    0.75
+    """
+    if not chances:
+        return None
+    return 1.0 if max(chances) >= 1 else -math.expm1(sum(math.log1p(-chance) for chance in chances)) + 0.0

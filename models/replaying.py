@@ -8,7 +8,7 @@ from typing import Protocol
 from axislife.models.axis import Axis
 from axislife.models.doubts import MotorShare
 from axislife.models.kinds.component import Component
-from axislife.models.usage import BlockSums, PartUsage, Usage
+from axislife.models.usage import AxisSums, BlockSums, PartUsage, Sums, Usage
 
 
 class RecordedDuty(Protocol):
@@ -69,3 +69,17 @@ def calibrated(component: Component, exact: PartUsage, replayed: PartUsage, othe
     per_damage = damage if other.rated.exponent else travel
     blocks = (BlockSums(b.damage * per_damage, b.load_integral * integral, b.max_load * peak) for b in other.blocks)
     return PartUsage(exact.axis, part, tuple(blocks), other.rated)
+
+
+def share_of(whole: PartUsage, stretch: AxisSums, of_damage: float | None = None) -> PartUsage:
+    """The sums of one stretch of the whole. Unless its share of the damage is given, that goes with the travel."""
+    of_travel = stretch.travel / whole.axis.travel
+
+    def scaled(sums: Sums) -> Sums:
+        by_damage = of_travel if of_damage is None else of_damage
+        shares = (
+            1.0 if name.startswith("max_") else of_travel if "travel" in name else by_damage for name in sums._fields
+        )
+        return type(sums)._make(value * share for value, share in zip(sums, shares, strict=True))
+
+    return PartUsage(stretch, scaled(whole.part), tuple(map(scaled, whole.blocks)), whole.rated)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 _NUMBER = r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,3})?)"
-_TWO_VALUES = re.compile(rf"{_NUMBER}(.*?)(?<![a-zA-Z])(to|–|\.\.\.?|…|±|\+/?-)\s*{_NUMBER}(.*)")
+_TWO_VALUES = re.compile(rf"{_NUMBER}(.*?)((?<![a-zA-Z])to|(?<=[\d ])-|–|\.\.\.?|…|±|\+/?-)\s*{_NUMBER}(.*)")
 _LONGEST = 120
 _PERCENT = ("%", "percent")
 

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from axislife.models.axis import Axis
 from axislife.models.duty import Duty, instant
+from axislife.models.factors import any_of
 from axislife.models.findings import Finding
 from axislife.models.friction import FrictionTrend, friction_trend
 from axislife.models.kinds.component import Component, Fitted
@@ -18,12 +19,13 @@ from axislife.models.projection.attention import with_attention
 from axislife.models.projection.full_stroke import full_stroke_due
 from axislife.models.projection.greasing import Greasing
 from axislife.models.projection.life import Life
+from axislife.models.projection.modules import as_one, shortness
 from axislife.models.projection.past import changed_settings
 from axislife.models.projection.ranges import Spread, find_spreads
 from axislife.models.projection.service import Circumstances, service_of
 from axislife.models.quality import axis_findings
 from axislife.models.silence import is_silent, missed_hours
-from axislife.models.status import AxisStatus, ComponentStatus, LifeRange, LubricationStatus
+from axislife.models.status import AxisStatus, ComponentStatus, LubricationStatus
 from axislife.models.units import DAY, HOUR
 from axislife.models.usage import NO_PART_USE, History, PartUsage, axis_total, part_total
 
@@ -84,7 +86,7 @@ class AxisProjection:
             position_jumps=round(whole.jumps),
             first_sample=instant(whole.min_time) if whole.covered else None,
             last_sample=instant(whole.max_time) if whole.covered else None,
-            failure_probability=_any_of(chances),
+            failure_probability=any_of(chances),
             site=self.given.site,
             missed_hours=self._missed_hours,
             silent=self.silent,
@@ -148,7 +150,15 @@ class AxisProjection:
         given = self.given
         duty = self.duty if same_record else Duty(self.history, given.as_of, given.hours_per_day, record, given.speed)
         service = service_of(part.component, latest(self.given.events, ("replace",), ids), record, duty, self.given)
-        return Life(part, service, self.history, duty, self.given.now, restate=self._logged_part(owner) is not None)
+        replayed = None
+        if not part.missing and any(stated.missing for stated in self.axis_as_stated.fitted if stated.id == part.id):
+            # A part in the log supplies what the fleet file lacks, so the ledger has summed no damage for this one.
+            spectra = given.spectra and (
+                given.spectra.since(service.since, self.axis) or given.spectra.since(None, self.axis)
+            )
+            replayed = spectra.replay(self.axis).parts[part.id] if spectra and spectra.travel else None
+            part = part if replayed else part.lacking(["part"], for_the_load=True)
+        return Life(part, service, self.history, duty, given.now, self._logged_part(owner) is not None, replayed)
 
     def _logged_part(self, component: Component) -> str | None:
         put_in = [e.part for e in self.given.events if e.part and e.subject == self._id(component.id)]
@@ -157,7 +167,7 @@ class AxisProjection:
     def _rows(self, component: Component) -> Iterator[ComponentStatus]:
         lives = self._members[component.id]
         rows = [self._life_row(life) for life in lives]
-        row, life = min(zip(rows, lives, strict=True), key=lambda pair: _shortness(pair[0]))
+        row, life = min(zip(rows, lives, strict=True), key=lambda pair: shortness(pair[0]))
         since = self._last_greased(component, lives)
         own = [warning for member in rows for warning in member.warnings]
         if component.members:
@@ -166,20 +176,7 @@ class AxisProjection:
                 for member in rows
             )
             own += component.findings(self.axis.table, life.lifetime, self._under_load(life))
-            safeties = [member.static_safety for member in rows if member.static_safety]
-            row = replace(
-                row,
-                id=self._id(component.id),
-                kind=component.kind,
-                part=component.part,
-                static_safety=min(safeties, default=None),
-                missing=list(dict.fromkeys(key for member in rows for key in member.missing)),
-                range=None if row.missing else _shortest_range(row, rows),
-                failure_probability_next_year=None
-                if row.missing
-                else _any_of([chance for life in lives for chance in life.chances_within_a_year()]),
-                failed_at=min(filter(None, (member.failed_at for member in rows)), default=None),
-            )
+            row = replace(as_one(rows), id=self._id(component.id), kind=component.kind, part=component.part)
         if not self.silent:
             own += full_stroke_due(self.history, self.whole, component.full_stroke, since)
         price, lead_time, end = component.price, component.lead_time, row.end_of_life.expected
@@ -226,7 +223,7 @@ class AxisProjection:
             prior_km=(life.service.prior or 0.0) / 1000,
             missing=list(life.part.missing),
             range=spread.around(life) if (spread := self.spreads.get(life.part.id)) else None,
-            failure_probability_next_year=_any_of(life.chances_within_a_year()),
+            failure_probability_next_year=any_of(life.chances_within_a_year()),
             failed_at=self._failed_at(life),
             timezone=str(self.given.timezone),
             **component.particulars(lifetime, recent),
@@ -281,28 +278,3 @@ class AxisProjection:
 def _without_loads(usage: PartUsage) -> PartUsage:
     """What was summed for a mass or a constant that is missing means nothing."""
     return usage._replace(blocks=(), part=NO_PART_USE._replace(short_stroke_travel=usage.part.short_stroke_travel))
-
-
-def _shortest_range(shown: ComponentStatus, members: Sequence[ComponentStatus]) -> LifeRange | None:
-    """A module may also end by its other member."""
-    if not shown.range:
-        return None
-    ranges = [member.range for member in members if member.range]
-    early = min(filter(None, (span.end_of_life[0] for span in ranges)), default=None)
-    return replace(
-        shown.range,
-        rated_life_km=(min(span.rated_life_km[0] for span in ranges), shown.range.rated_life_km[1]),
-        life_used=(shown.range.life_used[0], max(span.life_used[1] for span in ranges)),
-        end_of_life=(early, shown.range.end_of_life[1]),
-    )
-
-
-def _shortness(row: ComponentStatus) -> tuple[bool, float, float]:
-    """A module's life is unknown while that of a member is."""
-    return not row.missing, math.inf if row.remaining_km is None else row.remaining_km, -(row.life_used or 0.0)
-
-
-def _any_of(chances: Sequence[float]) -> float | None:
-    if not chances:
-        return None
-    return 1.0 if max(chances) >= 1 else -math.expm1(sum(math.log1p(-chance) for chance in chances)) + 0.0

@@ -60,8 +60,10 @@ class Greasing:
             name=stated.name,
             note=stated.note,
         )
-        if since is None or since > self._as_of or not (limits := self._limits(since, distance, interval)):
+        if since is None or since > self._as_of:
             return settings
+        if not (limits := self._limits(since, distance, interval)):
+            return settings if component.oiled else replace(settings, since=since)
         dated = {reason: limit.due.expected for reason, limit in limits.items() if limit.due.expected}
         reason = min(dated, key=dated.__getitem__, default=None)
         forecasts = [limit.due for limit in limits.values()]

@@ -8,9 +8,10 @@ from axislife.models.duty import Duty
 from axislife.models.forecast import Pace, forecast
 from axislife.models.kinds.component import Fitted
 from axislife.models.projection.service import Service, day_of_crossing
+from axislife.models.replaying import share_of
 from axislife.models.status import BlockStatus, Forecast
 from axislife.models.units import DAY, HOUR, YEAR
-from axislife.models.usage import History, PartUsage, Usage, part_total
+from axislife.models.usage import History, PartUsage, Usage, axis_total, part_total
 
 _DAY = timedelta(days=1)
 
@@ -19,8 +20,17 @@ class Life:
     """Lists hold one value for each block, and are empty where it cannot be known."""
 
     def __init__(
-        self, part: Fitted, service: Service, history: History, duty: Duty, now: datetime, restate: bool
+        self,
+        part: Fitted,
+        service: Service,
+        history: History,
+        duty: Duty,
+        now: datetime,
+        restate: bool,
+        replayed: PartUsage | None = None,
     ) -> None:
+        """With `replayed`, each stretch has its share of that by travel, in place of the sums that the ledger holds."""
+        self._replayed = replayed
         self.part, self.service, self.duty = part, service, duty
         self._history, self._now, self._as_of, self._restate = history, now, now.astimezone(UTC), restate
         self.lifetime = self.usage(history.between(service.since, self._as_of))
@@ -28,7 +38,9 @@ class Life:
         """It may reach back before a replacement: the new part will have the same work."""
 
     def usage(self, usages: Sequence[Usage]) -> PartUsage:
-        return part_total(usages, self.part.id, self.part.rated, restate=self._restate)
+        if self._replayed and (sums := axis_total(usages)).travel:
+            return share_of(self._replayed, sums)
+        return part_total([] if self._replayed else usages, self.part.id, self.part.rated, restate=self._restate)
 
     def damage(self, usage: PartUsage) -> list[float]:
         """By the blocks that the part has today."""

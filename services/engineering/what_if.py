@@ -14,9 +14,9 @@ from axislife.models.errors import InputError, suggestion
 from axislife.models.kinds import KINDS, keys_with_part
 from axislife.models.kinds.component import Component
 from axislife.models.projection import AxisProjection
-from axislife.models.replaying import RecordedDuty, calibrated, worst_damage
+from axislife.models.replaying import RecordedDuty, calibrated, share_of, worst_damage
 from axislife.models.status import ComponentStatus
-from axislife.models.usage import History, PartUsage, Sums, Usage, part_total
+from axislife.models.usage import History, PartUsage, Usage, part_total
 from axislife.services.engineering.explanation import find_component
 from axislife.streams.fleet.document import parse_document
 from axislife.streams.fleet.problems import describe
@@ -85,10 +85,9 @@ def what_if(projection: AxisProjection, component_id: str, settings: Mapping[str
     # The parts that the log put in are on the axis already, and must not displace one that is being tried.
     events = [replace(event, part=None) for event in given.events]
     circumstances = replace(given, events=events, spectra=spectra, speed=speed, accepted_settings=None)
-    statuses = [
-        {status.id: status for status in found.components()}
-        for found in (projection, AxisProjection(other, history, circumstances))
-    ]
+    changed = AxisProjection(other, history, circumstances)
+    changed.findings = projection.findings  # They are about the data, which is the same.
+    statuses = [{status.id: status for status in found.components()} for found in (projection, changed)]
     if id not in statuses[1]:
         raise InputError(f"With these settings there is no {id}.")
     return WhatIf(statuses[0][id], statuses[1][id])
@@ -177,19 +176,12 @@ class _OtherHistory:
             running_time=sums.running_time / speed,
             fast_travel=sums.travel * self._fast_share,
         )
-        parts = {}
-        for id, whole in self._wholes.items():
-            share = of_damage = sums.travel / whole.axis.travel
-            if self._damages.get(id):
-                life = self._lives[id]
-                of_damage = worst_damage(life.part.component, life.usage([usage])) / self._damages[id]
-            blocks = tuple(_scaled(block, share, of_damage) for block in whole.blocks)
-            parts[id] = PartUsage(axis, _scaled(whole.part, share, of_damage), blocks, whole.rated)
-        return Usage(axis, parts)
+        return Usage(
+            axis, {id: share_of(whole, axis, self._of_damage(id, usage)) for id, whole in self._wholes.items()}
+        )
 
-
-def _scaled(sums: Sums, of_travel: float, of_damage: float) -> Sums:
-    def share(name: str) -> float:
-        return 1.0 if name.startswith("max_") else of_travel if name.endswith("_travel") else of_damage
-
-    return type(sums)._make(value * share(name) for name, value in zip(sums._fields, sums, strict=True))
+    def _of_damage(self, id: str, usage: Usage) -> float | None:
+        if not self._damages.get(id):
+            return None
+        life = self._lives[id]
+        return worst_damage(life.part.component, life.usage([usage])) / self._damages[id]

@@ -104,7 +104,7 @@ def size(projection: AxisProjection, component_id: str, life: WantedLife) -> Siz
     ran, duty = present.usage(record).axis, present.duty
     if not ran.travel or not ran.covered:
         raise InputError(f"{id} has no travel on record, so there are no loads to size for.")
-    if not present.part.load_known:
+    if not present.part.load_known or "kind" in present.part.missing:
         raise InputError(f"The loads on {id} are not known. {what_is_missing(present.part.missing)}")
     pace = duty.pace(lambda usages: axis_total(usages).travel)
     per_second = (pace.per_day or duty.long_run_pace(ran.travel)) / DAY

@@ -268,3 +268,14 @@ def test_a_life_factor_applies_to_all_the_past_at_once(store):
     screw = project(store, fleet_of(life_factor=0.5), day(0, 16)).components[0]
     assert (screw.rated_life_km, screw.life_used) == pytest.approx((LIFE_KM / 2, 12 / LIFE_KM))
     assert "settings_changed" not in codes(screw)
+
+
+@pytest.mark.parametrize("stated", [{"id": "nut"}, {"id": "it", "part": "Q-77"}])
+def test_a_catalogue_part_in_the_log_gives_a_life_where_the_fleet_file_has_none(store, stated):
+    machine, signals = {"max_gap": "2 min"}, {"load": {"name": "f", "unit": "N"}}
+    fleet = make_fleet(stated, machine=machine, signals=signals)
+    Recorder(store, fleet).record(shifts(2))
+    log_event(store, fleet, "replace", f"m/X/{stated['id']}", at=day(1), part="SFNU02510-4")
+    screw = project(store, fleet, day(1, 16)).components[0]
+    load_factor = 1 + 0.2 * (10 / 60) / 0.25
+    assert screw.life_used == pytest.approx(6 / (10 * (2954 * 9.80665 / 1000 / load_factor) ** 3), rel=0.01)

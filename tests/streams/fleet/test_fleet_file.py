@@ -92,7 +92,19 @@ def test_a_mistake_is_named_with_its_file_line_and_key(old, new, line, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["500 to 900 kg", "500kg to 0.9 t", "500–900 kg", "500..900 kg", "700 ± 200 kg", "700 kg +/- 200 kg"]
+    "text",
+    [
+        "500 to 900 kg",
+        "500kg to 0.9 t",
+        "500kg–900kg",
+        "500-900 kg",
+        "700 kg±200 kg",
+        "500 - 900 kg",
+        "5e2 to 9000e-1 kg",
+        "500..900 kg",
+        "700 ± 200 kg",
+        "700 kg +/- 200 kg",
+    ],
 )
 def test_a_range_stands_for_its_middle_and_keeps_its_ends(text):
     axis = parse_fleet(FLEET.replace("700 kg", text)).machines[0].axes[0]
