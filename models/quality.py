@@ -16,14 +16,23 @@ DATA_CODES = frozenset(
         *("undersampled", "gaps", "position_jumps", "unknown_history", "implausible_position", "noisy_position"),
         *("load_sign", "load_unavailable", "payload_unavailable", "no_data", "part_differs", "late_reading"),
         *("settings_changed", "too_late", "clock_step", "clock_offset", "coarse_time", "rejected_readings"),
+        *("scale_mismatch", "implausible_load"),
     }
 )
 """Codes that tell of weak data. All others tell of a limit that was passed."""
+DOUBTFUL_CODES = frozenset(
+    {
+        *("clock_step", "coarse_time", "implausible_position", "noisy_position", "scale_mismatch"),
+        *("implausible_load", "rejected_readings"),
+    }
+)
+"""Those among them under which a load may be the data's invention."""
 
 # The thresholds are ours.
 NOTABLE_SHARE = 0.2
 GAP_SHARE = 0.01
 OPPOSED_SHARE = 0.35
+SCALE_TOLERANCE, LEAST_STEADY_TRAVEL = 1.2, 0.05
 SMALLEST_RANGE, LARGEST_RANGE = 0.0025, 100.0
 
 
@@ -51,8 +60,10 @@ def axis_findings(
         )
     yield from _clock_findings(recent)
     yield from _position_findings(axis, recent)
+    yield from _scale_findings(axis, recent)
     yield from _sampling_findings(axis, recent)
     yield from _gap_findings(recent, hours_per_day)
+    yield from _wrapping_findings(axis, recent)
     yield from _load_findings(axis, recent)
 
 
@@ -75,8 +86,10 @@ def _clock_findings(sums: AxisSums) -> Iterator[Finding]:
 def _position_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
     signal, extent = axis.signals.position, sums.max_position - sums.min_position
     question = f"Is {signal.name} really in {signal.unit}?"
-    if sums.jumps > 0.05 * sums.samples + 2 and not sums.velocity_travel:
-        yield Finding("implausible_position", f"Many steps are faster than `max_speed`. {question}")
+    if sums.jumps > 0.05 * sums.samples + 2 and not (sums.velocity_travel or sums.steady_velocity_travel):
+        yield Finding(
+            "implausible_position", f"Many steps are faster than the axis can be. {question} Does it need `wraps`?"
+        )
     elif sums.travel and not SMALLEST_RANGE <= extent <= LARGEST_RANGE and extent > 2 * axis.deadband:
         yield Finding("implausible_position", f"All motion lies within {figure(extent * 1000)} mm. {question}")
     elif (velocity := axis.signals.velocity) and _disagree(sums.position_travel, sums.velocity_travel):
@@ -89,13 +102,62 @@ def _position_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
         yield Finding(
             "implausible_position",
             f"{velocity.name} has the wrong sign for {sums.opposed_travel / sums.position_travel:.0%} of the travel. "
-            f"It must be positive while {signal.name} rises, and negative while it falls: if it is not, leave it out.",
+            f"It must be positive while {signal.name} rises, and negative while it falls. "
+            "If it has no sign, give it `signed: false`.",
         )
     if jumps := round(sums.jumps):
-        effect = "Travel is taken from the velocity" if sums.velocity_travel else "They add no travel"
+        effect = "Travel is taken from the velocity" if sums.velocity_travel else "They add no travel and no load"
         yield Finding(
-            "position_jumps", f"The position jumped {_times(jumps)} (homing, rollover or a work offset). {effect}."
+            "position_jumps",
+            f"The position jumped {_times(jumps)}, as at a tool or work offset, homing or a rollover. {effect}. "
+            "Map the machine's own coordinates if you can; a counter that rolls over needs `wraps`.",
         )
+
+
+def _scale_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
+    position, velocity = axis.signals.position, axis.signals.velocity
+    if sums.max_rescaling > 0:
+        yield Finding(
+            "scale_mismatch",
+            f"The scale of {position.name} changed by a factor of {figure(sums.max_rescaling)} at "
+            f"{instant(sums.max_rescaling_time):%Y-%m-%d %H:%M:%S} UTC, as when a controller is switched "
+            f"to another unit. What is not in {position.unit} is counted wrongly: `forget` it, "
+            "and ingest it with its own `unit`.",
+        )
+    if velocity and sums.steady_velocity_travel > LEAST_STEADY_TRAVEL and sums.steady_position_travel > 0:
+        ratio = sums.steady_position_travel / sums.steady_velocity_travel
+        if not 1 / SCALE_TOLERANCE < ratio < SCALE_TOLERANCE:
+            remedy = (
+                f"If it is a diameter, give it `scale: {position.scale / 2:g}`."
+                if 1.8 < ratio < 2.2
+                else "Check the `unit` and `scale` of both, and that the velocity is this axis's own."
+            )
+            yield Finding(
+                "scale_mismatch",
+                f"{position.name} moves {figure(ratio)} times as fast as {velocity.name} says. {remedy}",
+            )
+
+
+def _wrapping_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
+    """A negative 16-bit number that is read as unsigned comes out just under 65,536, and for more than a moment."""
+    load, top = axis.signals.load, sums.max_load_reading
+    if not load or load.wraps or not 0 <= sums.min_load_reading <= top or not sums.covered:
+        return
+    scale, is_torque = axis.load_conversion
+    if math.sqrt(max(sums.effort_squared, 0.0) / sums.covered) < 0.1 * top * abs(scale):
+        return
+    force = top * abs(scale) * (2 * math.pi * axis.drive.ratio / axis.lead if is_torque else 1.0)
+    capacities = [part.static_capacity or math.inf for part in axis.components if part.loaded_by == "drive"]
+    is_implausible = force > min(capacities, default=math.inf) or (
+        load.measures == "share" and top * abs(load.to_si[0]) > 4
+    )
+    for span in (65536, 6553.6, 655.36, 65.536) if is_implausible else (65536,):
+        if 0.75 * span < top < span:
+            yield Finding(
+                "implausible_load",
+                f"{load.name} reaches {top:g} and is never negative, like a negative integer that was read "
+                f"as unsigned. If so, give it `wraps: {span:g} {load.unit}`.",
+            )
 
 
 def _disagree(by_position: float, by_velocity: float) -> bool:

@@ -5,6 +5,7 @@ The field names are stored with the numbers, so a field may be added but never r
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
+from functools import cache
 from itertools import zip_longest
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -100,6 +101,15 @@ class AxisSums(NamedTuple):
     """Time of which a second pass was left out, as it told another story than the first."""
     coarse_travel: float
     """Travel whose time stamps told no acceleration."""
+    steady_velocity_travel: float
+    steady_position_travel: float
+    """The same steps at steady speed, as the velocity has them and as the position does."""
+    max_rescaling: float
+    max_rescaling_time: float
+    """A factor by which the position's unit seems to have changed, and when."""
+    min_load_reading: float
+    max_load_reading: float
+    """In the signal's own numbers."""
 
 
 class PartSums(NamedTuple):
@@ -150,6 +160,7 @@ class Usage(NamedTuple):
     parts: Mapping[str, PartUsage]
 
 
+@cache
 def neutral(field: str) -> float:
     """The value of a field over no time at all."""
     return {"max_": float("-inf"), "min_": float("inf")}.get(field[:4], 0.0)

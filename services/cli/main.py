@@ -35,7 +35,7 @@ COMMANDS: list[Callable[..., None]] = [
     *(demo.demo, init.init, reference.check, analyze.analyze),
     *(ledger.ingest, ledger.status, maintenance.log, maintenance.failures, maintenance.alerts, report.report),
     *(ledger.rejects, corrections.restate, corrections.rename, corrections.forget),
-    *(engineering.explain, engineering.size, reference.parts),
+    *(engineering.explain, engineering.what_if, engineering.size, reference.parts),
     *(serve.serve, connect.connect),
     *(kafka.worker, kafka.publish, kafka.dead_letters, simulate.simulate, ledger.migrate),
 ]

@@ -4,12 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from axislife.streams.accumulator.compiling import compiled, vectorised
-from axislife.streams.accumulator.samples import LOAD, PAYLOAD, Samples
+from axislife.streams.accumulator.compiling import vectorised
+from axislife.streams.accumulator.samples import LOAD, PAYLOAD
 from axislife.streams.accumulator.setup import Setup
 from axislife.streams.accumulator.state import at
 from axislife.streams.accumulator.steps import QUEUE_LENGTH
-from axislife.streams.frame import UNREADABLE
 from axislife.streams.sums.spectrum import (
     CELL,
     FINE,
@@ -47,12 +46,13 @@ class Classes(NamedTuple):
     strokes: Any
 
 
-def empty_classes(samples: Samples, setup: Setup) -> Classes:
-    slots = min(MOST_SLOTS, 1 << (6 * samples.size).bit_length())
-    load, payload = (_largest(samples.values[c]) if setup.sensing.mapped[c] else 0.0 for c in (LOAD, PAYLOAD))
+def empty_classes(rows: int, loads: tuple[float, float], payloads: tuple[float, float]) -> Classes:
+    """For readings within these ranges."""
+    per_load, per_payload = (1 / (max(-low, high, 0.0) or 1.0) for low, high in (loads, payloads))
+    slots = min(MOST_SLOTS, 1 << (6 * rows).bit_length())
     return Classes(
-        1 / (load or 1.0),
-        1 / (payload or 1.0),
+        per_load,
+        per_payload,
         np.empty(QUEUE_LENGTH, np.int64),
         np.zeros(slots, _SLOT),
         np.zeros(slots // 2, CELL),
@@ -61,14 +61,6 @@ def empty_classes(samples: Samples, setup: Setup) -> Classes:
         np.full(EXTREMES, -np.inf),
         np.zeros(STROKE_BINS, STROKE),
     )
-
-
-@compiled
-def _largest(readings: Any) -> float:
-    largest = 0.0
-    for reading in readings:
-        largest = abs(reading) if largest < abs(reading) < UNREADABLE else largest
-    return largest
 
 
 def spectrum_of(classes: Classes, setup: Setup) -> Spectrum:

@@ -43,7 +43,9 @@ def axis_samples(frame: Frame, setup: Setup) -> tuple[Readings, list[Reject]]:
         if wild:
             first = np.argmax((converted == UNREADABLE) & (values != UNREADABLE))
             place, text = moment_text(frame.time[first]), f"{values[first]:g}"
-            faults.append(Reject("beyond what a sensor can read", place, text, wild, name))
+            is_wrapped = 0.75 * 2**32 < values[first] < 2**32
+            reason = "beyond what a sensor can read" + (", like a negative integer: see `wraps`" if is_wrapped else "")
+            faults.append(Reject(reason, place, text, wild, name))
     readings = Readings(plain(frame.time), signals, frame.coarse_time)
     if is_dense:
         return readings, faults

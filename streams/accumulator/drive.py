@@ -73,7 +73,7 @@ def _take_at_face_value(queue: Any, count: int, sensing: Sensing, table: Table) 
         queue.surplus[i] = queue.drive[i] - estimate
         low, high = _range_at_reading(queue, i, sensing.usual_acceleration)
         width = max(high, acceleration) - min(low, acceleration)
-        queue.in_doubt[i] = queue.has_load[i] if width >= CORNER else 0.0
+        queue.in_doubt[i] = queue.has_load[i] * (1 - queue.has_acceleration[i]) if width >= CORNER else 0.0
         queue.below[i] = queue.in_doubt[i] * (acceleration - low)
         queue.above[i] = queue.in_doubt[i] * (high - acceleration)
         queue.earlier_load[i] = queue.is_phase[i] = 0.0

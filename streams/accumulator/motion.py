@@ -1,7 +1,7 @@
 """From positions and velocities to steps of travel, each with its speed and acceleration.
 
-A *point* is a row that tells where the axis is. Its step is the motion since the point before. Everything
-here depends on a few neighbouring points only, which is what makes the cutting of a stream harmless.
+A point's step is the motion since the point before. Everything here depends on a few neighbouring points only, which is
+what lets each bucket be counted by itself.
 """
 
 import math
@@ -9,13 +9,11 @@ from typing import Any
 
 from axislife.models.usage import SLOW_STEP
 from axislife.streams.accumulator.compiling import compiled
-from axislife.streams.accumulator.samples import COARSE, FLAGS, LOAD, PARTED, POSITION, VELOCITY
+from axislife.streams.accumulator.jumps import find_jumps
+from axislife.streams.accumulator.points import collect, measure_step
+from axislife.streams.accumulator.samples import COARSE, LOAD
 from axislife.streams.accumulator.setup import Sensing
-from axislife.streams.accumulator.state import at
-from axislife.streams.frame import UNAVAILABLE
-
-BREAK, JUMP, BY_POSITION, BY_VELOCITY = range(4)
-"""How a point follows the one before. A BREAK covers no time, and a JUMP covers time but adds no travel."""
+from axislife.streams.accumulator.state import BY_POSITION, BY_VELOCITY, at
 
 MAX_HOP = 32
 """A hop spans `Sensing.stencil` in time, but no more points than this."""
@@ -23,74 +21,6 @@ HOPS = 6
 """How far a step looks to either side."""
 ANY_RAMP = 100.0
 """m/s². The doubt at a slow point after which nothing is known."""
-
-
-def _collect(time: Any, values: Any, on_change: bool, earlier: Any, points: Any) -> int:
-    count = len(earlier)
-    for k in range(count):
-        points[k] = earlier[k]
-        at(points, k).row = -1
-    position = at(points, count - 1).position if count else math.nan
-    velocity = at(points, count - 1).velocity if count and on_change else math.nan
-    for row in range(len(time)):
-        new_position, new_velocity = values[POSITION, row], values[VELOCITY, row]
-        has_velocity = not math.isnan(new_velocity)
-        if has_velocity:
-            velocity = new_velocity if math.isfinite(new_velocity) else math.nan
-        has_position = math.isfinite(new_position) or new_position == UNAVAILABLE
-        if has_position:
-            position = new_position if math.isfinite(new_position) else math.nan
-        if has_position or (on_change and has_velocity):
-            point = at(points, count)
-            point.time, point.position, point.velocity, point.row = time[row], position, velocity, row
-            point.flags = values[FLAGS, row]
-            count += 1
-            if not on_change:
-                velocity = math.nan
-    return count
-
-
-def _moving_time(points: Any, k: int, count: int, elapsed: float, max_gap: float) -> float:
-    """Under on_change, a long step is a standstill that ends in a move of about one polling interval."""
-    following = (at(points, k + 1).time - at(points, k).time) * 1e-9 if k + 1 < count else math.inf
-    if elapsed > max_gap:
-        return following if following <= max_gap else min(1.0, max_gap)
-    preceding = (at(points, k - 1).time - at(points, k - 2).time) * 1e-9 if k > 1 else 0.0
-    return following if elapsed > 2.5 * max(following, preceding) else elapsed
-
-
-def _measure_step(points: Any, k: int, count: int, sensing: Sensing) -> None:
-    before, point = at(points, k - 1), at(points, k)
-    elapsed = (point.time - before.time) * 1e-9
-    moved = point.position - before.position
-    if math.isnan(moved) or elapsed > sensing.longest_step:
-        return
-    point.duration = elapsed
-    if point.flags & PARTED:
-        point.step = JUMP
-        return
-    point.jumped = abs(moved) > sensing.max_speed * elapsed
-    has_velocity = abs(before.velocity) <= sensing.max_speed and abs(point.velocity) <= sensing.max_speed
-    if has_velocity and elapsed <= sensing.max_gap:
-        point.step = BY_VELOCITY
-        if sensing.on_change:
-            point.speed, point.jumped = before.velocity, False
-        else:
-            mean = (abs(before.velocity) + abs(point.velocity)) / 2
-            point.speed = math.copysign(mean, before.velocity + point.velocity)
-            # In so short a step, no hidden move explains 10 mm more than the velocity allows.
-            fastest = max(abs(before.velocity), abs(point.velocity))
-            point.jumped |= elapsed <= 0.2 and abs(moved) > 2 * fastest * elapsed + 0.01
-        point.distance = point.speed * elapsed
-    elif point.jumped:
-        point.step = JUMP
-    else:
-        point.step = BY_POSITION
-        if sensing.on_change:
-            moving = _moving_time(points, k, count, elapsed, sensing.max_gap)
-            point.after_pause = moving < elapsed
-            point.duration = max(moving, abs(moved) / sensing.max_speed)
-        point.distance, point.speed = moved, moved / point.duration
 
 
 def _look_back(points: Any, k: int) -> None:
@@ -141,12 +71,16 @@ def neighbour_speeds(points: Any, k: int, count: int, sensing: Sensing) -> tuple
     """The signed speed of the steps before and after. Where there is no telling, it is this step's own."""
     point = at(points, k)
     before = after = point.speed
+    if point.flags & COARSE or point.slipped:
+        return before, after
     if point.after_pause:
         before = 0.0
-    elif at(points, k - 1).step >= BY_POSITION:
+    elif at(points, k - 1).step >= BY_POSITION and not at(points, k - 1).slipped:
         before = at(points, k - 1).speed
     if k + 1 < count and at(points, k + 1).step >= BY_POSITION:
-        after = 0.0 if at(points, k + 1).after_pause else at(points, k + 1).speed
+        after = (
+            0.0 if at(points, k + 1).after_pause else after if at(points, k + 1).slipped else at(points, k + 1).speed
+        )
     elif sensing.on_change and (k + 1 == count or at(points, k + 1).time - point.time > sensing.max_gap * 1e9):
         after = 0.0
     return before, after
@@ -159,27 +93,26 @@ def speed_change(point: Any, other_speed: float, deadband: float) -> float:
 
 
 @compiled
-def trace(time: Any, values: Any, sensing: Sensing, earlier: Any, points: Any) -> int:
+def trace(time: Any, values: Any, sensing: Sensing, top_feed: float, earlier: Any, points: Any) -> int:
     """Fills `points` with the earlier ones and those of these rows. Returns how many there are."""
-    count = _collect(time, values, sensing.on_change, earlier, points)
-    stencil = int(sensing.stencil * 1e9)
-    behind = -1
+    count = collect(time, values, sensing, earlier, points)
+    for k in range(count):
+        measure_step(points, k, count, sensing)
+    find_jumps(points, len(earlier), count, sensing, top_feed)
+    stencil, behind = int(sensing.stencil * 1e9), -1
     for k in range(count):
         point = at(points, k)
-        point.step, point.jumped, point.after_pause, point.ahead = BREAK, False, False, -1
-        point.distance = point.duration = point.speed = point.doubt = 0.0
+        point.ahead, point.doubt = -1, 0.0
         point.chord = point.slope = math.nan
         while behind + 1 < k and (point.time - at(points, behind + 1).time >= stencil or k - behind > MAX_HOP):
             behind += 1
             at(points, behind).ahead = k
         point.behind = behind
         point.run = k
-        if k:
-            _measure_step(points, k, count, sensing)
+        if point.step >= BY_POSITION and not (point.after_pause or point.slipped):
             before = at(points, k - 1)
-            if point.step >= BY_POSITION and not point.after_pause:
-                point.run = before.run if before.step == point.step else k - 1
-                _look_back(points, k)
+            point.run = before.run if before.step == point.step else k - 1
+            _look_back(points, k)
     for k in range(count):
         point = at(points, k)
         point.acceleration = _acceleration(points, k, sensing) if point.run < k else math.nan

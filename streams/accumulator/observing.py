@@ -21,7 +21,11 @@ def _friction_band(queue: Any, i: int) -> float:
     acceleration = max(abs(queue.acceleration[i]), abs(queue.next_acceleration[i]))
     steady = (acceleration < STEADY_ACCELERATION) & (change < 0.1 * speed) & (speed >= FRICTION_BANDS[0])
     band = (2.0 if speed >= FRICTION_BANDS[1] else 0.0) + (2.0 if speed >= FRICTION_BANDS[2] else 0.0)
-    return float((band + (2.0 if queue.direction[i] < 0 else 1.0)) * queue.has_load[i]) if steady else 0.0
+    return (
+        float((band + (2.0 if queue.direction[i] < 0 else 1.0)) * queue.has_load[i] * (1 - queue.is_coarse[i]))
+        if steady
+        else 0.0
+    )
 
 
 def _is_rough(queue: Any, i: int, sensing: Sensing) -> bool:
@@ -40,7 +44,7 @@ def _observe_ramps(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
         speed, before, after, duration = queue.speed[i], queue.speed_before[i], queue.speed_after[i], queue.duration[i]
         change = (speed - before) * (speed - before) + (speed - after) * (speed - after)
         can_hide = (change * duration**2 > sensing.deadband**2) & ((duration > SLOW_STEP) | (not sensing.mapped[LOAD]))
-        steps = shortest_ramp(duration) / max(duration, 1e-9) if can_hide else 0.0
+        steps = shortest_ramp(duration) / max(duration, 1e-9) * (1 - queue.has_acceleration[i]) if can_hide else 0.0
         size += abs(speed * speed - before * before) + abs(speed * speed - after * after) if steps else 0.0
         coarseness += change * steps
     sums[AXIS.ramp_size] += size
@@ -49,17 +53,19 @@ def _observe_ramps(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
 
 @vectorised
 def observe_motion(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
-    total = greased = fast = measured = unweighed = rough = running = 0.0
+    total = greased = fast = measured = unweighed = rough = running = coarse = 0.0
     for i in range(count):
         travel = queue.travel[i]
         total += travel
+        coarse += travel * queue.is_coarse[i] * (1 - queue.has_acceleration[i])
         running += queue.duration[i] if travel else 0.0
         greased += travel * queue.grease_ageing[i]
         fast += travel if queue.speed[i] > FAST_SPEED * (1 + 1e-3) else 0.0
         measured += travel * queue.has_load[i]
         unweighed += travel * queue.lacks_payload[i]
-        rough += travel if _is_rough(queue, i, sensing) else 0.0
+        rough += travel * (1 - queue.has_acceleration[i]) if _is_rough(queue, i, sensing) else 0.0
     sums[AXIS.travel] += total
+    sums[AXIS.coarse_travel] += coarse
     sums[AXIS.running_time] += running
     sums[AXIS.grease_travel] += greased
     sums[AXIS.fast_travel] += fast
@@ -73,7 +79,9 @@ def observe_motion(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
         is_slow = 1.0 if queue.duration[i] > SLOW_STEP else 0.0
         slow += is_slow * queue.travel[i]
         # In fast data, a speed that no neighbour confirms is more likely a late time stamp.
-        top_speed = larger(top_speed, min(speed, max(abs(before), abs(after), is_slow * speed)))
+        top_speed = larger(
+            top_speed, min(speed, max(abs(before), abs(after), is_slow * speed)) * (1 - queue.is_coarse[i])
+        )
         top_acceleration = larger(top_acceleration, abs(queue.acceleration[i]))
     sums[AXIS.slow_travel] += slow
     if slow or not sensing.mapped[LOAD]:

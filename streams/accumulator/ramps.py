@@ -46,7 +46,7 @@ def restore_ramps(queue: Any, count: int, usual: float, table: Table, sums: Any)
     """Turns each slow step into a steady phase and up to two ramps. Returns the new length of the queue."""
     length = count
     for i in range(count):
-        if not (queue.travel[i] and _hides_ramps(queue, i, usual)):
+        if queue.has_acceleration[i] or not (queue.travel[i] and _hides_ramps(queue, i, usual)):
             continue
         up, down = _ramp_shares(queue, i, usual)
         sums[AXIS.restored_travel] += (up + down) * queue.travel[i]

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from axislife.models.factors import grease_ageing, temperature_factor
-from axislife.streams.accumulator.samples import LOAD, PAYLOAD, POSITION, TEMPERATURE, VELOCITY
+from axislife.streams.accumulator.samples import ACCELERATION, LOAD, PAYLOAD, POSITION, TEMPERATURE, VELOCITY
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.steps import lower_to, raise_to
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE
@@ -22,11 +22,16 @@ def weigh_temperature(sums: Any, celsius: float, seconds: float) -> None:
 def _count_samples(values: Any, first: int, count: int, sums: Any) -> None:
     samples = rejected = 0
     position, velocity, load = values[POSITION][first:], values[VELOCITY][first:], values[LOAD][first:]
-    temperature, payload = values[TEMPERATURE][first:], values[PAYLOAD][first:]
+    temperature, payload, acceleration = (
+        values[TEMPERATURE][first:],
+        values[PAYLOAD][first:],
+        values[ACCELERATION][first:],
+    )
     for i in range(count):
         samples += abs(position[i]) < UNREADABLE
         unreadable = (position[i] == UNREADABLE) | (velocity[i] == UNREADABLE) | (load[i] == UNREADABLE)
-        rejected += unreadable | (temperature[i] == UNREADABLE) | (payload[i] == UNREADABLE)
+        unreadable |= (temperature[i] == UNREADABLE) | (payload[i] == UNREADABLE)
+        rejected += unreadable | (acceleration[i] == UNREADABLE)
     sums[AXIS.samples] += samples
     sums[AXIS.rejected] += rejected
 
@@ -36,18 +41,33 @@ def _fill(first: Any, second: Any, count: int, first_value: float, second_value:
         first[i], second[i] = first_value, second_value
 
 
+def _held(reading: float, now: int, value: float, since: int, sensing: Sensing) -> tuple[float, int]:
+    """The value in force, and when it was read. An unreadable one is NaN, and so is one that is older than a gap."""
+    if not math.isnan(reading):
+        return reading if abs(reading) < UNREADABLE else math.nan, now
+    return value if sensing.on_change or now - since <= sensing.max_gap * 1e9 else math.nan, since
+
+
 def _hold_load(time: Any, readings: Any, queue: Any, count: int, sensing: Sensing, state: Any, sums: Any) -> None:
-    """An unreadable load gives way to the estimate, and so does one that is older than a gap."""
+    """Where there is none, the estimate stands in."""
     load, load_time, effort = state.load, state.load_time, 0.0
     for i in range(count):
         effort += 0.0 if math.isnan(load) else load * load * queue.covered[i]
-        if not math.isnan(readings[i]):
-            load, load_time = readings[i] if abs(readings[i]) < UNREADABLE else math.nan, time[i]
-        elif not sensing.on_change and time[i] - load_time > sensing.max_gap * 1e9:
-            load = math.nan
+        load, load_time = _held(readings[i], time[i], load, load_time, sensing)
         queue.load[i], queue.has_load[i] = (0.0, 0.0) if math.isnan(load) else (load, 1.0)
     state.load, state.load_time = load, load_time
     sums[AXIS.effort_squared] += effort
+
+
+def _hold_acceleration(time: Any, readings: Any, queue: Any, count: int, sensing: Sensing, state: Any) -> None:
+    """Where there is one, it takes the place of that from the positions."""
+    for i in range(count):
+        value, state.acceleration_time = _held(
+            readings[i], time[i], state.read_acceleration, state.acceleration_time, sensing
+        )
+        state.read_acceleration, queue.has_acceleration[i] = value, not math.isnan(value)
+        if queue.has_acceleration[i]:
+            queue.acceleration[i] = queue.next_acceleration[i] = value
 
 
 def _hold_temperature(readings: Any, queue: Any, count: int, state: Any, sums: Any) -> None:
@@ -78,6 +98,10 @@ def hold_readings(
         _fill(queue.load, queue.has_load, count, 0.0, 0.0)
     else:
         _hold_load(time[first:], values[LOAD][first:], queue, count, sensing, state, sums)
+    if sensing.mapped[ACCELERATION]:
+        _hold_acceleration(time[first:], values[ACCELERATION][first:], queue, count, sensing, state)
+    else:
+        queue.has_acceleration[:count] = 0.0
     if sensing.mapped[TEMPERATURE]:
         _hold_temperature(values[TEMPERATURE][first:], queue, count, state, sums)
     else:

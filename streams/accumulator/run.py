@@ -1,18 +1,21 @@
 """One pass of the accumulator: a pure function of some samples, their settings and the state at their start."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from axislife.streams.accumulator.classing import empty_classes, spectrum_of
+from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.loop import accumulate
 from axislife.streams.accumulator.motion import HOPS, MAX_HOP, trace
-from axislife.streams.accumulator.samples import NO_SAMPLES, POSITION, VELOCITY, Samples, chain, plain
+from axislife.streams.accumulator.samples import LOAD, NO_SAMPLES, PAYLOAD, POSITION, VELOCITY, Samples, chain, plain
 from axislife.streams.accumulator.setup import Sensing, Setup
 from axislife.streams.accumulator.state import NO_PAST, POINT, Edge
 from axislife.streams.accumulator.steps import empty_work
 from axislife.streams.frame import Times
-from axislife.streams.sums.buckets import BUCKET
+from axislife.streams.sums.buckets import BUCKET, DAY
+from axislife.streams.sums.layout import AXIS
 from axislife.streams.sums.spectrum import Spectrum
 from axislife.streams.sums.totals import Subtotal
 from axislife.streams.sums.wear import WearMap
@@ -32,16 +35,24 @@ def count(setup: Setup, samples: Samples, edge: Edge = NO_PAST, ahead: Samples =
     rows = chain([samples, ahead])
     time, values = plain(rows.time), plain(rows.values)
     points = np.empty((len(edge.points) + rows.size) * POINT.itemsize, np.uint8).view(POINT)
-    points = points[: trace(time, values, setup.sensing, edge.points, points)]
+    state = edge.state.copy()
+    top_feed = _top_feed(samples, setup.sensing, state) if setup.sensing.velocity_is_unsigned else 0.0
+    points = points[: trace(time, values, setup.sensing, top_feed, edge.points, points)]
     beyond = points["row"][-ahead.size - 1 :]
     span = len(edge.points), len(points) - int((beyond >= samples.size).sum())
 
     same_blocks = len(edge.stroke_damage) == len(setup.blocks)
     stroke_damage = edge.stroke_damage.copy() if same_blocks else np.zeros(len(setup.blocks))
     work = empty_work(setup, _most_buckets(setup.sensing, edge, time.item(0)), stroke_damage)
-    state, classes = edge.state.copy(), empty_classes(samples, setup)
+    loads, payloads = (
+        _range_of(values[channel, : samples.size * setup.sensing.mapped[channel]]) for channel in (LOAD, PAYLOAD)
+    )
+    classes = empty_classes(samples.size, loads, payloads)
     mechanics = setup.sensing, setup.table, setup.laws, setup.blocks
     used = accumulate(time, values, samples.size, points, span, *mechanics, state, work, classes)
+    if (load := setup.conversions[LOAD]) and loads[0] <= loads[1]:
+        as_read = sorted((end - load.offset) / load.scale for end in loads)
+        work.sums[used - 1, [int(AXIS.min_load_reading), int(AXIS.max_load_reading)]] = as_read
 
     subtotals = [
         Subtotal(start, setup.layout, work.sums[i], WearMap(width, first, work.wear[i]) if width else None)
@@ -50,6 +61,24 @@ def count(setup: Setup, samples: Samples, edge: Edge = NO_PAST, ahead: Samples =
     behind = context_length(points["time"][: span[1]][::-1], setup.sensing)
     following = Edge(points[span[1] - behind : span[1]].copy(), state, stroke_damage)
     return Counted(subtotals, spectrum_of(classes, setup), following)
+
+
+def _top_feed(samples: Samples, sensing: Sensing, state: Any) -> float:
+    """It is carried for a day only, so that neither a wild reading nor a late one reaches further."""
+    feeds, now = np.abs(samples.values[VELOCITY]), samples.time.item(-1)
+    own = feeds.max(initial=0.0, where=feeds <= sensing.max_speed)
+    if own >= state["top_feed"].item() or now - state["top_feed_time"].item() > DAY:
+        state["top_feed"], state["top_feed_time"] = own, now
+    return float(state["top_feed"].item())
+
+
+@compiled
+def _range_of(readings: Any) -> tuple[float, float]:
+    low, high = math.inf, -math.inf
+    for reading in readings:
+        if abs(reading) < math.inf:
+            low, high = min(low, reading), max(high, reading)
+    return low, high
 
 
 def context_length(times: Times, sensing: Sensing) -> int:

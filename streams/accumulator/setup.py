@@ -17,6 +17,8 @@ from axislife.streams.sums.spectrum import Records
 
 LONGEST_HOLD = 31 * DAY
 """Under on_change, a longer silence is a gap after all, so that a wild time stamp cannot cover years."""
+HARDEST_ACCELERATION = 25.0
+"""m/s², for an axis whose usual `acceleration` is not given."""
 ACCELERATION_NOISE = 0.2
 """m/s². Position is differentiated over so long a time that noise of one deadband gives no more than this."""
 
@@ -52,6 +54,8 @@ class Sensing(NamedTuple):
     position_span: float = 0.0
     """At which the position wraps. Zero if it does not."""
     velocity_is_unsigned: bool = False
+    hardest_acceleration: float = 0.0
+    """No step is believed that would need more."""
 
 
 class Conversion(NamedTuple):
@@ -143,6 +147,7 @@ def build_setup(machine: Machine, axis: Axis) -> Setup:
         depends_on_strokes=any(part.law.raceway_length for part in axis.fitted),
         usual_payload=float(axis.payload.mass),
         position_span=abs(axis.signals.position.counter_span * axis.signals.position.to_si[0]),
+        hardest_acceleration=3 * float(axis.acceleration) if axis.acceleration else HARDEST_ACCELERATION,
         velocity_is_unsigned=bool(axis.signals.velocity and not axis.signals.velocity.signed),
     )
     # One set of types for every axis, so that the loops are compiled once.

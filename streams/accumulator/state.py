@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+BREAK, JUMP, BY_POSITION, BY_VELOCITY = range(4)
+"""How a point follows the one before. A BREAK covers no time, and a JUMP covers time but adds no travel."""
+
 POINT = np.dtype(
     [
         ("time", "i8"),
@@ -17,6 +20,8 @@ POINT = np.dtype(
         ("chord", "f8"),
         ("slope", "f8"),
         ("acceleration", "f8"),
+        ("last_move", "f8"),
+        ("last_move_time", "i8"),
         ("row", "i4"),
         ("behind", "i4"),
         ("ahead", "i4"),
@@ -26,15 +31,17 @@ POINT = np.dtype(
         ("step", "i1"),
         ("jumped", "?"),
         ("after_pause", "?"),
+        ("slipped", "?"),
     ],
     align=True,
 )
 """`speed` is signed. `behind` and `ahead` are the points one hop away, or −1. Points of one `run`, which is the
 index of its first point, are joined by smooth motion. `slope` is the acceleration as seen looking back, and
-`doubt` is how far that seen looking ahead differs from it."""
+`doubt` is how far that seen looking ahead differs from it. A step that has `slipped` counts as travel, but its length
+tells no speed. `last_move` is the length of the latest step that had any."""
 
-OBSERVED = "time", "position", "velocity", "flags"
-"""The fields of a point that come from its samples. The others follow from these."""
+OBSERVED = "time", "position", "velocity", "flags", "last_move", "last_move_time"
+"""The fields of a point that cannot be worked out from a few of its neighbours."""
 
 
 def at(array: Any, index: Any) -> Any:
@@ -57,6 +64,10 @@ FRESH_STATE: dict[str, int | float | list[float]] = {
     "stroke": 0.0,
     "stroke_is_whole": 0,
     "still_position": math.nan,
+    # The three strokes before, oldest first
+    "turn_time": NEVER,
+    "stroke_lengths": [math.nan] * 3,
+    "stroke_durations": [math.nan] * 3,
     # The latest step
     "acceleration": 0.0,
     # The latest force that the motion did not explain, and its row, counted from the next one
@@ -70,8 +81,13 @@ FRESH_STATE: dict[str, int | float | list[float]] = {
     "sure_load": [math.nan] * 3,
     "sure_acceleration": [0.0] * 3,
     "unsure_rows": [0.0] * 3,
+    # The highest feed rate of the last day
+    "top_feed": 0.0,
+    "top_feed_time": NEVER,
     # Held readings
     "load": math.nan,
+    "read_acceleration": math.nan,
+    "acceleration_time": NEVER,
     "temperature": math.nan,
     "ft": 1.0,
     "grease_ageing": 1.0,

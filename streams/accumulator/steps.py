@@ -18,9 +18,18 @@ QUEUE_LENGTH = 3 * ROWS_AT_ONCE + 8
 
 _MOTION = (
     *("covered", "duration", "distance", "travel", "speed", "speed_before", "speed_after", "direction"),
-    *("acceleration", "next_acceleration", "last_acceleration", "speed_change", "doubt", "origin", "target"),
+    *(
+        "acceleration",
+        "next_acceleration",
+        "last_acceleration",
+        "speed_change",
+        "doubt",
+        "origin",
+        "target",
+        "is_coarse",
+    ),
 )
-_READINGS = ("load", "has_load", "payload", "lacks_payload", "ft", "grease_ageing")
+_READINGS = ("load", "has_load", "has_acceleration", "payload", "lacks_payload", "ft", "grease_ageing")
 _DOUBT = ("in_doubt", "reading_acceleration", "below", "above", "earlier_load", "earlier_acceleration", "is_phase")
 _WORKED_OUT = (*Wrench._fields, "surplus", "effort_time", "steady", "fw", "force", "equivalent", "per_load")
 QUEUE = np.dtype([(name, "f8", (QUEUE_LENGTH,)) for name in _MOTION + _READINGS + _DOUBT + _WORKED_OUT])

@@ -4,11 +4,12 @@ import math
 from typing import Any
 
 from axislife.streams.accumulator.binning import note_covered
-from axislife.streams.accumulator.motion import BREAK, BY_POSITION, BY_VELOCITY, neighbour_speeds, speed_change
+from axislife.streams.accumulator.motion import neighbour_speeds, speed_change
 from axislife.streams.accumulator.parts import turn_stroke
+from axislife.streams.accumulator.rescaled import check_jump, check_stroke
 from axislife.streams.accumulator.samples import COARSE
 from axislife.streams.accumulator.setup import Sensing
-from axislife.streams.accumulator.state import NEVER, at
+from axislife.streams.accumulator.state import BREAK, BY_POSITION, BY_VELOCITY, NEVER, at
 from axislife.streams.accumulator.steps import Work
 from axislife.streams.sums.layout import AXIS
 from axislife.streams.sums.spectrum import stroke_bin
@@ -44,6 +45,16 @@ def _is_noise(point: Any, deadband: float, state: Any, sums: Any) -> bool:
         sums[AXIS.opposed_travel] += moved if (point.position - state.still_position) * point.speed < 0 else 0.0
     state.still_position, state.still_since = point.position, point.time
     return False
+
+
+def _compare_with_velocity(before: Any, point: Any, sensing: Sensing, sums: Any) -> None:
+    """Only at steady speed, where neither a lag between the two signals nor a hidden move can matter."""
+    if abs(point.velocity) > CREEP_SPEED and abs(point.velocity - before.velocity) < 0.05 * abs(point.velocity):
+        moved = point.position - before.position
+        sums[AXIS.steady_velocity_travel] += abs(point.velocity) * point.duration
+        sums[AXIS.steady_position_travel] += (
+            abs(moved) if sensing.velocity_is_unsigned else moved * math.copysign(1.0, point.velocity)
+        )
 
 
 def _note_interruption(points: Any, k: int, state: Any, sums: Any) -> None:
@@ -128,6 +139,7 @@ def follow(
             since = state.time
         elif is_point and at(points, k).step != BREAK and not sensing.on_change:
             since = at(points, k - 1).time
+        queue.is_coarse[i] = is_point and at(points, k).flags & COARSE != 0
         queue.covered[i] = seconds = (now - since) * 1e-9
         if since < now:
             covered, first_covered = covered + seconds, since if first_covered == NEVER else first_covered
@@ -141,6 +153,10 @@ def follow(
         point = at(points, k)
         if point.jumped:
             sums[AXIS.jumps] += 1
+        if k and (point.jumped or point.step == BREAK):
+            check_jump(points, k, sums)
+        elif moves and not point.after_pause:
+            _compare_with_velocity(at(points, k - 1), point, sensing, sums)
         if not moves:
             _note_interruption(points, k, state, sums)
         elif point.step == BY_VELOCITY and _is_noise(point, sensing.deadband, state, sums):
@@ -155,10 +171,9 @@ def follow(
         if travel:
             if turns:
                 turn_stroke(laws, state.stroke if state.stroke_is_whole else math.nan, sums, work)
+                check_stroke(state.stroke if state.stroke_is_whole else math.nan, now, state, sums)
                 _class_stroke(state.stroke if state.stroke_is_whole else 0.0, strokes)
                 state.stroke_is_whole, state.stroke = state.stroke > 0, 0.0
-            if point.flags & COARSE:
-                sums[AXIS.coarse_travel] += travel
             if point.step == BY_VELOCITY:
                 sums[AXIS.velocity_travel] += travel
             state.heading, state.slack, state.stroke = (math.copysign(1.0, state.slack), 0.0, state.stroke + travel)

@@ -91,7 +91,10 @@ def _digest_as_of_0003(setup: Setup) -> str:
         def __repr__(self) -> str:
             return self.text
 
-    axis, sensing = setup.axis, setup.sensing._replace(mapped=setup.sensing.mapped[:_SIGNALS_OF_0003])
+    axis, sensing = (
+        setup.axis,
+        setup.sensing._replace(mapped=setup.sensing.mapped[:_SIGNALS_OF_0003], hardest_acceleration=0.0),
+    )
     scales = [signal and signal.to_si for signal in axis.signals.channels[:_SIGNALS_OF_0003]], axis.load_conversion
     parts = [(AsItWas(part.law), tuple(map(AsItWas, part.blocks))) for part in axis.fitted]
     return digest(repr((AsItWas(sensing), AsItWas(axis.table), scales, parts)).encode())

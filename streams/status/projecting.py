@@ -25,6 +25,7 @@ from axislife.streams.ledger.notices import read_notices
 from axislife.streams.ledger.pasts import accepted_settings, read_acceptances
 from axislife.streams.ledger.rejects import RejectKind, count_rejects, read_rejects
 from axislife.streams.status.arrivals import OFFSET_MEMORY, REJECTS_WINDOW, notice_findings, reject_findings
+from axislife.streams.status.replaying import SpectrumSource
 from axislife.streams.status.updating import bring_up_to_date
 from axislife.streams.store import Store, schema
 
@@ -114,6 +115,7 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
                 sources.rows_left_out,
                 findings,
                 accepted_settings(settings_of(machine, axis), history, acceptances.get(key)),
+                spectra=SpectrumSource(machine, history, as_of),
             )
             # A writer may have come between the two transactions, and its samples are not counted yet.
             seen = sources._replace(revision=revisions.get(given.axis_id, 0))

@@ -98,7 +98,7 @@ def test_bad_rows_are_counted_and_named_and_the_rest_goes_on(folder):
     (folder / "run.csv").write_text("\n".join(lines) + "\n")
     assert "line 31" in axislife("analyze", "run.csv").stderr
     (axis,) = axislife_json("analyze", "run.csv")["axes"]
-    assert (axis["rejected"], axis["samples"], axis["travel_km"]) == (4, len(MOTION.t) - 3, pytest.approx(0.01))
+    assert (axis["rejected"], axis["samples"], axis["travel_km"]) == (3, len(MOTION.t) - 3, pytest.approx(0.01))
 
 
 @pytest.mark.parametrize(

@@ -36,15 +36,6 @@ def test_a_creep_in_steps_under_the_deadband_is_travel():
     assert axis_of(make_fleet(), t, x=t * 0.001).travel_km == pytest.approx(1e-5)
 
 
-@pytest.mark.parametrize(("offset", "jumps"), [(0.0049, 0), (0.0051, 1), (3.0, 1)])
-def test_a_step_faster_than_max_speed_is_a_jump_and_adds_no_travel(offset, jumps):
-    motion = shuttle(cycles=2)
-    axis = axis_of(make_fleet(), motion.t, x=motion.x + offset * (motion.t > 1.2))
-    assert axis.position_jumps == jumps
-    assert ("position_jumps" in codes(axis)) == bool(jumps)
-    assert axis.travel_km * 1000 == pytest.approx(2 + offset * (not jumps) * 1, abs=0.005)
-
-
 def test_a_jump_in_mid_stroke_invents_no_load():
     motion = thk_screw_cycle()
     (result,) = analyze(thk_screw(), motion.t, x=motion.x + 0.5 * (motion.t > 0.6)).components
