@@ -27,7 +27,7 @@ from axislife.models.quality import axis_findings
 from axislife.models.silence import is_silent, missed_hours
 from axislife.models.status import AxisStatus, ComponentStatus, LubricationStatus
 from axislife.models.units import DAY, HOUR
-from axislife.models.usage import NO_PART_USE, History, PartUsage, axis_total, part_total
+from axislife.models.usage import History, PartUsage, axis_total, part_total
 
 
 class AxisProjection:
@@ -195,8 +195,6 @@ class AxisProjection:
 
     def _life_row(self, life: Life) -> ComponentStatus:
         component, lifetime, recent = life.part.component, life.lifetime, self._under_load(life)
-        if not life.part.load_known:
-            lifetime, recent = _without_loads(lifetime), _without_loads(recent)
         blocks = life.blocks()
         worst = max(blocks, key=lambda block: (block.life_used or 0.0, block.equivalent_load_n or 0.0))
         peak = max((block.max_load for block in lifetime.blocks), default=-1.0)
@@ -273,8 +271,3 @@ class AxisProjection:
                 "part_differs",
                 f"The log says that {logged} was put in, but it does not fit the fleet file, whose part is rated here.",
             )
-
-
-def _without_loads(usage: PartUsage) -> PartUsage:
-    """What was summed for a mass or a constant that is missing means nothing."""
-    return usage._replace(blocks=(), part=NO_PART_USE._replace(short_stroke_travel=usage.part.short_stroke_travel))

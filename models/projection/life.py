@@ -11,7 +11,7 @@ from axislife.models.projection.service import Service, day_of_crossing
 from axislife.models.replaying import share_of
 from axislife.models.status import BlockStatus, Forecast
 from axislife.models.units import DAY, HOUR, YEAR
-from axislife.models.usage import History, PartUsage, Usage, axis_total, part_total
+from axislife.models.usage import NO_PART_USE, History, PartUsage, Usage, axis_total, part_total
 
 _DAY = timedelta(days=1)
 
@@ -40,7 +40,11 @@ class Life:
     def usage(self, usages: Sequence[Usage]) -> PartUsage:
         if self._replayed and (sums := axis_total(usages)).travel:
             return share_of(self._replayed, sums)
-        return part_total([] if self._replayed else usages, self.part.id, self.part.rated, restate=self._restate)
+        total = part_total([] if self._replayed else usages, self.part.id, self.part.rated, restate=self._restate)
+        if self.part.load_known:
+            return total
+        # Loads that were summed without a mass or a constant mean nothing.
+        return total._replace(blocks=(), part=NO_PART_USE._replace(short_stroke_travel=total.part.short_stroke_travel))
 
     def damage(self, usage: PartUsage) -> list[float]:
         """By the blocks that the part has today."""
@@ -154,7 +158,7 @@ class Life:
 
     def blocks(self) -> list[BlockStatus]:
         places, sums = self.part.component.places(), self.lifetime.blocks
-        loaded = self.part.law.exponent and self.part.load_known and len(sums) == len(self.part.blocks)
+        loaded = self.part.law.exponent and len(sums) == len(self.part.blocks)
         return [
             BlockStatus(
                 block=i + 1,

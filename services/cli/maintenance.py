@@ -12,6 +12,8 @@ from axislife.services.cli.terminal import console, print_json, say
 from axislife.services.times import parse_time
 
 if TYPE_CHECKING:
+    from datetime import datetime
+
     from axislife.models.maintenance import Action, Event
     from axislife.services.maintenance.alerts import Alert
     from axislife.streams.fleet import Fleet
@@ -81,7 +83,7 @@ def log(
         return
     say(
         f"{'Logged' if recording else 'Withdrew'} entry {event.id} in {opened.name}: {_action(event)} "
-        f"{event.subject}{f' with {event.part}' if event.part else ''}, {_time(event, plant)}."
+        f"{event.subject}{f' with {event.part}' if event.part else ''}, {_time(event.at, event.subject, plant)}."
     )
     if recording and event.part and (part_put_in := plant.catalogue.identify(event.part)).is_label:
         say(part_put_in.note, "yellow")
@@ -91,11 +93,12 @@ def _action(event: "Event") -> str:
     return "replace (failed)" if event.action == "replace" and event.failed else event.action
 
 
-def _time(event: "Event", plant: "Fleet") -> str:
+def _time(moment: "datetime", subject: str, plant: "Fleet") -> str:
+    """On the clock of the subject's machine."""
     from axislife.services.wording import local_time
 
-    machine = plant.by_id.get(event.subject.split("/")[0])
-    return local_time(event.at, machine.timezone if machine else "UTC")
+    machine = plant.by_id.get(subject.split("/")[0])
+    return local_time(moment, machine.timezone if machine else "UTC")
 
 
 class Grouping(StrEnum):
@@ -164,12 +167,12 @@ def alerts(
         raise InputError(f"{fleet} has no `routes` under `alerts`, so there is nowhere to deliver to.")
     with open_store(store, create=False) as opened:
         if moment:
-            _show_alerts(alerts_at(opened, plant, plant.instant(moment)), as_json)
+            _show_alerts(alerts_at(opened, plant, plant.instant(moment)), plant, as_json)
             return
         review_alerts(opened, plant, datetime.now(UTC))
         for alert_id in seen or ():
             acknowledge(opened, alert_id, by)
-        _show_alerts(list_alerts(opened, include_resolved=everything), as_json)
+        _show_alerts(list_alerts(opened, include_resolved=everything), plant, as_json)
         deliveries = deliver_due(opened, plant, datetime.now(UTC)) if deliver else []
     for delivery in deliveries:
         console(stderr=True).print(f"Route {delivery.route}: {delivery.sent} sent, {delivery.waiting} waiting.")
@@ -185,7 +188,7 @@ def _show_events(events: Sequence["Event"], plant: "Fleet", as_json: bool) -> No
         (
             "dim" if event.withdrawn_at else "",
             event.id,
-            _time(event, plant),
+            _time(event.at, event.subject, plant),
             f"{_action(event)} (withdrawn)" if event.withdrawn_at else _action(event),
             *(event.subject, event.part, event.by, event.note),
         )
@@ -194,7 +197,7 @@ def _show_events(events: Sequence["Event"], plant: "Fleet", as_json: bool) -> No
     _show_rows(("Entry", "Time", "Action", "Subject", "Part", "By", "Note"), rows, "The log is empty.")
 
 
-def _show_alerts(found: Sequence["Alert"], as_json: bool) -> None:
+def _show_alerts(found: Sequence["Alert"], plant: "Fleet", as_json: bool) -> None:
     if as_json:
         print_json(found)
         return
@@ -204,7 +207,7 @@ def _show_alerts(found: Sequence["Alert"], as_json: bool) -> None:
             alert.id,
             alert.severity,
             "clearing" if alert.clear_since and not alert.resolved_at else alert.state,
-            *(alert.opened_at.date(), alert.subject, f"{alert.code}: {alert.message}"),
+            *(_time(alert.opened_at, alert.subject, plant).split()[0], alert.subject, f"{alert.code}: {alert.message}"),
         )
         for alert in found
     ]

@@ -66,7 +66,7 @@ def explain(projection: AxisProjection, component_id: str) -> Explanation:
             else part
             for part in own
         ]
-    greasing = greasing_rows(statuses[owner.id].lubrication, projection.duty, given.as_of)
+    greasing = greasing_rows(statuses[owner.id].lubrication, projection.duty, given.now)
     sections.append(Section("Lubrication", settings.lubrication_rows(owner) + greasing))
     status = statuses[component.id]
     return Explanation(status.id, status.kind, owner.part, given.as_of, sections, status.warnings)
@@ -75,9 +75,12 @@ def explain(projection: AxisProjection, component_id: str) -> Explanation:
 def _service(projection: AxisProjection, owner: Component, member: Component) -> Section:
     life = projection.lives[member.id]
     rows = settings.service_rows(owner)
+    since, first = (
+        at and at.astimezone(projection.given.timezone) for at in (life.service.since, life.service.first_sample)
+    )
     if life.service.replaced:
-        rows.append(row("", "Replaced", life.service.since, "", "maintenance log"))
-    rows.append(row("", "First sample", life.service.first_sample or "none", "", "telemetry"))
+        rows.append(row("", "Replaced", since, "", "maintenance log"))
+    rows.append(row("", "First sample", first or "none", "", "telemetry"))
     running = loads.running_section(life.lifetime.axis)
     return Section(running.title, rows + running.rows)
 

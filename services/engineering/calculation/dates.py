@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from msgspec.structs import replace
+
 from axislife.models.duty import Duty
 from axislife.models.projection.life import Life
 from axislife.models.status import ComponentStatus, LubricationStatus
@@ -30,7 +32,7 @@ def forecast_section(life: Life, status: ComponentStatus, hours_per_day: float) 
             ),
             row("sr", "Remaining travel", status.remaining_km, "km", "computed", "(1 − D) · Lr"),
             row("vr", "Travel per covered hour", recent.travel / 1e3 / (recent.covered / HOUR), "km/h", "telemetry"),
-            row("", "Remaining hours", status.remaining_hours, "h", "computed", "sr / vr"),
+            _in_millions(row("", "Remaining hours", status.remaining_hours, "h", "computed", "sr / vr")),
         ]
         if not life.duty.weeks:
             rows.append(
@@ -59,6 +61,11 @@ def forecast_section(life: Life, status: ComponentStatus, hours_per_day: float) 
     return Section("Forecast", rows)
 
 
+def _in_millions(hours: Row) -> Row:
+    millions = (hours.number or 0) / 1e6
+    return replace(hours, value=f"{digits(millions)} million h") if millions >= 1 else hours
+
+
 def doubt_section(status: ComponentStatus) -> list[Section]:
     """One section, or none for a part without a range."""
     if not (span := status.range):
@@ -67,7 +74,7 @@ def doubt_section(status: ComponentStatus) -> list[Section]:
     rows = [
         row("", "Range of the rated life", " to ".join(map(digits, span.rated_life_km)), "km", "computed"),
         row("", "Range of life used", " to ".join(map(digits, span.life_used)), "", "computed"),
-        row("", "Range of its end", f"{early or 'none'} to {late or 'open'}", "", "computed"),
+        row("", "Range of its end", f"{early} to {late or 'open'}" if early else "none", "", "computed"),
     ]
     for cause in span.causes:
         origin: Origin = "fleet file" if cause.origin == "given" else cause.origin
@@ -79,15 +86,16 @@ def doubt_section(status: ComponentStatus) -> list[Section]:
     return [Section("Doubt about the inputs", rows, note)]
 
 
-def greasing_rows(lubrication: LubricationStatus | None, duty: Duty, as_of: datetime) -> list[Row]:
+def greasing_rows(lubrication: LubricationStatus | None, duty: Duty, now: datetime) -> list[Row]:
+    """`now` is on the machine's clock."""
     if not lubrication or not lubrication.since:
         return []
-    days = (as_of - lubrication.since).total_seconds() / DAY
+    days = (now - lubrication.since).total_seconds() / DAY
     return [
         row(
             "",
             "Counted from",
-            lubrication.since,
+            lubrication.since.astimezone(now.tzinfo),
             "",
             "computed",
             "the last greasing, replacement or installation, or else the first sample",

@@ -100,6 +100,10 @@ def test_a_module_is_explained_member_by_member():
         {"part": "LPAR 20", **LAYOUT},
         {"part": "LBCR 20 D", "misalignment": "20 arcmin", **LAYOUT},
         {"kind": "wear_part", "rated_cycles": 10},
+        {"kind": "ball_screw"},
+        {"kind": "plain_bushing"},
+        {"kind": "module"},
+        {"part": "HGH25CA", "lubrication": {"distance": "by_load", "running_time": "9 h"}},
         {"kind": "bearing", "type": "thrust", "dynamic_rating": "9 kN", "installed": "2030-01-01"},
     ],
 )
