@@ -13,7 +13,7 @@ from axislife.streams.frame import Frame, concatenate
 from axislife.streams.sources.files.cells import Column, text_column
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.tables.arrow_tables import memory_table
-from axislife.streams.sources.files.tables.machines import table_frames, with_rows
+from axislife.streams.sources.files.tables.machines import table_frames, with_readings
 
 
 def frame_from_columns(
@@ -31,7 +31,7 @@ def frame_from_columns(
         lengths = ", ".join(f"{name} has {len(column)}" for name, column in zip(names, columns, strict=True))
         raise request.error(f"the columns differ in length: {lengths}")
     table = memory_table("arrays", names, columns, request)
-    return concatenate(list(with_rows(table_frames([table], request), request)))
+    return concatenate(list(with_readings(table_frames([table], request), request)))
 
 
 def _columns(data: Any) -> tuple[list[str], list[Column]]:

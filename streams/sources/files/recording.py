@@ -12,7 +12,7 @@ from axislife.streams.sources.files.controllers.mtconnect import shdr_frames, st
 from axislife.streams.sources.files.controllers.twincat import twincat_frames
 from axislife.streams.sources.files.forms import open_tables, recognise
 from axislife.streams.sources.files.request import Request
-from axislife.streams.sources.files.tables.machines import table_frames, with_rows
+from axislife.streams.sources.files.tables.machines import table_frames, with_readings
 
 _READERS: dict[str, Callable[[Content, Request], Iterator[Frame]]] = {
     "shdr": shdr_frames,
@@ -39,7 +39,7 @@ def read_recording(
     with open_content(path, progress) as content:
         request = Request(content.name, feeds, start, fallback_start, notice)
         with closing(_frames(content, request)) as frames:
-            yield from with_rows(frames, request)
+            yield from with_readings(frames, request)
         if content.cut_short:
             request.notice("the packed file breaks off, and is read up to there")
         content.report(content.size)

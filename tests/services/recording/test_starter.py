@@ -191,8 +191,9 @@ def test_the_mazaks_diameter_is_found_by_its_feed_rate(shared):
     described = start([days[3], str(shared / "recordings/nist-mazak/Devices.xml")]).text
     assert machines_of(described) == [machines_of(text)[0] | {"id": "Mazak01"}]
     assert signals_of(text) == {a: {"position": f"{a}abs", "velocity": f"{a}frt", "load": f"{a}load"} for a in "XYZ"}
-    positions = [axis["signals"]["position"] for axis in machines_of(text)[0]["axes"]]
-    assert [position.get("scale") for position in positions] == [0.5, None, None]
+    metres = travel(axislife.analyze(days, parse_fleet(text)))
+    assert 95 < metres["X"] < 125
+    assert 215 < metres["Z"] < 240
 
 
 @pytest.mark.parametrize(

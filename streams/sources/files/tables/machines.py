@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from axislife.models.errors import InputError
 from axislife.streams.feed import Feed
-from axislife.streams.frame import Frame
+from axislife.streams.frame import UNREADABLE, Frame
 from axislife.streams.sources.files.cells import Block, Rows, Table, categories
 from axislife.streams.sources.files.names import fold
 from axislife.streams.sources.files.request import Request
@@ -18,6 +18,7 @@ from axislife.streams.sources.files.tables.key_columns import long_columns, mach
 from axislife.streams.sources.files.tables.long import Long
 from axislife.streams.sources.files.tables.wide import Wide, signal_columns
 
+_MOST_ROWS_HELD = 5_000_000
 _NO_HEADER = " It has no header, so its columns go by their numbers, as in {name: column 2, unit: mm}."
 
 
@@ -59,18 +60,20 @@ def table_frames(tables: Sequence[Table], request: Request) -> Iterator[Frame]:
             yield from part.shape.finish()
 
 
-def with_rows(frames: Iterator[Frame], request: Request) -> Iterator[Frame]:
-    """The same frames, once one of them has a row. A recording without any is refused."""
+def with_readings(frames: Iterator[Frame], request: Request) -> Iterator[Frame]:
+    """The same frames, once one of them has a reading that can be used. A recording without any is refused."""
     held: list[Frame] = []
+    rows = 0
     for frame in frames:
         held.append(frame)
-        if len(frame):
+        rows += len(frame)
+        if rows > _MOST_ROWS_HELD or any((values < UNREADABLE).any() for values in frame.signals.values()):
             yield from held
             yield from frames
             return
     first = next((reject for frame in held for reject in frame.rejects), None)
     if first is None:
-        raise request.error("it has no rows of data")
+        raise request.error("it has no readings of the signals" if rows else "it has no rows of data")
     raise InputError(f"{first.place}: {first.reason} ({first.text!r}), and no other row can be used either")
 
 

@@ -112,7 +112,7 @@ def test_a_time_series_in_a_streams_document_is_spread_too_and_one_that_is_short
     head, tail = streams().split("<Samples>")[0], streams().split("</Samples>")[1]
     frame = read(f"{head}<Samples>{series}</Samples>{tail}")
     assert (frame.time.tolist(), frame.signals["X_pos"].tolist()) == (TIMES[:3], [1, 2, 3])
-    assert [reject.text for reject in read(f"{iso(ROWS[0][0])}|X_pos|4|4|1 2\n").rejects] == ["4|4|1 2"]
+    assert [reject.text for reject in read(shdr() + f"{iso(ROWS[11][0])}|X_pos|4|4|1 2\n").rejects] == ["4|4|1 2"]
 
 
 def test_a_log_that_names_no_device_needs_a_machine(read):

@@ -189,6 +189,8 @@ def test_cells_whose_unit_changes_are_converted(read):
         (table("time,X_pso,F"), "no column 'X_pos', 'X_load'. Did you mean 'X_pso'.*'time', 'X_pso', 'F'"),
         (table(row=lambda t, x, f: f"{iso(t)},{x} kg,{f}"), "gives 'X_pos' in kg"),
         (table(row=lambda t, x, f: f"{iso(t)},{x} 20.0 -5.0,{f}"), "holds 3 numbers.*element: 0"),
+        (table(row=lambda t, x, f: f"{iso(t)},err,err"), r"line 2: X_pos is not a number \('err'\), and no other"),
+        (table("", lambda t, x, f: f"{iso(t)}|X_pos|{x} 20 -5"), "holds 3 numbers.*element: 0"),
         (zipped({"a.csv": CLEAN, "b.csv": CLEAN}), "holds 'a.csv', 'b.csv'. Unpack"),
         (lzma.compress(CLEAN.encode())[:30] + bytes(200), "cannot read"),
         (table("time,X_pos [m],X_load"), "gives 'X_pos' in m, but the fleet file says mm"),
@@ -204,7 +206,7 @@ def test_cells_whose_unit_changes_are_converted(read):
         (b"PAR1 and no more", "Parquet"),
         ("a," * 30_000 + "\n1\n", "more columns than the limit"),
     ],
-    ids=range(20),
+    ids=range(22),
 )
 def test_a_file_that_cannot_be_used_is_refused_with_the_cause(read, text, message):
     with pytest.raises(InputError, match=message):
