@@ -3,7 +3,7 @@
 from grafana_foundation_sdk.builders.dashboard import Dashboard
 
 from axislife.dashboards.panels import Rows, bars, board, listing
-from axislife.dashboards.queries import PARTS, TODAY, filters
+from axislife.dashboards.queries import PARTS, TODAY, end_of_life_range, filters
 from axislife.dashboards.styles import COUNT
 
 
@@ -15,6 +15,7 @@ def fleet() -> Dashboard:
         f"""
         SELECT id AS "Part", machine AS "Machine", part AS "Catalogue part", attention AS "State",
             life_used AS "Life used", remaining_km AS "Remaining", end_of_life_expected::text AS "End of life",
+            {end_of_life_range()} AS "Range", range_cause AS "Most of the doubt", missing AS "Missing",
             end_of_life_basis AS "Basis", warnings AS "Warnings"
         FROM {PARTS}
         ORDER BY life_used DESC NULLS LAST, id LIMIT 500""",
@@ -62,6 +63,15 @@ def fleet() -> Dashboard:
         FROM {PARTS}
         GROUP BY 1, 2 ORDER BY 3 DESC NULLS LAST, 1 LIMIT 500""",
     )
-    rows: Rows = [(12, [ranking]), (8, [distribution, quarters]), (10, [machines, by_site])]
+    to_order = listing(
+        "To order",
+        "The 200 soonest, of the parts that have a lead time. The date is the expected end of life less that time.",
+        f"""
+        SELECT id AS "Part", machine AS "Machine", order_by::text AS "Order by", part AS "Catalogue part",
+            stock_number AS "Stock number", lead_time_days AS "Lead time", price AS "Price", currency AS "Currency"
+        FROM {PARTS} AND order_by IS NOT NULL
+        ORDER BY order_by, id LIMIT 200""",
+    )
+    rows: Rows = [(12, [ranking]), (8, [to_order]), (8, [distribution, quarters]), (10, [machines, by_site])]
     about = "Which parts are furthest on, and when they will need replacing."
     return board("fleet", "Fleet life", about, filters("site", "machine", "kind"), rows)

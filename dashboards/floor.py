@@ -11,7 +11,7 @@ _ALERTS = f"report_alerts WHERE state <> 'resolved' AND {PLACE}"
 _STATES = (
     ("Overdue", "overdue", RED, "Parts past their rated life or their relubrication."),
     ("Due soon", "due_soon", ORANGE, "Parts to relubricate within 7 days, or to replace within 90."),
-    ("To check", "check", YELLOW, "Parts that run outside a limit of their catalogue."),
+    ("To check", "check", YELLOW, "Parts that run outside a limit of their catalogue, or that need an inspection."),
     ("Unknown", "unknown", GREY, "Parts whose life cannot be given, as for want of data."),
 )
 
@@ -39,7 +39,7 @@ def floor() -> Dashboard:
     )
     work = listing(
         "What needs attention",
-        "The 200 most urgent parts. Dates are UTC days.",
+        "The 200 most urgent parts. Dates are each machine's own days.",
         f"""
         SELECT id AS "Part", machine AS "Machine", attention AS "State", next_action AS "Next", next_due::text AS "Due",
             life_used AS "Life used", lubrication_used AS "Interval used", warnings AS "Warnings"

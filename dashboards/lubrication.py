@@ -38,10 +38,11 @@ def lubrication() -> Dashboard:
     ]
     due = listing(
         "Next to relubricate",
-        "The 500 soonest. The amount is for each block. Dates are UTC days.",
+        "The 500 soonest. The amount is for each block. Dates are each machine's own days.",
         f"""
         SELECT id AS "Part", machine AS "Machine", lubrication_due::text AS "Due", lubrication_reason AS "By",
-            lubrication_used AS "Interval used", lubrication_amount AS "Amount", lubrication_since AS "Counted from"
+            lubrication_used AS "Interval used", lubrication_amount AS "Amount", lubricant_name AS "Lubricant",
+            lubrication_note AS "Note", refill_due::text AS "Refill", lubrication_since AS "Counted from"
         FROM {PARTS} AND lubrication_due IS NOT NULL
         ORDER BY lubrication_due, id LIMIT 500""",
     )

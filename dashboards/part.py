@@ -5,7 +5,7 @@ from grafana_foundation_sdk.builders.dashboard import AnnotationQuery, Dashboard
 from grafana_foundation_sdk.models.common import GraphThresholdsStyleMode
 
 from axislife.dashboards.panels import AnyPanel, Rows, bars, board, columns_over_time, curves, figure, listing
-from axislife.dashboards.queries import SOURCE, Sql, among, choice, chosen
+from axislife.dashboards.queries import SOURCE, Sql, among, choice, chosen, end_of_life_range
 from axislife.dashboards.styles import (
     BLUE,
     DASHED,
@@ -39,6 +39,7 @@ def part() -> Dashboard:
         "`axislife explain` gives every step, and the text of each warning.",
         f"""
         SELECT p.machine AS "Machine", part AS "Catalogue part", attention AS "State", load_source AS "Load",
+            range_cause AS "Most of the doubt", missing AS "Missing",
             end_of_life_basis AS "Basis", last_sample AS "Last sample", p.warnings AS "Warnings"
         FROM report_parts p JOIN report_axes USING (axis) WHERE {_OWN}""",
     )
@@ -59,8 +60,10 @@ def _figures() -> list[AnyPanel]:
     figures: list[tuple[str, str, Style, str]] = [
         ("Life used", "life_used", USED, "Of the rated life, by the worst block."),
         ("Remaining", "remaining_km", KILOMETRES | {"decimals": 0}, "Travel to the rated life, at the recent duty."),
-        ("End of rated life", "end_of_life_expected::text", {}, "The expected UTC day. It is not a failure."),
-        ("Relubrication", "lubrication_due::text", {}, "The UTC day on which it is due, if it takes grease."),
+        ("End of rated life", "end_of_life_expected::text", {}, "The expected day. It is not a failure."),
+        ("Range", end_of_life_range(), {}, "Of the end of life, from the doubt about the inputs: 8 cases of 10."),
+        ("Order by", "order_by::text", {}, "The expected end of life, less the part's lead time."),
+        ("Relubrication", "lubrication_due::text", {}, "The day on which it is due, if it takes grease."),
         ("Equivalent load", "equivalent_load_n", NEWTONS, "The constant load that would do the same damage."),
         ("Static safety", "static_safety", {"decimals": 1}, "The static rating over the peak load."),
     ]
@@ -69,6 +72,8 @@ def _figures() -> list[AnyPanel]:
 
 def _life() -> AnyPanel:
     forecasts = {"Expected": "expected", "Earliest": "earliest", "Latest": "latest"}
+    forecasts |= {"Inputs, early": "early", "Inputs, late": "late"}
+    colors = {"expected": BLUE, "early": ORANGE, "late": ORANGE}
     lines = [
         f"""
         SELECT time, used AS "{name}" FROM report_parts, LATERAL (VALUES (as_of, life_used),
@@ -82,10 +87,11 @@ def _life() -> AnyPanel:
     panel = curves(
         "Life used, and its forecast",
         "Of the present part, by day. Earliest and latest bound an 80 % interval of how use varies, and need a week "
-        "of history. Extend the time range to follow them to the rated life.",
+        "of history. Early and late bound the doubt about the inputs. Extend the time range to follow them to the "
+        "rated life.",
         [recorded, *lines],
         SHARE | steps("transparent", (1, RED)) | fixed(BLUE) | {"min": 0},
-        {"Recorded": fixed(BLUE)} | {name: DASHED | fixed(BLUE if name == "Expected" else GREY) for name in forecasts},
+        {"Recorded": fixed(BLUE)} | {name: DASHED | fixed(colors.get(end, GREY)) for name, end in forecasts.items()},
     )
     return panel.thresholds_style(GraphThresholdsStyleConfig().mode(GraphThresholdsStyleMode.LINE))
 

@@ -8,14 +8,15 @@ from axislife.dashboards.styles import AGE, COUNT, GREEN, HOURS, ORANGE, RED, st
 
 _AXES = f"report_axes WHERE {PLACE}"
 _DAYS = f"report_axis_days WHERE {PLACE} AND $__timeFilter(time) GROUP BY 1 ORDER BY 1"
+_REJECTS = f"report_rejects WHERE machine IN (SELECT machine FROM {_AXES}) AND $__timeFilter(time)"
 
 
 def quality() -> Dashboard:
     figures = [
         figure(
             "Silent axes",
-            "They have missed an hour or more in which they reported in earlier weeks. It needs a week of history.",
-            f"SELECT count(*) FROM {_AXES} AND missed_hours >= 1",
+            "They have not reported for longer than their nights and weekends explain.",
+            f"SELECT count(*) FROM {_AXES} AND silent",
             COUNT | steps(GREEN, (1, RED)),
         ),
         figure(
@@ -65,8 +66,16 @@ def quality() -> Dashboard:
         "The 200 newest in the time range.",
         f"""
         SELECT time AS "When", machine AS "Machine", signal AS "Signal", reason AS "Message", count AS "Count"
-        FROM report_rejects WHERE machine IN (SELECT machine FROM {_AXES}) AND $__timeFilter(time)
+        FROM {_REJECTS}
         ORDER BY time DESC LIMIT 200""",
     )
-    rows: Rows = [(4, figures), (8, over_time), (10, [axes]), (8, [rejects])]
+    reasons = listing(
+        "Why readings were set aside",
+        "The 50 commonest reasons in the time range.",
+        f"""
+        SELECT reason AS "Message", sum(count)::float AS "Count", count(DISTINCT machine) AS "Machines",
+            max(time) AS "Last"
+        FROM {_REJECTS} GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 50""",
+    )
+    rows: Rows = [(4, figures), (8, over_time), (10, [axes]), (8, [reasons, rejects])]
     return board("quality", "Data quality", "Coverage, rejects, silent axes and lag.", filters("site", "machine"), rows)

@@ -61,3 +61,9 @@ def filters(*names: str) -> list[QueryVariable]:
         variable.refresh(VariableRefresh.ON_TIME_RANGE_CHANGED).multi(True).include_all(True)
         found.append(variable.current(VariableOption(text=["All"], value=["$__all"])))
     return found
+
+
+def end_of_life_range() -> str:
+    """In years, as the doubt about the inputs has earned no more."""
+    early, late = "to_char(end_of_life_early, 'YYYY')", "to_char(end_of_life_late, 'YYYY')"
+    return f"{early} || CASE WHEN {late} = {early} THEN '' ELSE coalesce(' to ' || {late}, ' or later') END"

@@ -47,6 +47,7 @@ COLUMNS: dict[str, Style] = {
     "Life used": _BAR,
     "Interval used": _BAR,
     "Remaining": KILOMETRES | {"decimals": 0},
+    "Lead time": {"unit": "suffix: days", "decimals": 0},
     "Covered": HOURS,
     "Missed": HOURS | steps("text", (1, ORANGE)) | {"custom.cellOptions": {"type": "color-text"}},
     "Last sample": {"unit": "dateTimeFromNow"},
