@@ -14,7 +14,7 @@ def demo(
     fleet: Annotated[Path | None, typer.Option(metavar="PATH", help="Where to write the plant's fleet file.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Simulate three weeks of a small plant, and show what needs attention."""
+    """Simulate two weeks of a small plant, and show what needs attention."""
     import logging
     from datetime import UTC, datetime
 

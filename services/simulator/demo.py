@@ -21,8 +21,10 @@ from axislife.streams.status.projecting import select_axes
 from axislife.streams.status.tables import refresh
 from axislife.streams.store import Store, open_store, schema
 
-HISTORY = timedelta(days=22)
-EARLIER_FORECASTS = timedelta(days=18), timedelta(days=8)
+HISTORY = timedelta(days=15)
+UPKEEP = timedelta(days=22)
+"""How long ago the time is from which the parts' ages and greasing dates count back."""
+EARLIER_FORECASTS = timedelta(days=10), timedelta(days=5)
 _LOG: tuple[tuple[int, str, Action, str | None], ...] = (
     (12, "mill-01/Y", "relubricate", None),
     (9, "lift-01/Z/screw", "inspect", "No play, runs quietly"),
@@ -65,7 +67,7 @@ def open_fresh_store(name: str) -> Store:
 
 def simulate_history(store: Store, fleet_path: Path, plant: Plant, until: datetime, progress: Progress) -> Fleet:
     start = until - HISTORY
-    fleet_path.write_text(plant.fleet_text(start), encoding="utf-8")
+    fleet_path.write_text(plant.fleet_text(until - UPKEEP), encoding="utf-8")
     fleet = load_fleet(fleet_path)
 
     def frames() -> Iterator[Frame]:

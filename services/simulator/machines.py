@@ -1,6 +1,6 @@
 """The kinds of simulated machine.
 
-Ages and greasing dates are chosen so that, three weeks into the history, the picker's X guide is overdue for
+Ages and greasing dates are chosen so that, in the demo, the picker's X guide is overdue for
 grease, the mill's Z screw is due within days, and the lift's screw is near the end of its rated life.
 """
 
@@ -20,7 +20,7 @@ MILL = MachineDesign(
     site="plant-a",
     timezone="Europe/Berlin",
     shifts=((6, 14),),
-    rate=16,
+    rate=12.5,
     ramp=0.6,
     axes=(
         AxisDesign(
@@ -88,7 +88,7 @@ PICKER = MachineDesign(
     site="plant-a",
     timezone="Europe/Berlin",
     shifts=((7, 15),),
-    rate=25,
+    rate=20,
     ramp=0.4,
     axes=(
         AxisDesign(
@@ -145,7 +145,7 @@ LIFT = MachineDesign(
     site="plant-b",
     timezone="America/Chicago",
     shifts=((6, 14), (14, 22)),
-    rate=12.5,
+    rate=8,
     ramp=0.8,
     axes=(
         AxisDesign(
@@ -167,8 +167,8 @@ LIFT = MachineDesign(
                     "",
                     1060,
                     1,
-                    prior_km=2150,
-                    purchase="lead_time: 8 weeks, price: 640 EUR, stock_number: SP-3210",
+                    prior_km=2168,
+                    purchase="lead_time: 10 weeks, price: 640 EUR, stock_number: SP-3210",
                 ),
             ),
         ),
@@ -184,7 +184,7 @@ SAW = MachineDesign(
     site="plant-b",
     timezone="America/Chicago",
     shifts=((0, 24),),
-    rate=10,
+    rate=8,
     ramp=0.8,
     axes=(
         AxisDesign(

@@ -30,10 +30,10 @@ class Crash:
 
     axis: str
     before: datetime
-    force: float = 18_000.0
+    force: float = 30_000.0
     into_cycle: float = 0.7
     """Seconds."""
-    duration: float = 0.13
+    duration: float = 0.08
 
 
 class Plant:

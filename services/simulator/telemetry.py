@@ -89,12 +89,11 @@ class SimulatedMachine:
         for n, axis in enumerate(self.design.axes):
             at = (spell.noise * (n + 1) + first) % _POOL
             noise = slice(at, at + len(row))
-            signals[f"{axis.id}_pos"] = cycle.positions[n].take(row) + jitter[noise]
+            signals[f"{axis.id}_pos"] = np.round(cycle.positions[n].take(row) + jitter[noise], 3)
             if not self.design.described:
                 continue
-            signals[f"{axis.id}_torque"] = cycle.torques[n].take(row) + (
-                _TORQUE_NOISE * axis.rated_torque * normal[noise]
-            )
+            torque = cycle.torques[n].take(row) + _TORQUE_NOISE * axis.rated_torque * normal[noise]
+            signals[f"{axis.id}_torque"] = np.round(torque, 2)  # As a drive reports it.
             signals[f"{axis.id}_temp"] = np.round(spell.hall + axis.warming * warmth, 1).take(reading)
         if self.design.carries_payload:
             signals["payload"] = cycle.payload.take(row)

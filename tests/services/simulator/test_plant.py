@@ -58,7 +58,7 @@ def test_a_mill_works_its_shift_without_gaps_or_jumps_and_rests_at_the_weekend()
     hour = (frame.time / 1e9 - MONDAY.timestamp()) / 3600 + 1  # Berlin in winter
     assert 6 <= hour[0] < 6.1 and 13.9 < hour[-1] < 14
     assert np.diff(frame.time).max() <= 2e9
-    assert np.abs(np.diff(frame.signals["X_pos"])).max() == pytest.approx(400 / 16, abs=0.003)
+    assert np.abs(np.diff(frame.signals["X_pos"])).max() == pytest.approx(400 / 12.5, abs=0.003)
     assert np.ptp(frame.signals["X_pos"][(hour > 10) & (hour < 10.49)]) == pytest.approx(0.002)
     assert frame.signals["Z_temp"].max() > frame.signals["Z_temp"][0] + 8
     assert not record(Plant(1), at(5 * 24), at(7 * 24))
@@ -76,8 +76,8 @@ def test_the_lift_needs_the_torque_of_its_weight_through_the_screw():
     down, _ = steady_torque(frame, "Z", -300)
     radius = 0.010 / (2 * math.pi)
     weight = (420 + np.median(frame.signals["payload"][rows])) * 9.80665
-    assert np.median(up) == pytest.approx((weight + 80) * radius / 0.9 + 0.6, rel=1e-3)
-    assert np.median(down) == pytest.approx((420 * 9.80665 - 80) * radius * 0.9 - 0.6, rel=1e-3)
+    assert np.mean(up) == pytest.approx((weight + 80) * radius / 0.9 + 0.6, rel=1e-3)
+    assert np.mean(down) == pytest.approx((420 * 9.80665 - 80) * radius * 0.9 - 0.6, rel=1e-3)
 
 
 def test_a_friction_rise_changes_one_torque_from_its_time_on():
@@ -87,7 +87,7 @@ def test_a_friction_rise_changes_one_torque_from_its_time_on():
     later = worn.time >= at(8).timestamp() * 1e9
     _, returning = steady_torque(healthy, "X", -950)
     friction = 0.005 * 110 * 9.80665 + 45
-    assert np.median(added[later & returning]) == pytest.approx(-0.3 * friction * 0.032 / (2 * math.pi * 0.9))
+    assert np.mean(added[later & returning]) == pytest.approx(-0.3 * friction * 0.032 / (2 * math.pi * 0.9), rel=0.01)
     assert not added[~later].any()
     assert_array_equal(worn.signals["Z_torque"], healthy.signals["Z_torque"])
 
@@ -99,7 +99,7 @@ def test_a_crash_on_a_sunday_falls_in_fridays_last_cycle_and_a_local_rise_stays_
     }
     healthy, faulty = (record(Plant(2, **own), at(108), at(150)) for own in ({}, faults))
     added = faulty["mill-01"].signals["Y_torque"] - healthy["mill-01"].signals["Y_torque"]
-    assert added[added != 0] == pytest.approx([9000 * 0.010 / (2 * math.pi * 0.9)] * 2)
+    assert added[added != 0] == pytest.approx([9000 * 0.010 / (2 * math.pi * 0.9)], abs=0.01)
     changed = faulty["picker-01"].signals["X_torque"] != healthy["picker-01"].signals["X_torque"]
     places = healthy["picker-01"].signals["X_pos"][changed]
     assert 5 <= places.min() < places.max() <= 80
