@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from axislife.models.findings import Finding
-from axislife.models.quality import DATA_CODES
+from axislife.models.quality import DATA_CODES, DOUBTFUL_CODES
 from axislife.models.status import AxisStatus, ComponentStatus
 from axislife.models.units import DAY, HOUR, Units
 from axislife.services import wording
@@ -23,10 +23,11 @@ SEVERITY: dict[str, Severity] = {
     "order_due": "warning",
     "friction_rising": "warning",
     "silent": "warning",
+    "doubtful_load": "warning",
 }
 """Of the alerts with a threshold. All others repeat a limit warning."""
 LIMIT_SEVERITY: dict[str, Severity] = {
-    **dict.fromkeys(("static_safety", "overload", "binding"), "critical"),
+    **dict.fromkeys(("static_safety", "overload", "binding", "shock"), "critical"),
     **dict.fromkeys(("short_stroke", "underload", "grease_speed", "full_stroke_due"), "info"),
 }
 SUPERSEDED_BY = {"life_warning": "life_reached", "relubrication_due": "relubrication_overdue"}
@@ -58,6 +59,19 @@ class Rules(NamedTuple):
     units: Units
 
     def conditions(self, status: Projected, on_change: bool) -> Iterator[Condition]:
+        """A load from doubtful data must stop no machine. It gets one warning that names the doubt."""
+        doubts, withheld = [w for w in status.axis.warnings if w.code in DOUBTFUL_CODES], []
+        for condition in self._called_for(status, on_change):
+            if doubts and condition.severity == "critical" and condition.code != "failed":
+                withheld.append(f"{condition.code} on {condition.subject}")
+                yield condition._replace(message=None)
+            else:
+                yield condition
+        if withheld:
+            text = f"The loads would raise {', '.join(withheld)}, but the data is in doubt. {doubts[0].message}"
+            yield Condition(status.axis.id, "doubtful_load", text)
+
+    def _called_for(self, status: Projected, on_change: bool) -> Iterator[Condition]:
         axis = status.axis
         yield from self._silence(axis, on_change)
         yield from self._friction(axis)

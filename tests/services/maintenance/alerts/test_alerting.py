@@ -12,12 +12,16 @@ import numpy as np
 import pytest
 import yaml
 from aiosmtpd.controller import Controller
+from msgspec.structs import replace
 
+from axislife.models.findings import Finding
 from axislife.services.maintenance.alerts import acknowledge, deliver_due, list_alerts, review_alerts
+from axislife.services.maintenance.alerts.rules import Rules
 from axislife.services.maintenance.log import log_event
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.kafka.cluster import Cluster
 from axislife.streams.ledger.recording import Recorder
+from axislife.streams.status.tables import read_status
 from axislife.streams.store import open_store
 from deploy.servers.common import free_port
 from support.cli import axislife, axislife_json
@@ -104,6 +108,18 @@ def test_a_limit_and_a_silent_axis_alert_too(store):
     assert [(alert.code, alert.severity) for alert in run(store, fleet, 1)] == [("static_safety", "critical")]
     assert review_alerts(store, fleet, BEGIN + timedelta(days=3)) == []
     assert states(review_alerts(store, fleet, BEGIN + timedelta(days=5))) == [("silent", "open")]
+
+
+def test_a_load_from_doubtful_data_raises_no_critical_alert_but_names_the_doubt():
+    fleet = parse_fleet(text_of(screw={"static_rating": "3 kN", "min_static_safety": 4, "lubrication": "none"}))
+    with open_store(":memory:") as store:
+        run(store, fleet, 1)
+        [status] = read_status(store, ["m/X"])
+    doubtful = status._replace(axis=replace(status.axis, warnings=[Finding("clock_step", "The clock stepped.")]))
+    called = Rules(fleet.alerts, BEGIN, (), "metric").conditions(doubtful, on_change=False)
+    [(severity, message)] = ((condition.severity, condition.message) for condition in called if condition.message)
+    assert severity == "warning"
+    assert message == "The loads would raise static_safety on m/X/screw, but the data is in doubt. The clock stepped."
 
 
 def test_reviews_that_race_open_one_alert(store):
