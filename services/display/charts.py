@@ -1,5 +1,6 @@
 """One component's history and wear, as data and as plotly figures."""
 
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, time
 from typing import Any
 
@@ -8,6 +9,7 @@ from msgspec import Struct
 from axislife.models.projection import AxisProjection
 from axislife.models.status import ComponentStatus
 from axislife.models.units import Units
+from axislife.services.engineering.collective import LoadBand
 from axislife.services.engineering.explanation import Explanation, explain, find_component
 from axislife.services.wording import convert
 from axislife.streams.status.series import WearBin, shown_life, wear_bins
@@ -99,6 +101,27 @@ def wear_figure(part: Portrait, units: Units) -> Figure | None:
         "hovertemplate": f"%{{x:.4~r}} {unit}: %{{y:.1f}} %<extra></extra>",
     }
     return {"data": [bars], "layout": layout(f"Position in {unit}", "Share of the damage in %")}
+
+
+def spectrum_figure(bands: Sequence[LoadBand], units: Units) -> Figure | None:
+    if not bands:
+        return None
+    per_newton, unit = convert(1.0, "N", units)
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": [(band.low_n + band.high_n) / 2 * per_newton for band in bands],
+            "y": [getattr(band, field) * 100 for band in bands],
+            "marker": marker,
+            "hovertemplate": f"%{{x:,.3r}} {unit}: %{{y:.1f}} %",
+        }
+        for name, field, marker in (
+            ("Travel", "travel_share", {"color": BAR}),
+            ("Damage", "damage_share", {"color": ORANGE, "pattern": {"shape": "/", "size": 5, "solidity": 0.6}}),
+        )
+    ]
+    return {"data": traces, "layout": layout(f"Load in {unit}", "Share in %", legend=True)}
 
 
 def _line(points: list[LifePoint]) -> Figure:

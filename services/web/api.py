@@ -11,6 +11,7 @@ from axislife.models.maintenance import Event
 from axislife.models.status import FleetStatus
 from axislife.services.display.charts import LifePoint
 from axislife.services.engineering.explanation import Explanation
+from axislife.services.engineering.what_if import WhatIf, read_settings, read_speed, what_if
 from axislife.services.maintenance import log as maintenance
 from axislife.services.maintenance.alerts import Alert, AlertGroup, acknowledge, acknowledge_all, grouped, list_alerts
 from axislife.services.maintenance.changes import ForecastChange, forecast_changes
@@ -19,8 +20,10 @@ from axislife.services.maintenance.reports.orders import WorkOrder, work_orders
 from axislife.services.maintenance.reports.period import report_scope
 from axislife.services.times import parse_time
 from axislife.services.web.backend import Backend, Body, Served, TelemetryReceipt
-from axislife.services.web.components import axis_of, portrait_of
+from axislife.services.web.components import axis_of, portrait_of, projected
 from axislife.services.web.entries import NewEvent, log_once
+from axislife.streams.ledger.rejects import RejectKind
+from axislife.streams.status.projecting import rejects_of, select_axes
 from axislife.streams.status.series import WearBin
 from axislife.streams.status.tables import present_status, status_at
 
@@ -78,6 +81,26 @@ def wear(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
 def explanation(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
     """The inputs, factors and steps behind a component's figures."""
     return _json(portrait_of(backend, id, _time(as_of)).explanation)
+
+
+@router.get("/what-if", responses=_gives(WhatIf))
+def try_settings(
+    backend: Served,
+    id: ComponentId,
+    settings: Annotated[list[str] | None, Query(alias="set", description="KEY=VALUE. May repeat.")] = None,
+    speed: Annotated[str, Query(description="Such as 80% or 0.8.")] = "1",
+) -> Response:
+    """A component as it is, and as the recorded duty would have left it under other settings."""
+    with projected(backend, id) as projection:
+        return _json(what_if(projection, id, read_settings(settings or ()), read_speed(speed)))
+
+
+@router.get("/rejects", responses=_gives(list[RejectKind]))
+def rejects(
+    backend: Served, id: Annotated[list[str] | None, Query(description="Machines or axes.")] = None
+) -> Response:
+    """What was set aside, and why."""
+    return _json(rejects_of(backend.store, select_axes(backend.fleet, id or ())))
 
 
 @router.get("/changes", responses=_gives(list[ForecastChange]))

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, select
 
 from axislife.models.projection import AxisProjection
 from axislife.models.usage import axis_total
+from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.status.projecting import Projected
 from axislife.streams.store import schema
 from axislife.streams.store.connection import upsert
@@ -87,6 +88,8 @@ def _is_news(then: PastForecast, now: PastForecast) -> bool:
 
 def _of_axis(projection: AxisProjection, status: Projected) -> Iterator[tuple[Series, PastForecast]]:
     given = projection.given
+    assert isinstance(projection.history, AxisHistory)
+    restated = max(projection.history.restatements(), default=None)
     km_per_day = projection.duty.pace(lambda usages: axis_total(usages).travel).per_day / 1000
     for part in status.components:
         left = 1 - (part.life_used or 0.0)
@@ -98,6 +101,7 @@ def _of_axis(projection: AxisProjection, status: Projected) -> Iterator[tuple[Se
             km_per_day=km_per_day,
             life_per_km=left / part.remaining_km if part.remaining_km and left > 0 else None,
             settings=f"{projection.axis_as_stated.digest} {given.hours_per_day:g}",
+            restated=restated,
         )
         component = part.id.rpartition("/")[2]
         yield Series(given.axis_id, component, "replace"), life

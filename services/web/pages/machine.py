@@ -12,7 +12,7 @@ from axislife.services.maintenance.log import list_events
 from axislife.services.web.backend import Served
 from axislife.services.web.listing import SIGNS, MachineRow, Sign
 from axislife.services.web.rendering import page
-from axislife.streams.status.projecting import projections, select_axes
+from axislife.streams.status.projecting import projections, rejects_of, select_axes
 from axislife.streams.status.tables import present_status
 
 router = APIRouter()
@@ -28,7 +28,8 @@ def machine_view(
     except InputError as error:
         raise HTTPException(404, str(error)) from None
     status = present_status(store, fleet, [id])
-    with projections(store, select_axes(fleet, [id]), datetime.now(UTC)) as found:
+    axes = select_axes(fleet, [id])
+    with projections(store, axes, datetime.now(UTC)) as found:
         trends = [axis_trend(projection, status.axis(projection.given.axis_id), days) for projection, _ in found]
     parts = sorted((part for part in status.components if not part.member_of), key=lambda part: part.id)
     alerts = list_alerts(store, machine=id)
@@ -42,5 +43,5 @@ def machine_view(
         figures=trend_figures(trends, fleet.units),
         alerts=grouped(alerts),
         events=list_events(store, fleet, id),
-        rejects=[],
+        rejects=rejects_of(store, axes),
     )

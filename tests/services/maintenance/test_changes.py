@@ -7,6 +7,7 @@ import pytest
 
 from axislife.services.maintenance.changes import forecast_changes
 from axislife.services.maintenance.log import log_event, withdraw
+from axislife.services.recording.correcting import restate
 from axislife.streams.ledger.recording import Recorder
 from axislife.streams.status.projecting import select_axes
 from axislife.streams.status.tables import present_status, refresh
@@ -63,4 +64,16 @@ def test_the_log_and_an_edit_are_named(store):
         ["The fleet file was edited."],
         ["A replacement was withdrawn from the log."],
         ["A replacement was logged by Ada."],
+    ]
+
+
+def test_a_restatement_is_named_with_its_effect(store):
+    run(store, range(28, 35))
+    restate(store, fleet_of(load_factor=1.4))
+    present_status(store, fleet_of(load_factor=1.4))
+    assert told(store) == [
+        [
+            "The past was restated with the present fleet file.",
+            f"The same travel uses {1.4**3 * 100 - 100:.0f} % more life.",
+        ]
     ]

@@ -118,3 +118,24 @@ def test_a_part_that_is_not_described_says_what_is_missing(serve):
     page = text(serve([{"id": "guide", "kind": "profile_guide"}], mass=None).get("/part?id=m/X/guide"))
     assert re.search(r"Its life is not known yet. For a life, give [^.]*mass", page)
     assert "Travel so far: 10 m" in page
+
+
+def test_twice_the_mass_gives_an_eighth_of_the_life_on_the_page_and_a_wrong_key_keeps_the_form(serve):
+    client = serve([GUIDE | {"preload": "0 N"}])
+    found = client.get("/api/what-if", params={"id": "m/X/guide", "set": "mass=200 kg"}).json()
+    assert found["after"]["rated_life_km"] == pytest.approx(found["before"]["rated_life_km"] / 8, rel=0.01)
+    page = text(client.get("/part", params={"id": "m/X/guide", "mass": "200 kg"}))
+    assert re.search(r"Mean load (\d+) N (\d+) N", page).groups() == tuple(
+        f"{found[when]['equivalent_load_n']:.0f}" for when in ("before", "after")
+    )
+    answer = client.get("/part", params={"id": "m/X/guide", "other": "mas=2 kg"})
+    assert "Did you mean 'mass'" in text(answer)
+    assert 'value="mas=2 kg"' in answer.text
+
+
+def test_the_machines_page_says_why_readings_were_set_aside(serve):
+    client = serve()
+    client.post("/api/telemetry", json={"machine": "m", "time": [NOW.isoformat()], "signals": {"x": ["<jammed>"]}})
+    [reject] = client.get("/api/rejects?id=m").json()
+    assert reject["signal"] == "x"
+    assert f"{reject['reason']} x 1" in text(client.get("/machine?id=m"))

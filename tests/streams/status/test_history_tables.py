@@ -127,7 +127,7 @@ def test_a_late_replacement_starts_the_curve_anew_and_a_renamed_part_leaves(plan
     assert curve[-1].life_used == pytest.approx(2 * curve[-2].life_used, rel=1e-6)
     plant.fleet = fleet_with(screw=SCREW | {"id": "spindle"})
     plant.check_against_a_fresh_start()
-    assert plant.column("SELECT DISTINCT id FROM report_part_days") == [plant.guide]
+    assert plant.column("SELECT DISTINCT id FROM report_part_days ORDER BY 1") == [plant.guide, "m/X/spindle"]
 
 
 def test_a_live_refresh_leaves_the_past_alone(plant):
