@@ -15,7 +15,7 @@ from axislife.streams.sources.zones import NO_TIME
 _TIME_COLUMN = re.compile(
     r'(?:^"?Sample"? ?[,;\t|] ?"?|\b(?=X ?\(\w+\) ?\[))'
     r"X ?\((?P<unit>[mµμun]?s|min)\)(?: ?\[(?P<start>[^\]\n]{8,40})UTC\])?",
-    re.MULTILINE,
+    re.MULTILINE | re.IGNORECASE,
 )
 
 
@@ -30,7 +30,7 @@ def tia_trace_table(content: Content, request: Request) -> Table:
             separator = max(",;\t|", key=outside_names.count)
             names = cells_of(line, separator)
             table = table_from("TIA Portal trace", content, request, separator, names, number + 1)
-            column = next((index for index, name in enumerate(names) if re.match(r"X ?\(", name)), 0)
+            column = next((index for index, name in enumerate(names) if re.match(r"[Xx] ?\(", name)), 0)
             start = _start(time["start"], request) if time["start"] else None
             table.time = StatedTime(column, USUAL_UNITS["time"][known_unit(time["unit"]) or "s"], start)
             return table

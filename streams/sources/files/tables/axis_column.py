@@ -146,7 +146,7 @@ def _are_several_axes(positions: Floats, stamps: Rows, labels: Rows) -> bool:
         return False
     if len(np.unique(stamps)) < 0.6 * len(stamps):
         return len(np.unique(stamps * (labels.max() + 1) + labels)) > 0.95 * len(stamps)
-    alternate = np.count_nonzero(np.diff(labels)) > len(labels) / 2
+    alternate = int(np.count_nonzero(np.diff(labels))) > len(labels) / 2
     pairs = zip(series, apart, strict=True)
     return alternate and any(
         np.ptp(own) > max(merged.mean() / 20, 8 * steps.mean()) for own, steps in pairs if len(steps)
