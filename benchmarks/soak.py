@@ -2,6 +2,7 @@
 
 import os
 import time
+from pathlib import Path
 from statistics import fmean
 
 import psycopg
@@ -18,21 +19,32 @@ def oldest_figures(database, axes, began):
     return time.time() - (oldest if count == axes else began)
 
 
+def usage(worker):
+    """Megabytes resident and processor seconds, of the worker and its child together. This needs Linux."""
+    pid, megabytes, seconds = worker.process.pid, 0.0, 0.0
+    children = [child for file in Path(f"/proc/{pid}/task").glob("*/children") for child in file.read_text().split()]
+    for each in pid, *children:
+        fields = Path(f"/proc/{each}/stat").read_text().rpartition(")")[2].split()
+        megabytes += int(fields[21]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+        seconds += (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+    return megabytes, seconds
+
+
 def measure(folder):
     seconds, axes = int(os.environ.get("SOAK_SECONDS", "600")), int(os.environ.get("SOAK_AXES", "5000"))
     machines, lags, memory, ages, behind = axes // len(sending.AXES), [], [], [], []
     with streaming_plant(folder, sending.fleet_text(axes)) as plant, plant.producer() as producer:
         worker, began = plant.start_worker().wait_until_ready(), time.time()
-        busy = worker.metric("process_cpu_seconds_total")
+        busy = usage(worker)[1]
         with psycopg.connect(plant.store, autocommit=True) as database:
             for second, late in enumerate(sending.send_live(producer, axes, seconds)):
                 behind.append(late)
                 if second % 2 == 0:
                     lags.append(worker.metric("axislife_lag_messages"))
-                    memory.append(worker.metric("process_resident_memory_bytes") / 1e6)
+                    memory.append(usage(worker)[0])
                     ages.append(oldest_figures(database, axes, began))
         producer.flush()
-        busy = (worker.metric("process_cpu_seconds_total") - busy) / (time.time() - began)
+        busy = (usage(worker)[1] - busy) / (time.time() - began)
         wait_until(lambda: worker.metric("axislife_messages_total") >= seconds * machines, 600)
         counted = worker.metric("axislife_samples_total") / (seconds * axes * 100)
         # A block's first sample is one second old when it is sent.
@@ -51,6 +63,6 @@ def measure(folder):
     detail = f"{before:.0f} then {after:.0f} messages"
     report("soak: growth of the lag, in seconds of data", (after - before) / machines, detail, at_most=1)
     report("soak: age of the oldest figures, s", max(ages), f"{ages[-1]:.0f} s at the end", at_most=120)
-    report("soak: the worker's share of one core", busy, "its limit is near 1")
+    report("soak: cores that the worker keeps busy", busy, "with the process that refreshes its figures")
     report("soak: peak memory, MB", max(memory), "", at_most=1500)
     report("soak: memory in the last fifth ÷ the second", max(memory[late]) / max(memory[early]), "", at_most=1.1)

@@ -6,6 +6,7 @@ import logging
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -20,12 +21,12 @@ from axislife.streams.kafka.committing import Committer
 from axislife.streams.kafka.faust_batches import BatchConsumer, Offsets, faust_app
 from axislife.streams.kafka.metrics import Metrics
 from axislife.streams.kafka.progress import Progress, expired
-from axislife.streams.status.refreshing import Refresher
+from axislife.streams.kafka.refreshing import refresher_for
 from axislife.streams.stopping import end_soon
 from axislife.streams.store import open_store
 
-GATHER_SECONDS = 0.6
-"""From the end of one commit to the start of the next. A commit costs by its axes more than by its samples."""
+GATHER_SECONDS, LONGEST_ROUND = 0.6, 2.0
+"""A commit costs by its axes more than by its samples. So after a slow one we gather longer, up to such a round."""
 MOST_BYTES, MOST_MESSAGES = 32_000_000, 100_000
 """A batch that reaches either is committed at once."""
 PATIENCE = 10.0
@@ -46,9 +47,9 @@ def run_worker(
     with suppress(GaveUp), health.outlast("store", partial(open_store, store_name), stop, Outage) as store:
         health.outlast("kafka topics", cluster.create_topics, stop, Outage)
         committer = Committer(cluster, store, fleet.fleet, metrics, health, stop)
-        with fleet, Refresher(store, lambda: fleet.fleet) as refresher, tempfile.TemporaryDirectory() as folder:
+        with fleet, refresher_for(store, store_name, fleet) as refresher, tempfile.TemporaryDirectory() as folder:
             health.watch("refreshing", refresher)
-            worker = Worker(cluster, group, fleet, committer, refresher, metrics, health, stop)
+            worker = Worker(cluster, group, fleet, committer, refresher.note, metrics, health, stop)
             # Not asyncio.run, which can hang while it cancels the tasks of a Faust that has crashed.
             asyncio.new_event_loop().run_until_complete(worker.run(folder))
 
@@ -60,13 +61,13 @@ class Worker:
         group: str,
         fleet: FleetFile,
         committer: Committer,
-        refresher: Refresher,
+        note: Callable[[list[str]], None],
         metrics: Metrics,
         health: Health,
         stop: threading.Event,
     ) -> None:
         self._cluster, self._group, self._fleet, self._stop = cluster, group, fleet, stop
-        self._committer, self._refresher, self._metrics, self._health = committer, refresher, metrics, health
+        self._committer, self._note, self._metrics, self._health = committer, note, metrics, health
         self._progress = Progress()
         self._acknowledged: Offsets = {}
         self._committing = False
@@ -92,20 +93,22 @@ class Worker:
         await asyncio.wait([asyncio.create_task(app.stop())], timeout=5)
 
     async def _count(self) -> None:
+        took = 0.0
         while not self._stop.is_set():
-            records = await self._gather()
-            positions = dict(self._progress.read)
+            records = await self._gather(max(GATHER_SECONDS, min(2 * took, LONGEST_ROUND - took)))
+            positions, began = dict(self._progress.read), time.monotonic()
             if records:
                 self._committing = True
-                self._refresher.note(await asyncio.to_thread(self._committer.commit, records, self._fleet.fleet))
+                self._note(await asyncio.to_thread(self._committer.commit, records, self._fleet.fleet))
                 self._committing = False
+            took = time.monotonic() - began
             if any(offset != self._progress.durable.get(partition) for partition, offset in positions.items()):
                 self._health.waiting("reading kafka", False)
             self._progress.durable |= positions
 
-    async def _gather(self) -> list[Any]:
+    async def _gather(self, seconds: float) -> list[Any]:
         records: list[Any] = []
-        size, until = 0, time.monotonic() + GATHER_SECONDS
+        size, until = 0, time.monotonic() + seconds
         while size < MOST_BYTES and len(records) < MOST_MESSAGES and not self._stop.is_set():
             fetched = await self._consumer.fetch()
             self._progress.resume(self._consumer.resumed_at)
