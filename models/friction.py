@@ -10,16 +10,17 @@ from statistics import median, median_low
 from typing import NamedTuple
 
 from axislife.models.duty import RECENT_WEEKS, WEEK, instant
+from axislife.models.friction_map import BANDS as BANDS
 from axislife.models.usage import AxisSums, History, axis_total
 
-BANDS = ("fast", "medium", "slow")
-"""In order of trust: machines cut at feed and travel free at rapid, so the fastest shows friction alone."""
+FALL = 0.2
+"""A share of the baseline by which friction falls when a preload is lost, and not by wearing in."""
 LEAST_TRAVEL = 1.0
 """Metres at steady speed, each way, that make a figure."""
 BASELINE_DAYS = 5
 RECENT_HOURS, LEAST_HOURS = 8, 4
-COLD = 5.0
-"""Kelvin under the baseline's temperature at which stiff grease would pass for a fault."""
+COLD, HOT = 5.0, 25.0
+"""Kelvin under and over the baseline's temperature at which stiff or thin grease would pass for a fault."""
 LEAST_GUIDE_SHARE = 0.25
 """Of the baseline, so that an overstated `drag_torque` cannot make a rise out of next to nothing."""
 _DEVIATION_PER_MAD = 1.4826
@@ -34,6 +35,13 @@ class FrictionTrend(NamedTuple):
     friction_scatter_n: float | None = None
     friction_rise: float | None = None
     friction_band: str | None = None
+
+
+class Friction(NamedTuple):
+    trend: FrictionTrend = FrictionTrend()
+    baseline: tuple[datetime, datetime] | None = None
+    lately: tuple[datetime, datetime] | None = None
+    """The times that the trend compares."""
 
 
 def friction_force(sums: AxisSums, band: str | None = None) -> float | None:
@@ -55,21 +63,28 @@ def friction_force(sums: AxisSums, band: str | None = None) -> float | None:
 def friction_trend(
     history: History, whole: AxisSums, replaced: datetime | None, as_of: datetime, drive_drag: float
 ) -> FrictionTrend:
+    return compare_friction(history, whole, replaced, as_of, drive_drag).trend
+
+
+def compare_friction(
+    history: History, whole: AxisSums, replaced: datetime | None, as_of: datetime, drive_drag: float
+) -> Friction:
     """The last running hours against the first running days since the axis last had a part replaced.
 
     `drive_drag` is the force that the drive is known to take itself. The rise is a share of the rest.
     """
     if friction_force(whole) is None:
-        return FrictionTrend()
+        return Friction()
     first = instant(whole.min_time)
     days = dict(islice(_running_days(history, max(replaced or first, first), as_of), BASELINE_DAYS))
     if len(days) < BASELINE_DAYS:
-        return FrictionTrend()
+        return Friction()
     after = max(max(days) + _DAY, as_of - RECENT_WEEKS * WEEK)
-    hours = list(islice(_warm(_latest_hours(history, after, as_of), days.values()), RECENT_HOURS))
+    hours = dict(islice(_alike(_latest_hours(history, after, as_of), days.values()), RECENT_HOURS))
+    first_days = max(min(days), replaced or first), max(days) + _DAY
     baseline_only = FrictionTrend()
     for band in BANDS:
-        then, now = _forces(days.values(), band), _forces(hours, band)
+        then, now = _forces(days.values(), band), _forces(hours.values(), band)
         if 2 * len(then) < BASELINE_DAYS or (baseline := median(then)) <= 0:
             continue
         scatter = _DEVIATION_PER_MAD * median(abs(force - baseline) for force in then)
@@ -77,10 +92,11 @@ def friction_trend(
             # Cold starts and cuts only add force, and to a few hours, so the lower median passes them by.
             force = median_low(now)
             guides = max(baseline - drive_drag, LEAST_GUIDE_SHARE * baseline)
-            return FrictionTrend(force, baseline, scatter, (force - baseline) / guides, band)
+            trend = FrictionTrend(force, baseline, scatter, (force - baseline) / guides, band)
+            return Friction(trend, first_days, (min(hours), as_of))
         if not baseline_only.friction_band:
             baseline_only = FrictionTrend(None, baseline, scatter, None, band)
-    return baseline_only
+    return Friction(baseline_only)
 
 
 def _forces(periods: Iterable[AxisSums], band: str) -> list[float]:
@@ -100,13 +116,19 @@ def _running_days(history: History, after: datetime, until: datetime) -> Iterato
         after = end
 
 
-def _latest_hours(history: History, after: datetime, until: datetime) -> Iterator[AxisSums]:
+def _latest_hours(history: History, after: datetime, until: datetime) -> Iterator[tuple[datetime, AxisSums]]:
     for day, _ in reversed(_running(history, _DAY, after, until)):
-        yield from (sums for _, sums in reversed(_running(history, _HOUR, day, min(day + _DAY, until))))
+        yield from reversed(_running(history, _HOUR, day, min(day + _DAY, until)))
 
 
-def _warm(hours: Iterable[AxisSums], baseline: Iterable[AxisSums]) -> Iterator[AxisSums]:
+def _alike(
+    hours: Iterable[tuple[datetime, AxisSums]], baseline: Iterable[AxisSums]
+) -> Iterator[tuple[datetime, AxisSums]]:
+    """Those that are neither cold nor hot beside the baseline."""
     usual = [day.temperature_integral / day.temperature_time for day in baseline if day.temperature_time]
-    for hour in hours:
-        if not usual or hour.temperature_integral >= (median(usual) - COLD) * hour.temperature_time:
-            yield hour
+    for start, hour in hours:
+        if (
+            not (usual and hour.temperature_time)
+            or -COLD <= hour.temperature_integral / hour.temperature_time - median(usual) <= HOT
+        ):
+            yield start, hour

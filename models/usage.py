@@ -9,6 +9,8 @@ from functools import cache
 from itertools import zip_longest
 from typing import NamedTuple, Protocol, TypeVar
 
+from axislife.models.friction_map import SteadyRunning
+
 SLOW_STEP = 0.015
 """Seconds between samples above which a ramp can hide between them."""
 RAMP_STEPS = 6
@@ -110,6 +112,31 @@ class AxisSums(NamedTuple):
     min_load_reading: float
     max_load_reading: float
     """In the signal's own numbers."""
+    max_usual_force: float
+    max_odd_force: float
+    odd_force_cubed: float
+    """A bucket has one odd force at most: its highest, if that stands out from those that are usual in it."""
+    max_odd_force_time: float
+    max_odd_force_position: float
+    """When and where that was. These two mean nothing for more than one bucket."""
+    fit_acceleration_acceleration: float
+    fit_acceleration_speed: float
+    fit_acceleration_sign: float
+    fit_acceleration_one: float
+    fit_acceleration_load: float
+    fit_speed_speed: float
+    fit_speed_sign: float
+    fit_speed_one: float
+    fit_speed_load: float
+    fit_sign_sign: float
+    fit_sign_one: float
+    fit_sign_load: float
+    fit_one_one: float
+    fit_one_load: float
+    fit_load_load: float
+    """Products of the terms that `models.learning` fits, summed over short windows. The load is in N or N·m."""
+    fit_step: float
+    """Σ of the windows' sampling intervals, which are nil where the acceleration is a signal."""
 
 
 class PartSums(NamedTuple):
@@ -179,6 +206,8 @@ class History(Protocol):
     def between(self, after: datetime | None, until: datetime | None) -> list[Usage]: ...
 
     def periods(self, width: timedelta, after: datetime, until: datetime) -> dict[datetime, list[Usage]]: ...
+
+    def steady_running(self, after: datetime | None, until: datetime | None) -> SteadyRunning | None: ...
 
 
 def axis_total(usages: Sequence[Usage]) -> AxisSums:

@@ -20,6 +20,7 @@ from axislife.services.cli import (
     grafana,
     init,
     kafka,
+    learn,
     ledger,
     maintenance,
     reference,
@@ -35,7 +36,7 @@ COMMANDS: list[Callable[..., None]] = [
     *(demo.demo, init.init, reference.check, analyze.analyze),
     *(ledger.ingest, ledger.status, maintenance.log, maintenance.failures, maintenance.alerts, report.report),
     *(ledger.rejects, corrections.restate, corrections.rename, corrections.forget),
-    *(engineering.explain, engineering.what_if, engineering.size, reference.parts),
+    *(learn.learn, engineering.explain, engineering.what_if, engineering.size, reference.parts),
     *(serve.serve, connect.connect),
     *(kafka.worker, kafka.publish, kafka.dead_letters, simulate.simulate, ledger.migrate),
 ]

@@ -12,6 +12,8 @@ from axislife.streams.accumulator.steps import BIN_WIDTH, FIRST_BIN, START, Work
 from axislife.streams.sums.buckets import BUCKET, WEAR_BINS, bucket_of, wear_grid
 from axislife.streams.sums.layout import AXIS
 
+LEAST_STEADY_TRAVEL = 0.2
+
 
 def bucket_at(work: Work, used: int, time: int) -> int:
     """Makes the bucket of this instant the latest one. Returns how many are in use."""
@@ -57,6 +59,27 @@ def lay_wear_grid(work: Work, bucket: int, points: Any, k: int, stop: int) -> No
     sums[AXIS.min_position], sums[AXIS.max_position] = low, high
     if low <= high:
         work.places[bucket, BIN_WIDTH], work.places[bucket, FIRST_BIN] = wear_grid(low, high)
+
+
+def place_friction(queue: Any, count: int, bucket: int, work: Work) -> None:
+    """While the queue's `force` is that of friction."""
+    rows = work.wear[bucket, len(work.step_damage) :]
+    bins_per_metre, first_bin = 1000 / max(work.places[bucket, BIN_WIDTH], 1), work.places[bucket, FIRST_BIN]
+    for i in range(count):
+        if queue.steady[i]:
+            middle = (queue.origin[i] + queue.target[i]) / 2 * bins_per_metre - first_bin
+            row, column = np.uintp(2 * queue.steady[i] - 2), np.uintp(min(max(middle, 0.0), WEAR_BINS - 1))
+            rows[row, column] += queue.travel[i]
+            rows[row + np.uintp(1), column] += queue.travel[i] * queue.force[i]
+
+
+def keep_fastest_friction(rows: Any) -> None:
+    """A bucket maps one band of speed, which keeps its row in the store small."""
+    found = False
+    for first in range(len(rows) - 4, -1, -4):
+        if found:
+            rows[first : first + 4] = 0.0
+        found = found or rows[first].sum() + rows[first + 2].sum() > LEAST_STEADY_TRAVEL
 
 
 @vectorised

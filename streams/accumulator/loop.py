@@ -3,18 +3,29 @@
 It takes a few hundred rows at a time through all stages, so that they stay in the processor's cache.
 """
 
+import math
 from typing import Any
 
 from axislife.models.mechanics import Table
-from axislife.streams.accumulator.binning import bucket_at, cover_silence, lay_wear_grid, spread_wear
+from axislife.streams.accumulator.binning import (
+    bucket_at,
+    cover_silence,
+    keep_fastest_friction,
+    lay_wear_grid,
+    place_friction,
+    spread_wear,
+)
 from axislife.streams.accumulator.classing import Classes, class_steps
 from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.drive import find_drive_force
+from axislife.streams.accumulator.fitting import fill_windows
 from axislife.streams.accumulator.forces import find_forces, observe_effort, observe_forces
 from axislife.streams.accumulator.observing import observe_motion
 from axislife.streams.accumulator.parts import load_parts
+from axislife.streams.accumulator.peaks import add_peaks, note_peaks
 from axislife.streams.accumulator.ramps import restore_ramps
 from axislife.streams.accumulator.readings import hold_readings
+from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.steps import ROWS_AT_ONCE, Work
 from axislife.streams.accumulator.travel import follow, holds
@@ -34,14 +45,18 @@ def accumulate(
     states: Any,
     work: Work,
     classes: Classes,
-) -> int:
-    """Adds the first rows, all of one bucket, whose points are the given span. Returns the number of buckets."""
+    peaks: tuple[Any, Any],
+    windows: Any,
+) -> tuple[int, int]:
+    """Adds the first rows, all of one bucket, whose points are the given span. Returns the buckets and windows used."""
     state, queue, row, k, used = states[0], work.queues[0], 0, span[0], 0
     if holds(points, k, time[0], sensing, state):
         used = cover_silence(work, used, state.time, time[0], state)
         state.time = time[0]
     used = bucket_at(work, used, time[0])
-    bucket, sums = used - 1, work.sums[used - 1]
+    bucket, sums, full, slots, watch = used - 1, work.sums[used - 1], 0, peaks[0], peaks[1][0]
+    watch.position = points[min(k, len(points) - 1)].position if len(points) else 0.0
+    watch.position = 0.0 if math.isnan(watch.position) else watch.position
     lay_wear_grid(work, bucket, points, k, span[1])
 
     while row < rows:
@@ -51,7 +66,11 @@ def accumulate(
         hold_readings(time, values, first, count, queue, sensing, state, sums)
         observe_motion(queue, count, sensing, sums)
         find_drive_force(queue, count, sensing, table, state)
-        observe_forces(queue, count, sensing, table, sums)
+        note_peaks(time[first:], queue, count, sensing, table, slots, watch)
+        if sensing.mapped[LOAD]:
+            observe_forces(queue, count, sensing, table, sums)
+            place_friction(queue, count, bucket, work)
+            full = fill_windows(queue, count, windows, full)
         if sensing.usual_acceleration:
             count = restore_ramps(queue, count, sensing.usual_acceleration, table, sums)
         find_forces(queue, count, table)
@@ -59,4 +78,6 @@ def accumulate(
         class_steps(queue, count, classes)
         load_parts(queue, count, laws, blocks, sums, work)
         spread_wear(queue, count, bucket, work)
-    return used
+    keep_fastest_friction(work.wear[bucket, len(laws) :])
+    add_peaks(slots, sums)
+    return used, full

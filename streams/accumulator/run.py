@@ -7,8 +7,10 @@ import numpy as np
 
 from axislife.streams.accumulator.classing import empty_classes, spectrum_of
 from axislife.streams.accumulator.compiling import compiled
+from axislife.streams.accumulator.fitting import add_fit, empty_windows
 from axislife.streams.accumulator.loop import accumulate
 from axislife.streams.accumulator.motion import HOPS, MAX_HOP, trace
+from axislife.streams.accumulator.peaks import empty_peaks
 from axislife.streams.accumulator.samples import LOAD, NO_SAMPLES, PAYLOAD, POSITION, VELOCITY, Samples, chain, plain
 from axislife.streams.accumulator.setup import Sensing, Setup
 from axislife.streams.accumulator.state import NO_PAST, POINT, Edge
@@ -49,7 +51,11 @@ def count(setup: Setup, samples: Samples, edge: Edge = NO_PAST, ahead: Samples =
     )
     classes = empty_classes(samples.size, loads, payloads)
     mechanics = setup.sensing, setup.table, setup.laws, setup.blocks
-    used = accumulate(time, values, samples.size, points, span, *mechanics, state, work, classes)
+    windows = empty_windows(samples.size if setup.sensing.mapped[LOAD] else 0)
+    used, full = accumulate(
+        time, values, samples.size, points, span, *mechanics, state, work, classes, empty_peaks(), windows
+    )
+    add_fit(windows[:full], work.sums[used - 1])
     if (load := setup.conversions[LOAD]) and loads[0] <= loads[1]:
         as_read = sorted((end - load.offset) / load.scale for end in loads)
         work.sums[used - 1, [int(AXIS.min_load_reading), int(AXIS.max_load_reading)]] = as_read

@@ -11,6 +11,7 @@ from axislife.streams.accumulator.setup import Setup
 from axislife.streams.frame import Floats
 from axislife.streams.sums.buckets import WEAR_BINS
 from axislife.streams.sums.spectrum import Records
+from axislife.streams.sums.wear import FRICTION_ROWS
 
 ROWS_AT_ONCE = 256
 QUEUE_LENGTH = 3 * ROWS_AT_ONCE + 8
@@ -76,7 +77,7 @@ _scratch = _Scratch()
 
 def empty_work(setup: Setup, buckets: int, stroke_damage: Floats) -> Work:
     blank, parts = setup.unnamed_layout.blank, len(setup.laws)
-    sums, wear = np.empty((buckets, len(blank))), np.empty((buckets, parts, WEAR_BINS))
+    sums, wear = np.empty((buckets, len(blank))), np.empty((buckets, parts + FRICTION_ROWS, WEAR_BINS))
     queues, step_damage = _scratch.arrays(parts)
     return Work(np.empty((buckets, 3), np.int64), sums, wear, blank, queues, step_damage, stroke_damage)
 

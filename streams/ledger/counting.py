@@ -127,4 +127,7 @@ def _difference(now: Subtotal | None, before: Subtotal | None) -> Subtotal:
     (change,) = add_subtotals([taken_back, *([now] if now else [])], before.start)
     # A peak that the outline shows by itself may come of its being cut, and the sealed sums have the true one.
     is_peak = np.array([field.startswith("max_") and not field.endswith("time") for field in before.layout.fields])
-    return change._replace(sums=np.where(is_peak & (change.sums == before.sums), blank, change.sums))
+    is_dropped = is_peak & (change.sums == before.sums)
+    if is_dropped[int(AXIS.max_odd_force)]:
+        is_dropped[[int(AXIS.odd_force_cubed), int(AXIS.max_odd_force_time), int(AXIS.max_odd_force_position)]] = True
+    return change._replace(sums=np.where(is_dropped, blank, change.sums))

@@ -5,13 +5,14 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, select
 
+from axislife.models.friction_map import SteadyRunning
 from axislife.models.usage import Usage
 from axislife.streams.instants import SECOND, to_datetime, to_nanoseconds
 from axislife.streams.ledger.rows import read_subtotals
 from axislife.streams.ledger.spectra import read_spectrum
 from axislife.streams.store import schema
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down, round_up
-from axislife.streams.sums.naming import usage_of, wear_of
+from axislife.streams.sums.naming import steady_running_of, usage_of, wear_of
 from axislife.streams.sums.spectrum import Spectrum
 from axislife.streams.sums.totals import Subtotal, add_subtotals, by_period
 from axislife.streams.sums.wear import WearMap
@@ -46,6 +47,9 @@ class AxisHistory:
     def wear(self, part: str, after: datetime | None, until: datetime | None) -> WearMap | None:
         """One part's damage by position."""
         return wear_of(part, add_subtotals(self._subtotals(after, until, wear=True), 0))
+
+    def steady_running(self, after: datetime | None, until: datetime | None) -> SteadyRunning | None:
+        return steady_running_of(add_subtotals(self._subtotals(after, until, wear=True), 0))
 
     def spectrum(self, after: datetime | None, until: datetime | None, most: int | None = None) -> Spectrum | None:
         """None where there is no travel, or only that of schema 0003. Sealed time is cut by whole days.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import msgspec
 import numpy as np
 
+from axislife.models.learning import FIT_FIELDS
 from axislife.streams.accumulator.replay import replayed_sums
 from axislife.streams.accumulator.setup import Setup
 from axislife.streams.frame import Floats
@@ -12,7 +13,7 @@ from axislife.streams.sums.layout import AXIS_WIDTH, Layout, PartLayout
 from axislife.streams.sums.naming import usage_of
 from axislife.streams.sums.spectrum import Spectrum
 from axislife.streams.sums.totals import Subtotal
-from axislife.streams.sums.wear import WearMap
+from axislife.streams.sums.wear import FRICTION_ROWS, WearMap
 
 
 def restated_sums(rows: Sequence[Subtotal], spectrum: Spectrum, setup: Setup) -> list[Subtotal]:
@@ -46,14 +47,21 @@ def _shared_out(totals: Floats, was: Floats, travel: Floats, blank: Floats) -> F
     return shared
 
 
+def _load_ratios(old: Layout, new: Layout) -> tuple[float, float]:
+    """How many times as large a reading now is at the motor, and at the table."""
+    if not (old.load_per_reading and new.load_per_reading):
+        return 1.0, 1.0
+    return new.load_per_reading / old.load_per_reading, new.force_per_reading / old.force_per_reading
+
+
 def _convert_loads(sums: Floats, old: Layout, new: Layout) -> None:
     """The axis's own sums of the measured load go with the drive's constants."""
-    if not (old.load_per_reading and new.load_per_reading):
-        return
-    load, force = new.load_per_reading / old.load_per_reading, new.force_per_reading / old.force_per_reading
-    factors = {"effort_squared": load**2, "load_agreement": np.sign(force), "friction_work": force}
-    for column, name in enumerate(new.axis_fields):
-        sums[:, column] *= factors.get("friction_work" if name.startswith("friction_work") else name, 1.0)
+    load, force = _load_ratios(old, new)
+    factors = {name: load ** name.count("_load") for name in FIT_FIELDS}
+    factors |= {name: force for name in new.axis_fields if name.startswith("friction_work")}
+    factors |= {"effort_squared": load**2, "load_agreement": np.sign(force), "odd_force_cubed": abs(force) ** 3}
+    factors |= dict.fromkeys(("max_usual_force", "max_odd_force"), abs(force))
+    sums[:, :AXIS_WIDTH] *= [factors.get(name, 1.0) for name in new.axis_fields]
 
 
 def _wear(row: Subtotal, sums: Floats, layout: Layout) -> WearMap | None:
@@ -62,7 +70,7 @@ def _wear(row: Subtotal, sums: Floats, layout: Layout) -> WearMap | None:
     shapes = {
         part.id: damage for part, damage in zip(row.layout.parts, row.wear.damage, strict=False) if damage.sum() > 0
     }
-    usage, any_shape = usage_of(Subtotal(row.start, layout, sums, None)), row.wear.damage.sum(axis=0)
+    usage, any_shape = usage_of(Subtotal(row.start, layout, sums, None)), row.wear.damage[:-FRICTION_ROWS].sum(axis=0)
 
     def damage_of(part: PartLayout) -> Floats:
         own, shape = usage.parts[part.id], shapes.get(part.id, any_shape)
@@ -70,4 +78,6 @@ def _wear(row: Subtotal, sums: Floats, layout: Layout) -> WearMap | None:
         scaled: Floats = shape * total / (shape.sum() or 1.0)
         return scaled
 
-    return row.wear._replace(damage=np.array([damage_of(part) for part in layout.parts]))
+    friction = row.wear.damage[-FRICTION_ROWS:].copy()
+    friction[1::2] *= _load_ratios(row.layout, layout)[1]
+    return row.wear._replace(damage=np.vstack([*map(damage_of, layout.parts), friction]))

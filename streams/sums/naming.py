@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from axislife.models.friction_map import BANDS, SteadyRunning
 from axislife.models.usage import AxisSums, BlockSums, PartSums, PartUsage, Sums, Usage, neutral
 from axislife.streams.sums.totals import Subtotal
-from axislife.streams.sums.wear import WearMap, add_wear_maps
+from axislife.streams.sums.wear import FRICTION_ROWS, WearMap, add_wear_maps
 
 
 def usage_of(subtotal: Subtotal) -> Usage:
@@ -35,6 +36,22 @@ def wear_of(part: str, subtotals: Iterable[Subtotal]) -> WearMap | None:
         return None
     total = add_wear_maps(maps)
     return total._replace(damage=total.damage.clip(0.0))  # Late data in sealed time takes a little back.
+
+
+def steady_running_of(subtotals: Iterable[Subtotal]) -> SteadyRunning | None:
+    maps = [
+        row.wear._replace(damage=row.wear.damage[-FRICTION_ROWS:])
+        for row in subtotals
+        if row.wear and len(row.wear.damage) > len(row.layout.parts)
+    ]
+    if not maps:
+        return None
+    total = add_wear_maps(maps)
+    bands = zip(reversed(BANDS), total.damage.reshape(len(BANDS), 4, -1), strict=True)
+    bins = {
+        band: {total.first + i: sums for i, sums in enumerate(rows.T.tolist()) if any(sums)} for band, rows in bands
+    }
+    return SteadyRunning(total.width, bins)
 
 
 def _named(kind: type[Sums], fields: tuple[str, ...], numbers: Iterator[float]) -> Sums:

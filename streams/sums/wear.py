@@ -1,4 +1,4 @@
-"""Damage by position along the stroke."""
+"""Damage and friction by position along the stroke."""
 
 import struct
 from collections.abc import Sequence
@@ -10,7 +10,10 @@ import numpy as np
 from axislife.streams.frame import Floats
 from axislife.streams.sums.buckets import WEAR_BINS
 
-_HEADER = struct.Struct("<qq")
+FRICTION_ROWS = 12
+"""For the slow, the medium and the fast band: steady travel and friction's work going forward, then backward."""
+
+_HEADER, _COUNT = struct.Struct("<qq"), struct.Struct("<H")
 
 
 class WearMap(NamedTuple):
@@ -19,16 +22,27 @@ class WearMap(NamedTuple):
     first: int
     """The first bin starts at `first` · `width`."""
     damage: Floats
-    """Shape (parts, WEAR_BINS)."""
+    """WEAR_BINS columns. A row for each part and then, but for schema 0003, the FRICTION_ROWS."""
 
     def to_bytes(self) -> bytes:
-        return _HEADER.pack(self.width, self.first) + self.damage.astype("<f4").tobytes()
+        """Empty rows are left out, which a negative width announces."""
+        is_used = self.damage.any(axis=1)
+        header = _HEADER.pack(-self.width, self.first) + _COUNT.pack(len(is_used)) + is_used.tobytes()
+        return header + self.damage[is_used].astype("<f4").tobytes()
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "WearMap":
-        damage = np.frombuffer(content, "<f4", offset=_HEADER.size).reshape(-1, WEAR_BINS)
         width, first = _HEADER.unpack_from(content)
-        return cls(width, first, damage.astype(np.float64))
+        if width > 0:
+            return cls(
+                width, first, np.frombuffer(content, "<f4", offset=_HEADER.size).reshape(-1, WEAR_BINS).astype(float)
+            )
+        (count,), start = _COUNT.unpack_from(content, _HEADER.size), _HEADER.size + _COUNT.size
+        rows = np.zeros((count, WEAR_BINS))
+        rows[np.frombuffer(content, bool, count, start)] = np.frombuffer(content, "<f4", offset=start + count).reshape(
+            -1, WEAR_BINS
+        )
+        return cls(-width, first, rows)
 
 
 def add_wear_maps(maps: Sequence[WearMap]) -> WearMap:
@@ -45,4 +59,6 @@ def add_wear_maps(maps: Sequence[WearMap]) -> WearMap:
     while high // width - low // width >= WEAR_BINS:
         width *= 2
     bins = edges // width - low // width
-    return WearMap(width, low // width, np.array([np.bincount(bins, row, WEAR_BINS) for row in damage], np.float64))
+    cells = (WEAR_BINS * np.arange(len(damage))[:, None] + bins).ravel()
+    total = np.bincount(cells, damage.ravel(), WEAR_BINS * len(damage))
+    return WearMap(width, low // width, total.reshape(-1, WEAR_BINS).astype(float))

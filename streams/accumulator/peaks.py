@@ -1,0 +1,111 @@
+"""A bucket's highest force, and the highest that is usual in it. Whether the first is a shock is judged when read.
+
+A force is usual if the axis sped up with it, kept moving under it for a second, or met it three times.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from axislife.models.mechanics import Table
+from axislife.models.shocks import SHOCK_FACTOR, SLOW_SHOCK_FACTOR, SLOW_SHOCK_STEP
+from axislife.models.usage import SLOW_STEP
+from axislife.streams.accumulator.setup import Sensing
+from axislife.streams.accumulator.state import at
+from axislife.streams.sums.buckets import BUCKET
+from axislife.streams.sums.layout import AXIS
+from axislife.streams.sums.spectrum import Records
+
+SLOT = 500_000_000
+"""Nanoseconds."""
+BEFORE, AFTER = 2, 10
+"""The slots on either side of a peak that are one event with it: a motor may push against an obstacle for seconds."""
+STOP_TRAVEL = 0.003
+"""Metres. A stop after which the position moves on by more, within a slot's time, was a reading that stuck."""
+
+_SLOT = np.dtype(
+    [
+        *((name, "f8") for name in ("force", "position", "step", "driven", "driven_before", "moving_time", "impulse")),
+        ("time", "i8"),
+    ]
+)
+"""The peak of half a second, and the most with which the axis sped up in it and before its peak."""
+_WATCH = np.dtype(
+    [*((name, "f8") for name in ("position", "driven", "stop_force", "stop_position")), ("stop_time", "i8")]
+)
+
+
+def empty_peaks() -> tuple[Records, Records]:
+    return np.zeros(BUCKET // SLOT, _SLOT), np.zeros(1, _WATCH)
+
+
+def _note(slot: Any, force: float, time: int, position: float, step: float, driven: float) -> None:
+    if force > slot.force:
+        slot.force, slot.time, slot.position, slot.step, slot.driven_before = force, time, position, step, driven
+
+
+def _watch_for_a_dead_stop(
+    queue: Any, i: int, now: int, sensing: Sensing, table: Table, slots: Any, watch: Any
+) -> None:
+    """The acceleration leans to the smoother side of a corner, and so does not show a stop within a sample or two."""
+    if watch.stop_force and abs(watch.position - watch.stop_position) > STOP_TRAVEL:
+        watch.stop_force = 0.0
+    if watch.stop_force and now - watch.stop_time > SLOT:
+        slot = slots[(watch.stop_time - 1) % BUCKET // SLOT]
+        _note(slot, watch.stop_force, watch.stop_time, watch.stop_position, 0.0, watch.driven)
+        watch.stop_force = 0.0
+    speed, after, duration = queue.speed[i], queue.speed_after[i], queue.duration[i]
+    if speed - after > sensing.hardest_acceleration * duration + 0.02 and 0 < duration <= SLOW_STEP:
+        force = (table.mass + queue.payload[i]) * (speed - after) / duration
+        watch.stop_force, watch.stop_time = max(force, watch.stop_force), now
+        watch.stop_position = watch.position + queue.direction[i] * after * duration
+
+
+def note_peaks(time: Any, queue: Any, count: int, sensing: Sensing, table: Table, slots: Any, watch: Any) -> None:
+    for i in range(count):
+        now, force = at(time, i), abs(queue.drive[i])
+        slot = at(slots, (now - 1) % BUCKET // SLOT)
+        if queue.travel[i]:
+            watch.position = queue.target[i]
+            slot.moving_time += queue.duration[i]
+            slot.impulse += force * queue.duration[i]
+            speeds_up = queue.acceleration[i] * queue.direction[i] > 0.5
+            if speeds_up and (abs(queue.surplus[i]) < force / 2 or not table.mass):
+                slot.driven, watch.driven = max(slot.driven, force), max(watch.driven, force)
+        _note(slot, force, now, watch.position, queue.duration[i], watch.driven)
+        if not (queue.has_load[i] or sensing.on_change):
+            _watch_for_a_dead_stop(queue, i, now, sensing, table, slots, watch)
+
+
+def _take_highest(slots: Any) -> tuple[int, float]:
+    """Clears the peaks of its event."""
+    highest = 0
+    for index in range(len(slots)):
+        highest = index if slots[index].force > slots[highest].force else highest
+    force = slots[highest].force
+    for index in range(max(highest - BEFORE, 0), min(highest + AFTER + 1, len(slots))):
+        slots[index].force = slots[index].driven = 0.0
+    return highest, force
+
+
+def add_peaks(slots: Any, sums: Any) -> None:
+    highest, force = _take_highest(slots)
+    peak, earlier = slots[highest], 0.0
+    usual = peak.driven_before
+    for slot in slots:
+        usual = max(usual, slot.driven)
+        if slot.moving_time > 0.8e-9 * SLOT:
+            mean = slot.impulse / slot.moving_time
+            usual, earlier = max(usual, min(mean, earlier)), mean
+        elif slot.time:
+            earlier = 0.0
+    _take_highest(slots)
+    usual = max(usual, _take_highest(slots)[1])
+    # A peak that does not stand out is usual itself.
+    needed = SLOW_SHOCK_FACTOR if peak.step > SLOW_SHOCK_STEP else SHOCK_FACTOR
+    stands_out = force > needed * usual
+    sums[AXIS.max_usual_force] = usual if force > SHOCK_FACTOR * usual else force
+    if stands_out and math.isfinite(force):
+        sums[AXIS.max_odd_force], sums[AXIS.odd_force_cubed] = force, force**3
+        sums[AXIS.max_odd_force_time], sums[AXIS.max_odd_force_position] = peak.time * 1e-9, peak.position
