@@ -65,6 +65,9 @@ class Timetable:
         spell = totals.searchsorted(amount)
         return instant(self.ends[spell] - (totals[spell] - amount) / rates[spell]).date()
 
+    def steady_running(self, after: datetime | None, until: datetime | None) -> None:
+        """No load is measured."""
+
     def seconds(self, after: datetime | None, until: datetime | None) -> np.ndarray:
         """Of each spell, within this stretch."""
         low, high = after.timestamp() if after else 0, until.timestamp() if until else np.inf

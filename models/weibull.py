@@ -45,16 +45,13 @@ def fit_life(parts: Sequence[Served]) -> LifeFit:
     2.0
     """
     failures = sum(part.failed for part in parts)
-    if _exposure(parts, WEIBULL_SLOPE) <= 0:
+    exposure = sum(u**WEIBULL_SLOPE for part in parts for u in part.used)
+    exposure -= sum(u**WEIBULL_SLOPE for part in parts for u in part.used_unwatched)
+    if exposure <= 0:
         return LifeFit(None, None, None, WEIBULL_SLOPE, False)
     tell_a_slope = failures >= FAILURES_FOR_A_SLOPE and all(any(part.used) for part in parts if part.failed)
     fit = _with_free_slope(parts, failures) if tell_a_slope else None
-    return fit or _with_fixed_slope(parts, failures)
-
-
-def _exposure(parts: Sequence[Served], slope: float) -> float:
-    watched = (sum(u**slope for u in part.used) - sum(u**slope for u in part.used_unwatched) for part in parts)
-    return math.fsum(watched)
+    return fit or _with_fixed_slope(exposure, failures)
 
 
 def _factor(exposure: float, failures: float, slope: float) -> float:
@@ -62,11 +59,11 @@ def _factor(exposure: float, failures: float, slope: float) -> float:
     return math.pow(_HAZARD_AT_L10 * exposure / failures, 1 / slope)
 
 
-def _with_fixed_slope(parts: Sequence[Served], failures: int) -> LifeFit:
+def _with_fixed_slope(exposure: float, failures: int) -> LifeFit:
     """The failures are then a Poisson count, whose mean has Jeffreys' interval."""
     from scipy.special import gammaincinv
 
-    exposure, tail = _exposure(parts, WEIBULL_SLOPE), (1 - CONFIDENCE) / 2
+    tail = (1 - CONFIDENCE) / 2
     low, high = (_factor(exposure, gammaincinv(failures + 0.5, p), WEIBULL_SLOPE) for p in (1 - tail, tail))
     factor = _factor(exposure, failures, WEIBULL_SLOPE) if failures >= LEAST_FAILURES else None
     return LifeFit(factor, low, high if failures else None, WEIBULL_SLOPE, False)
@@ -78,7 +75,8 @@ def _with_free_slope(parts: Sequence[Served], failures: int) -> LifeFit | None:
     from scipy.special import gammaincinv
 
     slopes = np.geomspace(*_SLOPES, 200)
-    exposures = np.array([_exposure(parts, slope) for slope in slopes.tolist()])
+    used, unwatched = (np.concatenate(shares) for shares in zip(*(part[:2] for part in parts), strict=True))
+    exposures = np.power.outer(used, slopes).sum(axis=0) - np.power.outer(unwatched, slopes).sum(axis=0)
     of_failures = sum(np.log(np.power.outer(part.used, slopes).sum(axis=0)) for part in parts if part.failed)
     log_factors = np.log(_HAZARD_AT_L10 * exposures / failures) / slopes
     at_best_factor = failures * np.log(slopes * failures / exposures) + of_failures

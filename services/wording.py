@@ -195,9 +195,10 @@ def end_of_life(part: ComponentStatus, today: date | None = None) -> str:
 
 def end_of_life_range(part: ComponentStatus, today: date) -> str:
     """Such as "2031 to 2036", from the doubt about the inputs. Without a range, as `end_of_life`."""
-    if not part.range or not part.range.end_of_life[0]:
+    first, last = part.range.end_of_life if part.range else (None, None)
+    if not first or (last and last <= today):
         return end_of_life(part, today)
-    early, late = (far_date(day, today) for day in part.range.end_of_life)
+    early, late = "now" if first <= today else far_date(first, today), far_date(last, today)
     return early if early == late else f"{early} or later" if late == NEVER else f"{early} to {late}"
 
 

@@ -11,11 +11,10 @@ from axislife.models.axis import Axis
 from axislife.models.duty import Duty, instant
 from axislife.models.factors import any_of
 from axislife.models.findings import Finding
-from axislife.models.friction import FrictionTrend, friction_trend
 from axislife.models.kinds.component import Component, Fitted
 from axislife.models.maintenance import as_maintained, latest
-from axislife.models.mechanics import drive_force_from_torque
 from axislife.models.projection.attention import with_attention
+from axislife.models.projection.condition import Condition
 from axislife.models.projection.full_stroke import full_stroke_due
 from axislife.models.projection.greasing import Greasing
 from axislife.models.projection.life import Life
@@ -23,7 +22,7 @@ from axislife.models.projection.modules import as_one, shortness
 from axislife.models.projection.past import changed_settings
 from axislife.models.projection.ranges import Spread, find_spreads
 from axislife.models.projection.service import Circumstances, service_of
-from axislife.models.quality import axis_findings
+from axislife.models.quality import DOUBTFUL_CODES, axis_findings
 from axislife.models.silence import is_silent, missed_hours
 from axislife.models.status import AxisStatus, ComponentStatus, LubricationStatus
 from axislife.models.units import DAY, HOUR
@@ -50,7 +49,13 @@ class AxisProjection:
     def findings(self) -> list[Finding]:
         recent = axis_total(self.duty.running)
         found = axis_findings(self.axis, self.whole, recent, self.given.hours_per_day, self.given.as_of)
-        return [*found, *self.given.findings]
+        of_the_data = [*found, *self.given.findings]
+        is_doubtful = any(finding.code in DOUBTFUL_CODES for finding in of_the_data)
+        return [*of_the_data, *self.condition.findings(is_doubtful)]
+
+    @cached_property
+    def condition(self) -> Condition:
+        return Condition(self.axis, self.history, self.given, self.whole, self.duty, self.lives)
 
     @cached_property
     def _missed_hours(self) -> float | None:
@@ -95,7 +100,7 @@ class AxisProjection:
             mean_speed_m_s=whole.travel / whole.running_time if timed and whole.travel else None,
             top_speed_m_s=whole.max_speed if whole.travel else None,
             timezone=str(self.given.timezone),
-            **self._friction()._asdict(),
+            **self.condition.fields(),
         )
 
     def components(self) -> list[ComponentStatus]:
@@ -129,15 +134,6 @@ class AxisProjection:
         ids = [self._id(life.part.id), self._id(self._owners[life.part.id].id)]
         event, since = latest(self.given.events, ("fail", "replace"), ids), life.service.since
         return event.at if event and event.action == "fail" and not (since and since > event.at) else None
-
-    def _friction(self) -> FrictionTrend:
-        if self.axis.load_missing:
-            return FrictionTrend()
-        table = self.axis.table
-        drag = drive_force_from_torque(table, 2 * table.drag_torque, 0.0, 1.0) if self.axis.load_conversion[1] else 0.0
-        replaced = [life.service.since for life in self.lives.values() if life.service.replaced]
-        since = max(filter(None, replaced), default=None)
-        return friction_trend(self.history, self.whole, since, self.given.as_of, drag)
 
     def _id(self, local_id: str) -> str:
         return f"{self.given.axis_id}/{local_id}"

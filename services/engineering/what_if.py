@@ -86,7 +86,8 @@ def what_if(projection: AxisProjection, component_id: str, settings: Mapping[str
     events = [replace(event, part=None) for event in given.events]
     circumstances = replace(given, events=events, spectra=spectra, speed=speed, accepted_settings=None)
     changed = AxisProjection(other, history, circumstances)
-    changed.findings = projection.findings  # They are about the data, which is the same.
+    # They are about the data, which is the same. Only the fit of the axis that ran does not bear on this one.
+    changed.findings = [finding for finding in projection.findings if finding.code != "settings_disagree"]
     statuses = [{status.id: status for status in found.components()} for found in (projection, changed)]
     if id not in statuses[1]:
         raise InputError(f"With these settings there is no {id}.")
@@ -167,6 +168,9 @@ class _OtherHistory:
     def periods(self, width: timedelta, after: datetime, until: datetime) -> dict[datetime, list[Usage]]:
         periods = self._history.periods(width, after, until)
         return {start: list(map(self._changed, usages)) for start, usages in periods.items()}
+
+    def steady_running(self, after: datetime | None, until: datetime | None) -> None:
+        """Friction was measured on the axis that ran, and tells nothing of this one."""
 
     def _changed(self, usage: Usage) -> Usage:
         sums, speed = usage.axis, self._speed
