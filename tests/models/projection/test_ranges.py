@@ -181,3 +181,25 @@ def test_the_load_of_a_duty_cycle_is_no_measurement_and_so_shares_the_doubt_abou
     cycle.write_text("{speed: 0.2 m/s, acceleration: 2 m/s^2, moves: [{to: 0.5 m, force: 1 N}, {to: 0 m}]}")
     fleet = make_fleet(SCREW | {"preload": "0 N"}, mass="100 to 200 kg", mounting="vertical")
     assert causes(axislife.analyze(cycle, fleet).components[0])["mass"] == ("given", approx(8, rel=0.01))
+
+
+@pytest.mark.parametrize(
+    ("component", "keys"),
+    [
+        (GUIDE | {"rails": 1}, {"moment_ratings": {"roll": "400 to 600 N*m"}}),
+        (GUIDE, {"rail_spacing": "200 mm ± 40 %"}),
+        (GUIDE, {"hardness": "50 to 58 HRC"}),
+        (GUIDE, {"reliability": "90 to 95 %"}),
+        (GUIDE, {"life_factor": "0.4 to 0.9"}),
+        (SCREW, {"load_factor": "1.2 to 1.5"}),
+        ({"part": "SHKK8610", "rail_length": "400 to 500 mm"}, {"guide_dynamic_rating": "20 to 30 kN"}),
+        ({"part": "LBCR 20 D", **LAYOUT}, {"misalignment": "6 to 20 arcmin"}),
+        ({"part": "SM 25", **LAYOUT}, {"wear_rate": "1e-7 to 3e-7"}),
+        ({"kind": "wear_part"}, {"rated_cycles": "1e6 to 3e6"}),
+    ],
+)
+def test_a_range_of_any_key_that_bears_on_the_life_is_among_its_causes(component, keys):
+    centre = {"center_of_mass": {"y": "50 mm", "z": "100 mm"}}
+    part = rate(component | keys | {"id": "it"}, motion=shuttle(cycles=1, dt=0.005), **centre)
+    assert [key.partition(".")[0] for key, (origin, _) in causes(part).items() if origin == "given"] == list(keys)
+    assert part.range.rated_life_km[0] < part.rated_life_km <= part.range.rated_life_km[1]

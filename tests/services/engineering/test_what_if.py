@@ -105,3 +105,16 @@ def test_the_load_bands_show_that_little_of_the_travel_does_most_of_the_damage()
     hardest = [band for band in bands if band.low_n > 1500]
     assert sum(band.travel_share for band in hardest) == approx(0.06, abs=0.005)
     assert sum(b.damage_share for b in hardest) == approx(30 * 1812**3 / (30 * 1812**3 + 60 * 888**3), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("component", "settings", "times_as_far"),
+    [
+        ({"kind": "wear_part", "rated_cycles": 1e6}, {"rated_cycles": "3e6"}, 3),
+        (SCREW, {"lubrication": "{distance: 5 km}", "life_factor": "0.5"}, 0.5),
+        (SCREW | {"life_factor": 0.5}, {"life_factor": ""}, 2),
+    ],
+)
+def test_a_value_may_be_a_group_of_keys_or_left_out(component, settings, times_as_far):
+    found = tried(component, settings)
+    assert found.after.rated_life_km == approx(times_as_far * found.before.rated_life_km)
