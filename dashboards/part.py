@@ -2,7 +2,7 @@
 
 from grafana_foundation_sdk.builders.common import GraphThresholdsStyleConfig
 from grafana_foundation_sdk.builders.dashboard import AnnotationQuery, Dashboard
-from grafana_foundation_sdk.models.common import GraphThresholdsStyleMode
+from grafana_foundation_sdk.models.common import GraphThresholdsStyleMode, StackingMode
 
 from axislife.dashboards.panels import AnyPanel, Rows, bars, board, columns_over_time, curves, figure, listing
 from axislife.dashboards.queries import SOURCE, Sql, among, choice, chosen, end_of_life_range
@@ -51,7 +51,14 @@ def part() -> Dashboard:
                 OR subject IN (SELECT m.id FROM report_parts m WHERE m.axis = p.axis AND m.member_of = p.id))
         ORDER BY 1"""
     marks = AnnotationQuery().name("Maintenance").datasource(SOURCE).enable(True).icon_color("purple")
-    rows: Rows = [(4, _figures()), (4, [basis]), (10, [_life()]), (8, _work()), (8, _condition())]
+    rows: Rows = [
+        (4, _figures()),
+        (4, [basis]),
+        (10, [_life()]),
+        (8, _work()),
+        (8, _condition()),
+        (8, _along_the_stroke()),
+    ]
     built = board("part", "Part", "One part's life, work and condition.", variables, rows)
     return built.annotation(marks.target(Sql(maintenance, name="Anno"))).time("now-60d", "now+30d")
 
@@ -125,6 +132,18 @@ def _condition() -> list[AnyPanel]:
         NEWTONS,
         {"Friction": fixed(BLUE), "Baseline": DASHED | fixed(GREY)},
     )
+    shocks = listing(
+        "Shocks",
+        "Forces far beyond what the axis's model and history explain: its last 20. Each asks for an inspection.",
+        f"""
+        SELECT time AS "When", position_mm AS "Position", peak_n AS "Peak", static_safety AS "Static safety",
+            CASE WHEN inspected THEN 'yes' ELSE 'no' END AS "Inspected"
+        FROM report_shocks WHERE {_AXIS} ORDER BY time DESC""",
+    )
+    return [*(panel.insert_nulls(_BREAK_AFTER_MS) for panel in (temperature, friction)), shocks]
+
+
+def _along_the_stroke() -> list[AnyPanel]:
     wear = bars(
         "Wear along the stroke",
         "Where the damage recorded in this service was done, by the axis's position.",
@@ -133,4 +152,14 @@ def _condition() -> list[AnyPanel]:
         FROM report_wear WHERE {_OWN} ORDER BY from_mm""",
         SHARE,
     )
-    return [*(panel.insert_nulls(_BREAK_AFTER_MS) for panel in (temperature, friction)), wear.x_tick_label_spacing(100)]
+    friction = bars(
+        "Friction along the stroke",
+        "Of the axis at steady speed in its last running hours, beside the mean of both directions in its first days.",
+        f"""
+        SELECT (from_mm + to_mm) / 2 || ' mm' AS "Position", forward_n AS "Forward", backward_n AS "Backward",
+            (baseline_forward_n + baseline_backward_n) / 2 AS "Baseline"
+        FROM report_friction WHERE {_AXIS} ORDER BY from_mm""",
+        NEWTONS,
+        {"Forward": fixed(BLUE), "Backward": fixed(ORANGE), "Baseline": fixed(GREY)},
+    )
+    return [panel.x_tick_label_spacing(100) for panel in (wear, friction.stacking(StackingMode.NONE))]

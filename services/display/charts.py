@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec import Struct
 
+from axislife.models.friction_map import FrictionBin
 from axislife.models.projection import AxisProjection
 from axislife.models.status import ComponentStatus
 from axislife.models.units import Units
@@ -35,6 +36,8 @@ class Portrait(Struct, frozen=True):
     history: list[LifePoint]
     wear: list[WearBin]
     explanation: Explanation
+    friction: list[FrictionBin]
+    """Of its axis."""
 
 
 def portrait(projection: AxisProjection, id: str) -> Portrait:
@@ -44,7 +47,9 @@ def portrait(projection: AxisProjection, id: str) -> Portrait:
     life = shown_life(projection, status.id, statuses)
     first = life.service.first_sample
     history = [LifePoint(at, used, assumed=bool(first and at < first)) for at, used in life.curve()]
-    return Portrait(status, history, wear_bins(projection, life), explain(projection, id))
+    return Portrait(
+        status, history, wear_bins(projection, life), explain(projection, id), projection.condition.friction_map
+    )
 
 
 def life_figure(part: Portrait) -> Figure | None:
@@ -101,6 +106,31 @@ def wear_figure(part: Portrait, units: Units) -> Figure | None:
         "hovertemplate": f"%{{x:.4~r}} {unit}: %{{y:.1f}} %<extra></extra>",
     }
     return {"data": [bars], "layout": layout(f"Position in {unit}", "Share of the damage in %")}
+
+
+def friction_figure(part: Portrait, units: Units) -> Figure | None:
+    if not part.friction:
+        return None
+    (per_mm, length), (per_newton, force) = convert(1.0, "mm", units), convert(1.0, "N", units)
+    traces = []
+    for way, color, symbol in ("forward", BLUE, "triangle-right"), ("backward", ORANGE, "triangle-left"):
+        for name, field, line in (
+            (way.capitalize(), f"{way}_n", {"width": 2}),
+            ("Its baseline", f"baseline_{way}_n", {"width": 1.5, "dash": "dot"}),
+        ):
+            if known := [bin for bin in part.friction if getattr(bin, field) is not None]:
+                traces.append(
+                    {
+                        "name": name,
+                        "x": [(bin.from_mm + bin.to_mm) / 2 * per_mm for bin in known],
+                        "y": [getattr(bin, field) * per_newton for bin in known],
+                        "mode": "lines" if "dash" in line else "lines+markers",
+                        "line": line | {"color": color},
+                        "marker": {"symbol": symbol, "size": 7},
+                        "hovertemplate": f"%{{x:.4~r}} {length}: %{{y:,.3r}} {force}",
+                    }
+                )
+    return {"data": traces, "layout": layout(f"Position in {length}", f"Friction in {force}", legend=True)}
 
 
 def spectrum_figure(bands: Sequence[LoadBand], units: Units) -> Figure | None:

@@ -15,6 +15,7 @@ from jinja2.runtime import Context
 from markupsafe import Markup, escape
 
 from axislife.models.maintenance import Event
+from axislife.models.quality import DATA_CODES
 from axislife.models.status import RATED_LIFE_NOTE, ComponentStatus
 from axislife.services import wording
 from axislife.services.display import charts
@@ -50,6 +51,7 @@ def environment(*folders: Path) -> Environment:
         charts=charts,
         ATTENTION=ATTENTION,
         DEEDS=DEEDS,
+        DATA_CODES=DATA_CODES,
         RATED_LIFE_NOTE=RATED_LIFE_NOTE,
         deed_of=deed_of,
         shift=shift,

@@ -7,6 +7,7 @@ import msgspec
 from fastapi import APIRouter, Header, HTTPException, Query, Response
 
 from axislife.models.errors import InputError
+from axislife.models.friction_map import FrictionBin
 from axislife.models.maintenance import Event
 from axislife.models.status import FleetStatus
 from axislife.services.display.charts import LifePoint
@@ -75,6 +76,13 @@ def history(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
 def wear(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
     """Where along the stroke a component's damage arose."""
     return _json(portrait_of(backend, id, _time(as_of)).wear)
+
+
+@router.get("/friction", responses=_gives(list[FrictionBin]))
+def friction(backend: Served, id: ComponentId, as_of: AsOf = None) -> Response:
+    """The friction of a component's axis along the stroke, beside its baseline."""
+    with projected(backend, id, _time(as_of)) as projection:
+        return _json(projection.condition.friction_map)
 
 
 @router.get("/explanation", responses=_gives(Explanation))

@@ -15,7 +15,7 @@ from axislife.streams.fleet import Machine
 from axislife.streams.store import schema
 
 PAGE_SIZE = 60
-SIGNS = ("friction_rising", "friction_falling")
+SIGNS = ("shock", "friction_rising", "friction_falling")
 _IDS_AT_ONCE = 500
 _parts, _axes = schema.part_status.c, schema.axis_status.c
 _decode_part = msgspec.json.Decoder(ComponentStatus).decode
@@ -72,7 +72,7 @@ class Paging(NamedTuple):
 
 
 class Sign(NamedTuple):
-    """An alert about an axis's condition. No part's state tells of it."""
+    """An alert about an axis's condition, which its parts' states may not tell of."""
 
     axis: str
     code: str

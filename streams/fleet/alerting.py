@@ -78,7 +78,6 @@ class Alerting(Settings):
     relubrication_overdue: _Share = 1.0
     order_due: _Span = 14 * DAY
     friction_rising: _Share = 0.2
-    friction_falling: _Share = 0.2
     silent: _Span = 3 * HOUR
     silent_on_change: _Span = None
     clear_after: _Span = DAY

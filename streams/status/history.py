@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from msgspec import to_builtins
 from sqlalchemy import Connection, Table, bindparam, delete, select
 
 from axislife.models import units
@@ -113,7 +114,14 @@ def _plan(
     band = status.axis.friction_band or next((b for b in BANDS if friction_force(projection.whole, b)), None)
     rows = {
         schema.history_states: [
-            {"as_of": now, "sources": sources, "friction_band": band, "missed_hours": status.axis.missed_hours}
+            {
+                "as_of": now,
+                "sources": sources,
+                "friction_band": band,
+                "missed_hours": status.axis.missed_hours,
+                "shocks": to_builtins(status.axis.shocks),
+                "friction_map": to_builtins(projection.condition.friction_map),
+            }
         ],
         schema.axis_hours: list(_axis_periods(projection, HOUR, hour)),
         schema.axis_days: list(_axis_periods(projection, DAY, day)),

@@ -147,3 +147,14 @@ def test_the_docs_list_every_view_and_column(reader):
     assert columns
     for view, column in columns:
         assert any(f"`{view}`" in line and f"`{column}`" in line for line in lines), (view, column)
+
+
+def test_the_demos_crash_and_dirt_are_found_where_they_are_and_alert(reader):
+    [(axis, peak)] = reader.execute("SELECT axis, peak_n FROM report_shocks")
+    assert (axis, peak) == ("mill-01/Y", pytest.approx(30_000, rel=0.05))
+    query = "SELECT axis, from_mm, to_mm FROM report_friction WHERE forward_n > 1.3 * baseline_forward_n ORDER BY 2"
+    risen = reader.execute(query).fetchall()
+    assert {axis for axis, *_ in risen} == {"picker-01/X"}
+    assert (risen[0][1], risen[-1][2]) == pytest.approx((500, 800), abs=64)
+    alerts = reader.execute("SELECT subject, code FROM report_alerts WHERE code = 'shock' OR code LIKE 'friction%'")
+    assert sorted(alerts) == [("mill-01/Y", "shock"), ("picker-01/X", "friction_rising")]

@@ -16,6 +16,7 @@ from axislife.streams.status.projecting import Projected
 
 SEVERITY: dict[str, Severity] = {
     "failed": "critical",
+    "shock": "critical",
     "life_warning": "warning",
     "life_reached": "critical",
     "relubrication_due": "info",
@@ -25,9 +26,9 @@ SEVERITY: dict[str, Severity] = {
     "silent": "warning",
     "doubtful_load": "warning",
 }
-"""Of the alerts with a threshold. All others repeat a limit warning."""
+"""Of the alerts that end as soon as their cause does. All others repeat a limit warning."""
 LIMIT_SEVERITY: dict[str, Severity] = {
-    **dict.fromkeys(("static_safety", "overload", "binding", "shock"), "critical"),
+    **dict.fromkeys(("static_safety", "overload", "binding"), "critical"),
     **dict.fromkeys(("short_stroke", "underload", "grease_speed", "full_stroke_due"), "info"),
 }
 SUPERSEDED_BY = {"life_warning": "life_reached", "relubrication_due": "relubrication_overdue"}
@@ -75,7 +76,12 @@ class Rules(NamedTuple):
         axis = status.axis
         yield from self._silence(axis, on_change)
         yield from self._friction(axis)
-        yield from _limits(axis.id, axis.warnings)
+        limits = {condition.code: condition for condition in _limits(axis.id, axis.warnings)}
+        limits.pop("friction_rising", None)
+        if not all(shock.inspected for shock in axis.shocks):
+            # Doubtful data hides the warning, and that is no inspection.
+            limits.setdefault("shock", Condition(axis.id, "shock", None))
+        yield from limits.values()
         for part in status.components:
             if not part.member_of:
                 yield from self._life(part)
@@ -133,23 +139,27 @@ class Rules(NamedTuple):
             yield Condition(part.id, "relubrication_due", f"{work} is due on {grease.due}.{amount}")
 
     def _friction(self, axis: AxisStatus) -> Iterator[Condition]:
+        """One alert for a rise over the whole stroke, and for one in a place."""
         code, limit = "friction_rising", self.settings.friction_rising
-        force, baseline = axis.friction_n, axis.friction_baseline_n
-        if limit is None or baseline is None:
+        if limit is None:
             return
+        force, baseline = axis.friction_n, axis.friction_baseline_n
+        texts = [warning.message for warning in axis.warnings if warning.code == code]
         noise = FRICTION_SCATTERS * (axis.friction_scatter_n or 0.0)
-        if force is None:
-            yield Condition(axis.id, code, None)
-        elif self._reaches(axis.id, code, axis.friction_rise, limit, HOLD_LEVEL) and self._reaches(
-            axis.id, code, force - baseline, noise, HOLD_LEVEL
+        if (
+            force is not None
+            and baseline is not None
+            and self._reaches(axis.id, code, axis.friction_rise, limit, HOLD_LEVEL)
+            and self._reaches(axis.id, code, force - baseline, noise, HOLD_LEVEL)
         ):
-            text = (
-                f"Friction at steady speed is {wording.quantity(force, 'N', self.units)} "
-                f"against a baseline of {wording.quantity(baseline, 'N', self.units)}, "
-                f"a rise by {percent(axis.friction_rise)} of the guides' part. "
-                "Look for a dry, dirty or damaged guide or screw."
+            now, then = (wording.quantity(value, "N", self.units) for value in (force, baseline))
+            whole = (
+                f"Friction at steady speed is {now} against a baseline of {then}, "
+                f"a rise by {percent(axis.friction_rise)} of the guides' part."
             )
-            yield Condition(axis.id, code, text)
+            texts = [whole, *(texts or ["Look for a dry, dirty or damaged guide or screw."])]
+        if texts or (force is None and baseline is not None):
+            yield Condition(axis.id, code, " ".join(texts) or None)
 
     def _silence(self, axis: AxisStatus, on_change: bool) -> Iterator[Condition]:
         limit = self.settings.silent_on_change if on_change else self.settings.silent

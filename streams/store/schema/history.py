@@ -37,6 +37,8 @@ history_states = Table(
     Column("sources", Text, nullable=False),
     Column("friction_band", Text),
     Column("missed_hours", Double),
+    Column("shocks", JSON),
+    Column("friction_map", JSON),
 )
 
 axis_hours, axis_days = (

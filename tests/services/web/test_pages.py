@@ -5,6 +5,7 @@ import re
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
 import pytest
 import segno
 from fastapi.testclient import TestClient
@@ -32,10 +33,12 @@ def serve():
     """Gives a client of machine `m`, which went 0.5 m out and back ten times."""
     with ExitStack() as stack:
 
-        def client(components=(GUIDE, SCREW), start=NOW - timedelta(hours=1), top="", **keys):
+        def client(components=(GUIDE, SCREW), start=NOW - timedelta(hours=1), top="", crash=None, **keys):
             fleet, motion = parse_fleet(fleet_text(components, **keys) + top), shuttle(dt=0.005)
             store = stack.enter_context(open_store(":memory:"))
-            Recorder(store, fleet).record([frame(motion.t, start, x=motion.x)])
+            force = 100 * motion.a + 20 * np.sign(motion.v)
+            force[100:104] = crash or force[100:104]
+            Recorder(store, fleet).record([frame(motion.t, start, x=motion.x, f=force)])
             opened = TestClient(create_app(Backend(store, fleet, Tokens())), "http://localhost")
             opened.get("/api/status")
             return opened
@@ -139,3 +142,13 @@ def test_the_machines_page_says_why_readings_were_set_aside(serve):
     [reject] = client.get("/api/rejects?id=m").json()
     assert reject["signal"] == "x"
     assert f"{reject['reason']} x 1" in text(client.get("/machine?id=m"))
+
+
+def test_a_shock_is_shown_and_alerts_until_the_page_logs_an_inspection(serve):
+    client = serve(signals={"load": {"name": "f", "unit": "N"}}, crash=30_000)
+    client.post("/log", data={"action": "relubricate", "subject": "m"})
+    assert "X: shock" in text(client.get("/"))
+    assert re.search(r"Shocks on X Mark as inspected .* 30,000 N .* Not inspected", text(client.get("/machine?id=m")))
+    page = text(client.post("/log", data={"action": "inspect", "subject": "m/X", "back": "/machine?id=m"}))
+    assert "Not inspected" not in page
+    assert "shock" not in [alert["code"] for alert in client.get("/api/alerts").json()]
