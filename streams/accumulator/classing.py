@@ -22,7 +22,7 @@ from axislife.streams.sums.spectrum import (
     doubt_key,
 )
 
-MOST_SLOTS = 2**15
+MOST_SLOTS = 2**14
 EXTREMES = 8
 _SLOT = np.dtype([("key", "i8"), ("cell", "i8")])
 """Cells are counted from 1."""
@@ -55,7 +55,7 @@ def empty_classes(rows: int, loads: tuple[float, float], payloads: tuple[float, 
         per_payload,
         np.empty(QUEUE_LENGTH, np.int64),
         np.zeros(slots, _SLOT),
-        np.zeros(slots // 2, CELL),
+        np.empty(slots // 2, CELL),
         np.zeros(1, np.int64),
         np.zeros(EXTREMES + 1, CELL),
         np.full(EXTREMES, -np.inf),
@@ -115,6 +115,7 @@ def _cell_of(key: int, classes: Classes) -> Any:
             return classes.cells[-1]  # Only noise in every signal at once makes this many.
         classes.used[0] += 1
         slot.key, slot.cell = key, classes.used[0]
+        classes.cells[slot.cell - 1] = classes.extremes[EXTREMES]
     return at(classes.cells, slot.cell - 1)
 
 

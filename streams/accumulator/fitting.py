@@ -15,7 +15,9 @@ WINDOW = 0.02
 """Seconds, at least."""
 LEAST_SPEED = 0.002
 """m/s. Below it, friction is not of this form."""
-MOST_WINDOWS, MOST_FITTED, LEAST_FITTED = 2**14, 2000, 50
+ENOUGH_TIME, LEAST_FITTED = 30.0, 50
+"""Of a bucket of fast samples, about so many seconds are taken, from all over it. More would tell no more."""
+MOST_WINDOWS = 4096
 _ACCELERATION, _SPEED, _SIGN, _ONE, _LOAD, _STEP = range(len(TERMS) + 1)
 _COLUMNS = [int(getattr(AXIS, name)) for name in FIT_FIELDS]
 _UPPER = np.triu_indices(len(TERMS))
@@ -26,8 +28,14 @@ def empty_windows(rows: int) -> Floats:
     return np.zeros((min(rows, MOST_WINDOWS) + 1, _STEP + 1))
 
 
+def is_sampled(turn: int, seconds: float, rows: int) -> bool:
+    """Whether a round of rows is taken, in a bucket of so many. The golden ratio keeps out of step with any cycle."""
+    return rows <= MOST_WINDOWS or turn * 0.6180339887 % 1 * seconds < ENOUGH_TIME
+
+
 def fill_windows(queue: Any, count: int, windows: Any, used: int) -> int:
     """Returns how many are full."""
+    windows[used] = 0.0
     for i in range(count):
         if not queue.duration[i] or used == len(windows) - 1:
             continue
@@ -52,8 +60,7 @@ def fill_windows(queue: Any, count: int, windows: Any, used: int) -> int:
 def add_fit(windows: Floats, sums: Floats) -> None:
     if not len(windows):
         return
-    windows = windows[:: -(-len(windows) // MOST_FITTED)]
-    means = windows / windows[:, [_ONE]]
+    means = windows / windows[:, _ONE, None]
     means = means[_without_cutting(means[:, :_LOAD], means[:, _LOAD])] if len(means) >= LEAST_FITTED else means
     sums[_COLUMNS] = (means[:, :_STEP].T @ means[:, :_STEP])[_UPPER]
     sums[int(AXIS.fit_step)] = means[:, _STEP].sum()
@@ -66,9 +73,10 @@ def _without_cutting(motion: Floats, load: Floats) -> Any:
     if is_free.sum() < LEAST_FITTED / 5:
         return slice(None)
     for _ in range(2):
-        free = motion[is_free]
-        fit = np.linalg.lstsq(free.T @ free, free.T @ load[is_free], rcond=1e-9)[0]
-        resisting = (load - motion @ fit) * motion[:, _SIGN]
-        scatter = 1.4826 * np.median(np.abs(resisting[is_free]))
-        is_free = np.abs(resisting) <= max(4 * scatter, 0.1 * load[is_free].std(), 1e-12)
+        free, free_load = motion[is_free], load[is_free]
+        normal = free.T @ free
+        fit = np.linalg.solve(normal + np.diag(1e-9 * normal.diagonal() + 1e-12), free.T @ free_load)
+        misses = np.abs(load - motion @ fit)
+        scatter = 1.4826 * np.partition(misses[is_free], len(free) // 2)[len(free) // 2]
+        is_free = misses <= max(4 * scatter, 0.1 * free_load.std(), 1e-12)
     return is_free

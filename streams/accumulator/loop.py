@@ -18,7 +18,7 @@ from axislife.streams.accumulator.binning import (
 from axislife.streams.accumulator.classing import Classes, class_steps
 from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.drive import find_drive_force
-from axislife.streams.accumulator.fitting import fill_windows
+from axislife.streams.accumulator.fitting import fill_windows, is_sampled
 from axislife.streams.accumulator.forces import find_forces, observe_effort, observe_forces
 from axislife.streams.accumulator.observing import observe_motion
 from axislife.streams.accumulator.parts import load_parts
@@ -70,7 +70,8 @@ def accumulate(
         if sensing.mapped[LOAD]:
             observe_forces(queue, count, sensing, table, sums)
             place_friction(queue, count, bucket, work)
-            full = fill_windows(queue, count, windows, full)
+            if is_sampled(first // ROWS_AT_ONCE, (time[rows - 1] - time[0]) * 1e-9, rows):
+                full = fill_windows(queue, count, windows, full)
         if sensing.usual_acceleration:
             count = restore_ramps(queue, count, sensing.usual_acceleration, table, sums)
         find_forces(queue, count, table)

@@ -49,7 +49,7 @@ def _watch_for_a_dead_stop(
     queue: Any, i: int, now: int, sensing: Sensing, table: Table, slots: Any, watch: Any
 ) -> None:
     """The acceleration leans to the smoother side of a corner, and so does not show a stop within a sample or two."""
-    if watch.stop_force and abs(watch.position - watch.stop_position) > STOP_TRAVEL:
+    if watch.stop_force and queue.travel[i] and abs(queue.target[i] - watch.stop_position) > STOP_TRAVEL:
         watch.stop_force = 0.0
     if watch.stop_force and now - watch.stop_time > SLOT:
         slot = slots[(watch.stop_time - 1) % BUCKET // SLOT]
@@ -59,23 +59,40 @@ def _watch_for_a_dead_stop(
     if speed - after > sensing.hardest_acceleration * duration + 0.02 and 0 < duration <= SLOW_STEP:
         force = (table.mass + queue.payload[i]) * (speed - after) / duration
         watch.stop_force, watch.stop_time = max(force, watch.stop_force), now
-        watch.stop_position = watch.position + queue.direction[i] * after * duration
+        watch.stop_position = queue.target[i] + queue.direction[i] * after * duration
+
+
+def _note_slot(time: Any, queue: Any, first: int, stop: int, table: Table, slot: Any, watch: Any) -> None:
+    """Rows of one slot."""
+    moving_time = impulse = 0.0
+    position, driven = watch.position, watch.driven
+    for row in range(first, stop):
+        i = np.uintp(row)
+        force = abs(queue.drive[i])
+        if queue.travel[i]:
+            position = queue.target[i]
+            moving_time += queue.duration[i]
+            impulse += force * queue.duration[i]
+            speeds_up = queue.acceleration[i] * queue.direction[i] > 0.5
+            if force > slot.driven and speeds_up and (abs(queue.surplus[i]) < force / 2 or not table.mass):
+                slot.driven, driven = force, max(driven, force)
+        _note(slot, force, time[i], position, queue.duration[i], driven)
+    slot.moving_time += moving_time
+    slot.impulse += impulse
+    watch.position, watch.driven = position, driven
 
 
 def note_peaks(time: Any, queue: Any, count: int, sensing: Sensing, table: Table, slots: Any, watch: Any) -> None:
-    for i in range(count):
-        now, force = at(time, i), abs(queue.drive[i])
-        slot = at(slots, (now - 1) % BUCKET // SLOT)
-        if queue.travel[i]:
-            watch.position = queue.target[i]
-            slot.moving_time += queue.duration[i]
-            slot.impulse += force * queue.duration[i]
-            speeds_up = queue.acceleration[i] * queue.direction[i] > 0.5
-            if speeds_up and (abs(queue.surplus[i]) < force / 2 or not table.mass):
-                slot.driven, watch.driven = max(slot.driven, force), max(watch.driven, force)
-        _note(slot, force, now, watch.position, queue.duration[i], watch.driven)
-        if not (queue.has_load[i] or sensing.on_change):
-            _watch_for_a_dead_stop(queue, i, now, sensing, table, slots, watch)
+    for i in range(0 if sensing.on_change else count):
+        if not queue.has_load[i]:
+            _watch_for_a_dead_stop(queue, i, time[i], sensing, table, slots, watch)
+    first = 0
+    while first < count:
+        stop, end = first + 1, (time[first] - 1) // SLOT * SLOT + SLOT
+        while stop < count and at(time, stop) <= end:
+            stop += 1
+        _note_slot(time, queue, first, stop, table, slots[(end - 1) % BUCKET // SLOT], watch)
+        first = stop
 
 
 def _take_highest(slots: Any) -> tuple[int, float]:

@@ -13,8 +13,8 @@ from axislife.streams.accumulator.motion import HOPS, MAX_HOP, trace
 from axislife.streams.accumulator.peaks import empty_peaks
 from axislife.streams.accumulator.samples import LOAD, NO_SAMPLES, PAYLOAD, POSITION, VELOCITY, Samples, chain, plain
 from axislife.streams.accumulator.setup import Sensing, Setup
-from axislife.streams.accumulator.state import NO_PAST, POINT, Edge
-from axislife.streams.accumulator.steps import empty_work
+from axislife.streams.accumulator.state import NO_PAST, Edge
+from axislife.streams.accumulator.steps import empty_work, room_for_points
 from axislife.streams.frame import Times
 from axislife.streams.sums.buckets import BUCKET, DAY
 from axislife.streams.sums.layout import AXIS
@@ -36,7 +36,7 @@ def count(setup: Setup, samples: Samples, edge: Edge = NO_PAST, ahead: Samples =
     """`samples` lie in one bucket. The last steps look at `ahead`, the first rows after them."""
     rows = chain([samples, ahead])
     time, values = plain(rows.time), plain(rows.values)
-    points = np.empty((len(edge.points) + rows.size) * POINT.itemsize, np.uint8).view(POINT)
+    points = room_for_points(len(edge.points) + rows.size)
     state = edge.state.copy()
     top_feed = _top_feed(samples, setup.sensing, state) if setup.sensing.velocity_is_unsigned else 0.0
     points = points[: trace(time, values, setup.sensing, top_feed, edge.points, points)]

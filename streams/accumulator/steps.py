@@ -8,6 +8,7 @@ import numpy as np
 
 from axislife.models.mechanics import Wrench
 from axislife.streams.accumulator.setup import Setup
+from axislife.streams.accumulator.state import POINT
 from axislife.streams.frame import Floats
 from axislife.streams.sums.buckets import WEAR_BINS
 from axislife.streams.sums.spectrum import Records
@@ -70,9 +71,17 @@ class _Scratch(threading.local):
 
     def __init__(self) -> None:
         self.arrays = cache(lambda parts: (_aligned(1, QUEUE), _aligned(parts, np.dtype(("f8", QUEUE_LENGTH)))))
+        self.points = _aligned(0, POINT)
 
 
 _scratch = _Scratch()
+
+
+def room_for_points(count: int) -> Records:
+    """Good until this thread asks again."""
+    if len(_scratch.points) < count:
+        _scratch.points = _aligned(count + count // 8, POINT)
+    return _scratch.points[:count]
 
 
 def empty_work(setup: Setup, buckets: int, stroke_damage: Floats) -> Work:

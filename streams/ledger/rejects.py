@@ -85,8 +85,9 @@ def read_rejects(
     span = [table.time >= after] if after else [], [table.time <= until] if until else []
     rows = select(*kind, table.place, table.text, table.time, *totals, place.label("nth"))
     each = rows.where(among(connection, table.machine, machines), *span[0], *span[1]).subquery()
+    firsts = connection.execute(select(each).where(each.c.nth == 1))
     found = [
         RejectKind(machine, signal, reason, place, text, int(count), first, last)
-        for machine, signal, reason, place, text, first, count, last, _ in connection.execute(select(each).where(each.c.nth == 1))
+        for machine, signal, reason, place, text, first, count, last, _ in firsts
     ]
     return sorted(found, key=lambda reject: (reject.machine, -reject.count, reject.reason))
