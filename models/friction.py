@@ -60,12 +60,6 @@ def friction_force(sums: AxisSums, band: str | None = None) -> float | None:
     return None
 
 
-def friction_trend(
-    history: History, whole: AxisSums, replaced: datetime | None, as_of: datetime, drive_drag: float
-) -> FrictionTrend:
-    return compare_friction(history, whole, replaced, as_of, drive_drag).trend
-
-
 def compare_friction(
     history: History, whole: AxisSums, replaced: datetime | None, as_of: datetime, drive_drag: float
 ) -> Friction:

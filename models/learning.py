@@ -19,7 +19,7 @@ from axislife.models.usage import AxisSums
 TERMS = "acceleration", "speed", "sign", "one", "load"
 FIT_FIELDS = tuple(f"fit_{first}_{second}" for first, second in combinations_with_replacement(TERMS, 2))
 
-LEAST_WINDOWS, LEAST_R2 = 50, 0.5
+LEAST_WINDOWS, LEAST_R2 = 12, 0.5
 SLOWEST_STEP = 0.025
 """Seconds. Slower samples smear the ramps, and give a mass that is too high with a standard error that is small."""
 MOST_ERROR = 0.15

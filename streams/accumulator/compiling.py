@@ -15,7 +15,7 @@ import platformdirs
 from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 
-from axislife.models import factors, kinds, mechanics, shocks, usage
+from axislife.models import factors, kinds, learning, mechanics, shocks, usage
 from axislife.streams.sums import buckets, spectrum
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -79,7 +79,9 @@ def _register_callees(function: FunctionType) -> None:
 @cache
 def _cache_folder() -> Path:
     """One folder per state of the sources: numba itself would miss a change in another file."""
-    files = [Path(inspect.getfile(module)) for module in (factors, mechanics, shocks, usage, buckets, spectrum)]
+    files = [
+        Path(inspect.getfile(module)) for module in (factors, learning, mechanics, shocks, usage, buckets, spectrum)
+    ]
     for folder in Path(inspect.getfile(kinds)).parent, Path(__file__).parent:
         files += sorted(folder.glob("*.py"))
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())

@@ -21,18 +21,20 @@ SLOT = 500_000_000
 """Nanoseconds."""
 BEFORE, AFTER = 2, 10
 """The slots on either side of a peak that are one event with it: a motor may push against an obstacle for seconds."""
+REBOUND = 0.002
+"""Metres after a reversal in which it may be an obstacle that speeds the axis up."""
 STOP_TRAVEL = 0.003
 """Metres. A stop after which the position moves on by more, within a slot's time, was a reading that stuck."""
 
 _SLOT = np.dtype(
     [
-        *((name, "f8") for name in ("force", "position", "step", "driven", "driven_before", "moving_time", "impulse")),
+        *((name, "f8") for name in ("force", "position", "step", "driven", "moving_time", "impulse")),
         ("time", "i8"),
     ]
 )
-"""The peak of half a second, and the most with which the axis sped up in it and before its peak."""
+"""The peak of half a second, and the most with which the axis sped up in it."""
 _WATCH = np.dtype(
-    [*((name, "f8") for name in ("position", "driven", "stop_force", "stop_position")), ("stop_time", "i8")]
+    [*((name, "f8") for name in ("position", "direction", "turn", "stop_force", "stop_position")), ("stop_time", "i8")]
 )
 
 
@@ -40,9 +42,9 @@ def empty_peaks() -> tuple[Records, Records]:
     return np.zeros(BUCKET // SLOT, _SLOT), np.zeros(1, _WATCH)
 
 
-def _note(slot: Any, force: float, time: int, position: float, step: float, driven: float) -> None:
+def _note(slot: Any, force: float, time: int, position: float, step: float) -> None:
     if force > slot.force:
-        slot.force, slot.time, slot.position, slot.step, slot.driven_before = force, time, position, step, driven
+        slot.force, slot.time, slot.position, slot.step = force, time, position, step
 
 
 def _watch_for_a_dead_stop(
@@ -53,7 +55,7 @@ def _watch_for_a_dead_stop(
         watch.stop_force = 0.0
     if watch.stop_force and now - watch.stop_time > SLOT:
         slot = slots[(watch.stop_time - 1) % BUCKET // SLOT]
-        _note(slot, watch.stop_force, watch.stop_time, watch.stop_position, 0.0, watch.driven)
+        _note(slot, watch.stop_force, watch.stop_time, watch.stop_position, 0.0)
         watch.stop_force = 0.0
     speed, after, duration = queue.speed[i], queue.speed_after[i], queue.duration[i]
     if speed - after > sensing.hardest_acceleration * duration + 0.02 and 0 < duration <= SLOW_STEP:
@@ -65,7 +67,7 @@ def _watch_for_a_dead_stop(
 def _note_slot(time: Any, queue: Any, first: int, stop: int, table: Table, slot: Any, watch: Any) -> None:
     """Rows of one slot."""
     moving_time = impulse = 0.0
-    position, driven = watch.position, watch.driven
+    position = watch.position
     for row in range(first, stop):
         i = np.uintp(row)
         force = abs(queue.drive[i])
@@ -73,13 +75,15 @@ def _note_slot(time: Any, queue: Any, first: int, stop: int, table: Table, slot:
             position = queue.target[i]
             moving_time += queue.duration[i]
             impulse += force * queue.duration[i]
-            speeds_up = queue.acceleration[i] * queue.direction[i] > 0.5
-            if force > slot.driven and speeds_up and (abs(queue.surplus[i]) < force / 2 or not table.mass):
-                slot.driven, driven = force, max(driven, force)
-        _note(slot, force, time[i], position, queue.duration[i], driven)
+            if queue.direction[i] != watch.direction:
+                watch.direction, watch.turn = queue.direction[i], queue.origin[i]
+            if force > slot.driven and queue.acceleration[i] * queue.direction[i] > 0.5:
+                is_explained = abs(queue.surplus[i]) < force / 2 or not table.mass
+                slot.driven = force if is_explained and abs(position - watch.turn) > REBOUND else slot.driven
+        _note(slot, force, time[i], position, queue.duration[i])
     slot.moving_time += moving_time
     slot.impulse += impulse
-    watch.position, watch.driven = position, driven
+    watch.position = position
 
 
 def note_peaks(time: Any, queue: Any, count: int, sensing: Sensing, table: Table, slots: Any, watch: Any) -> None:
@@ -102,14 +106,13 @@ def _take_highest(slots: Any) -> tuple[int, float]:
         highest = index if slots[index].force > slots[highest].force else highest
     force = slots[highest].force
     for index in range(max(highest - BEFORE, 0), min(highest + AFTER + 1, len(slots))):
-        slots[index].force = slots[index].driven = 0.0
+        slots[index].force = 0.0
     return highest, force
 
 
 def add_peaks(slots: Any, sums: Any) -> None:
     highest, force = _take_highest(slots)
-    peak, earlier = slots[highest], 0.0
-    usual = peak.driven_before
+    peak, usual, earlier = slots[highest], 0.0, 0.0
     for slot in slots:
         usual = max(usual, slot.driven)
         if slot.moving_time > 0.8e-9 * SLOT:
