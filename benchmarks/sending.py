@@ -10,12 +10,12 @@ from benchmarks import plain
 AXES = "XYZW"
 
 
-def fleet_text(axes, max_gap="5 s"):
-    """Every machine is written out and differs, so that nothing can be shared."""
+def fleet_text(axes, max_gap="5 s", differ=True):
+    """Every machine is written out. Where they differ, nothing can be shared."""
     head, axis = plain.FLEET.split("  - id: mill\n    axes:\n")
     machines = (
         f"  - id: mill-{number}\n    max_gap: {max_gap}\n    axes:\n"
-        + "".join(axis.replace("X", name).replace("300 kg", f"{300 + number / 100} kg") for name in AXES)
+        + "".join(axis.replace("X", name).replace("300 kg", f"{300 + differ * number / 100} kg") for name in AXES)
         for number in range(axes // len(AXES))
     )
     return head + "".join(machines)

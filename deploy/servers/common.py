@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import json
 import os
+import secrets
 import shutil
 import signal
 import socket
@@ -52,9 +53,11 @@ def install_once(folder: Path, build: Callable[[Path], None]) -> None:
 
 
 def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind((LOOPBACK, 0))
-        return int(probe.getsockname()[1])
+    """From below the system's range for outgoing connections, any of which could take it while a server restarts."""
+    while True:
+        with socket.socket() as probe, contextlib.suppress(OSError):
+            probe.bind((LOOPBACK, port := 10_000 + secrets.randbelow(22_000)))
+            return port
 
 
 class Server:
@@ -83,15 +86,19 @@ class Server:
     def answers(self) -> bool:
         raise NotImplementedError
 
+    def prepare(self) -> None:
+        """All that comes before the first start."""
+        self.install()
+        if not (self.folder / "settings.json").exists():
+            shutil.rmtree(self.folder, ignore_errors=True)
+            self.folder.mkdir(parents=True)
+            settings = json.dumps(self.create())
+            (self.folder / "settings.json").touch(0o600)
+            (self.folder / "settings.json").write_text(settings)
+
     def start(self) -> None:
         if not self._pid():
-            self.install()
-            if not (self.folder / "settings.json").exists():
-                shutil.rmtree(self.folder, ignore_errors=True)
-                self.folder.mkdir(parents=True)
-                settings = json.dumps(self.create())
-                (self.folder / "settings.json").touch(0o600)
-                (self.folder / "settings.json").write_text(settings)
+            self.prepare()
             with (self.folder / "server.log").open("wb") as log:
                 self._child = subprocess.Popen(
                     self.command(), stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True

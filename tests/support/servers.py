@@ -91,7 +91,7 @@ def _kafka_container():
 
 
 @contextlib.contextmanager
-def private_server(variable):
+def private_server(variable, started=True):
     """A server of the test's own, with `address`, `stop()` and `start()`."""
     from deploy.servers.kafka import Kafka
     from deploy.servers.timescale import Timescale
@@ -102,7 +102,7 @@ def private_server(variable):
     server = container() if has_docker() else local(f"test-{secrets.token_hex(6)}")
     try:
         try:
-            server.start()
+            server.start() if started else server.prepare()
         except ServerProblem as problem:
             missing(str(problem))
         yield server

@@ -7,19 +7,24 @@ from support.cli import axislife
 from support.live import write_certificate
 from support.motion import fleet_text, shuttle, write_csv
 from support.plant import StreamingPlant, wait_until
-from support.servers import has_docker
+from support.servers import has_docker, private_server
+
+
+@pytest.fixture
+def own_kafka():
+    if has_docker():
+        pytest.skip("edits the settings of a broker from `make servers`")
+    with private_server("AXISLIFE_KAFKA", started=False) as server:
+        yield server
 
 
 @pytest.fixture
 def secure_address(own_kafka, tmp_path):
-    if has_docker():
-        pytest.skip("edits the settings of a broker from `make servers`")
     write_certificate(tmp_path, "broker")
     keystore = tmp_path / "keystore.pem"
     keystore.write_text((tmp_path / "broker-key.pem").read_text() + (tmp_path / "broker.pem").read_text())
     address, config = f"{LOOPBACK}:{free_port()}", own_kafka.folder / "server.properties"
     module = "org.apache.kafka.common.security.plain.PlainLoginModule"
-    own_kafka.stop()
     config.write_text(
         config.read_text().replace("listeners=", f"listeners=SASL_SSL://{address},")
         + "listener.security.protocol.map=SASL_SSL:SASL_SSL,PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT\n"

@@ -14,6 +14,16 @@ from axislife.streams.wire import encode_arrow
 from support.counting import FRAMES, THIRD, assert_counted_once, wait_for, write_fleet
 from support.plant import StreamingPlant, wait_until
 
+BROKEN_FETCH = """
+import asyncio
+async def fetch(self):
+    while not self.is_reading: await asyncio.sleep(0.1)
+    await asyncio.sleep(1.5)
+    health.STALLED_AFTER, health.GIVE_UP_AFTER = 1, 2
+    {}
+faust_batches.BatchConsumer.fetch = fetch
+"""
+
 
 def send_with_aiokafka(plant, frames, abort=False, **settings):
     async def send():
@@ -144,8 +154,6 @@ def test_a_commit_that_hangs_is_unhealthy_until_it_moves_and_does_not_outlast_si
 )
 def test_a_worker_whose_reading_stops_ends_and_says_why(plant, fetch, says):
     plant.send(FRAMES[:6])
-    patch = f"import asyncio\nasync def fetch(self): {fetch}\nfaust_batches.BatchConsumer.fetch = fetch\n"
-    impatient = "health.STALLED_AFTER = 1\nhealth.GIVE_UP_AFTER = 5"
-    worker = plant.start_worker(prelude=patch + impatient)
+    worker = plant.start_worker(prelude=BROKEN_FETCH.format(fetch))
     assert worker.process.wait(60) == 1
     assert says in worker.log.read_text()
