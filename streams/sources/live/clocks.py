@@ -21,15 +21,20 @@ class SourceClock:
         """How far it is ahead of ours, once it has kept that distance for a while."""
         self._trial: tuple[int, int] | None = None
 
-    def observe(self, stamp: int, now: int) -> bool:
-        """Takes the newest stamp at its arrival. Returns whether the clock turns out to have been set back."""
+    def observe(self, stamp: int, now: int) -> int | None:
+        """Takes the newest stamp at its arrival. Returns how far the clock has been set back, or None if unsteady."""
         offset = stamp - now
         if self._trial is None or abs(offset - self._trial[0]) > STEADY_WITHIN:
             self._trial = offset, now
-        elif now - self._trial[1] >= STEADY_FOR:
-            before, self.offset = self.offset, self._trial[0]
-            return before is not None and self.offset < before - STEADY_WITHIN
-        return False
+        if now - self._trial[1] < STEADY_FOR:
+            return None
+        before, self.offset = self.offset, self._trial[0]
+        return 0 if before is None else before - self.offset
+
+    def move(self, shift: int) -> None:
+        """Its stamps are from now on this much later."""
+        if self.offset is not None and self._trial:
+            self.offset, self._trial = self.offset + shift, (self._trial[0] + shift, self._trial[1])
 
     def first_leap(self, stamps: Times, newest: int, now: int) -> int | None:
         """The row from which the clock was set forward. Time that it skips has not passed."""

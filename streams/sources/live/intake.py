@@ -10,7 +10,7 @@ import numpy as np
 from axislife.streams.feed import Feed
 from axislife.streams.frame import NO_READING, UNAVAILABLE, Frame, Reject, concatenate
 from axislife.streams.instants import SECOND
-from axislife.streams.sources.live.clocks import SourceClock, spread
+from axislife.streams.sources.live.clocks import CLOCK_TOLERANCE, STEADY_WITHIN, SourceClock, spread
 from axislife.streams.sums.buckets import DAY
 
 HEARTBEAT, HEARTBEAT_MARGIN = 60.0, 5.0
@@ -29,6 +29,8 @@ class Bookmark:
     """The protocol's own."""
     stamp: tuple[int, int] | None = None
     """The source's last stamp, and when it first arrived. A frozen one is continued from there."""
+    shift: int = 0
+    """Added to the source's stamps, since its clock was set back."""
 
 
 def gap_at(feed: Feed, moment: int, *rejects: Reject) -> Frame:
@@ -44,7 +46,7 @@ class Intake:
 
     def __init__(self, feed: Feed, bookmark: Bookmark, neighbours: Sequence[Feed] = ()) -> None:
         self.feed, self.neighbours, self.place = feed, neighbours, dict(bookmark.place)
-        self._newest, self._stamp = bookmark.time, bookmark.stamp
+        self._newest, self._stamp, self._shift = bookmark.time, bookmark.stamp, bookmark.shift
         self._lock, self._clock = threading.RLock(), SourceClock()
         self._frames: list[Frame] = []
         self._undated: list[Frame] = []
@@ -60,15 +62,16 @@ class Intake:
                 self._frames += [frame] if frame.rejects else []
                 return
             now = time.time_ns()
-            frame = self._thawed(frame, now)
+            frame = self._shifted(self._thawed(frame, now), now)
             leap = None if self._newest is None else self._clock.first_leap(frame.time, self._newest, now)
             if leap is not None:
                 self._keep(frame.rows(slice(leap)))
                 self.lost()
                 frame = replace(frame.rows(slice(leap, None)), rejects=frame.rejects)
-            if self._clock.observe(int(frame.time[-1]), now):
-                self._newest, self._positions = None, {}
-            self._keep(replace(frame, clock_offset=frame.clock_offset or self._clock.to_warn_of(frame.time, now)))
+            if (set_back := self._clock.observe(int(frame.time[-1]), now)) is not None:
+                frame = self._follow_steady_clock(frame, set_back)
+            offset = frame.clock_offset or self._clock.to_warn_of(frame.time, now) or -round(self._shift / SECOND, 0)
+            self._keep(replace(frame, clock_offset=offset))
 
     def add_undated(self, frame: Frame) -> None:
         """Readings with the times of their arrival."""
@@ -108,7 +111,7 @@ class Intake:
         with self._lock:
             self._date_arrivals()
             frames, self._frames = self._frames, []
-            bookmark = Bookmark(self._newest, dict(self.place), self._stamp)
+            bookmark = Bookmark(self._newest, dict(self.place), self._stamp, self._shift)
         if not frames:
             return None, bookmark
         frame = concatenate(frames)
@@ -126,6 +129,29 @@ class Intake:
                 row = read[np.argmax(sane.time[read])]
                 if name not in self._positions or sane.time[row] >= self._positions[name][0]:
                     self._positions[name] = int(sane.time[row]), float(sane.signals[name][row])
+
+    def _shifted(self, frame: Frame, now: int) -> Frame:
+        """The shift ends when the clock is put right, which would carry its stamps into the future."""
+        if not self._shift:
+            return frame
+        time = np.where(frame.time + self._shift > now + CLOCK_TOLERANCE, frame.time, frame.time + self._shift)
+        if time[-1] == frame.time[-1] and abs(time[-1] - now) < CLOCK_TOLERANCE:
+            self._shift = 0
+        return replace(frame, time=time)
+
+    def _follow_steady_clock(self, frame: Frame, set_back: int) -> Frame:
+        if (self._newest or 0) <= frame.time.max() + STEADY_WITHIN:
+            return frame
+        if set_back > CLOCK_TOLERANCE and (self._clock.offset or 0) < -CLOCK_TOLERANCE:
+            # It would run on over time that is counted, or before it. The rows until we knew stay there, between gaps.
+            self._frames.append(gap_at(self.feed, int(frame.time[0]) - 1))
+            self.lost()
+            shift = min(set_back, -(self._clock.offset or 0))
+            self._shift += shift
+            self._clock.move(shift)
+            return replace(frame, time=frame.time + shift)
+        self._newest, self._positions = None, {}  # Of a wild stamp, or from before a step of the clock.
+        return frame
 
     def _date_arrivals(self) -> None:
         if self._undated:

@@ -59,6 +59,25 @@ def test_after_a_clock_is_set_back_the_heartbeat_follows_it(play, our_clock):
     assert rows_of(intake.take()[0])[-1] == (19 + 60, 19)
 
 
+def test_a_clock_that_is_set_far_back_is_continued_where_it_was_until_it_is_put_right(play):
+    frame, bookmark = play([(second, second - 36000 * (second >= 10), second) for second in range(17)]).take()
+    assert rows_of(frame)[14:] == [(14 - 36000, 14), (15 - 36000, None), (9, None), (15, 15), (16, 16)]
+    assert frame.clock_offset == -36000
+    frame, bookmark = play([(20, 16 - 36000, 16), (21, 21, 21)], Intake(FEED, bookmark)).take()
+    assert (rows_of(frame), bookmark.shift) == ([(16, 16), (21, 21)], 0)
+
+
+def test_readings_that_begin_to_come_late_keep_their_stamps(play):
+    frame, _ = play([(second + 100 * (second >= 10), second, second) for second in range(20)]).take()
+    assert rows_of(frame) == [(second, second) for second in range(20)]
+
+
+def test_one_wild_stamp_does_not_date_a_later_gap(play):
+    intake = play([(second, second + 7200 * (second == 10), second) for second in range(20)])
+    intake.lost()
+    assert rows_of(intake.take()[0])[-1] == (19, None)
+
+
 def test_a_frozen_stamp_is_continued_by_our_clock_also_after_a_restart(play):
     frame, bookmark = play([(second, -500, second) for second in range(5)]).take()
     assert (rows_of(frame), frame.coarse_time) == ([(-500, 0), (-500, 1), (-498, 2), (-497, 3), (-496, 4)], True)

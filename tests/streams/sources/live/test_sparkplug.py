@@ -130,9 +130,9 @@ def test_a_running_edge_node_is_asked_for_its_births_through_a_real_broker(tmp_p
             wait_until(lambda: edge.loop(0.1) or heard[1:])
             assert fields(NAME, "Node Control/Rebirth") in heard[1].payload
             assert heard[1].payload.endswith(fields(TYPE, 11, 14, 1))
-            life = [*births(0, 0.1), data(1, 2, 0.2), message("NDEATH", 0, 0, session(0)), *births(60, 0.7, 1)]
-            publish.multiple([*life, data(61, 2, 0.9)], "127.0.0.1", broker.port)
-            wait_until(lambda: axes_in(tmp_path, fleet)[0].samples == 4)
+            life = [*births(0, 0.0), data(1, 2, 0.1), data(2, 3, 0.2), message("NDEATH", 0, 0, session(0))]
+            publish.multiple([*life, *births(60, 0.7, 1), data(61, 2, 0.8), data(62, 3, 0.9)], "127.0.0.1", broker.port)
+            wait_until(lambda: axes_in(tmp_path, fleet)[0].samples == 6)
         edge.disconnect()
     (axis,) = axes_in(tmp_path, fleet)
-    assert (axis.travel_km * 1000, axis.covered_hours * 3600, axis.gaps) == pytest.approx((0.3, 2, 1))
+    assert (axis.travel_km * 1000, axis.covered_hours * 3600, axis.gaps) == pytest.approx((0.4, 4, 1))
