@@ -1,6 +1,7 @@
 """Friction along the stroke, by direction, against the axis's own baseline. The thresholds are ours."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from statistics import median
 from typing import NamedTuple
 
@@ -79,10 +80,7 @@ def local_rise(bins: Sequence[FrictionBin]) -> tuple[float, float, float] | None
     top = max(rises, key=rises.__getitem__)
     if rises[top] < max(LOCAL_RISE, SCATTERS * 1.4826 * median(map(abs, rises.values()))):
         return None
-    low, high = top.from_mm, top.to_mm
-    risen = [place for place, rise in rises.items() if rise >= rises[top] / 2]
-    for place in risen:
-        high = place.to_mm if place.from_mm == high else high
-    for place in reversed(risen):
-        low = place.from_mm if place.to_mm == low else low
+    stretches = (list(places) for _, places in groupby(rises, lambda place: rises[place] >= rises[top] / 2))
+    risen = next(places for places in stretches if top in places)
+    low, high = risen[0].from_mm, risen[-1].to_mm
     return (low, high, rises[top]) if high - low >= LEAST_LENGTH else None

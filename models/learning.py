@@ -24,6 +24,8 @@ SLOWEST_STEP = 0.025
 """Seconds. Slower samples smear the ramps, and give a mass that is too high with a standard error that is small."""
 MOST_ERROR = 0.15
 """A term whose standard error is a larger share of it is not told."""
+LEAST_VISCOUS_SHARE = 0.15
+"""Of Coulomb friction, at the usual speed. Less may as well come of the drive's losses."""
 LEAST_DOUBT, SLOW_DOUBT = 0.05, 0.15
 """Shares that a learned range reaches to either side at least. No standard error shows where the model is wrong."""
 DISAGREEMENT = 1.4
@@ -85,6 +87,8 @@ def fit_axis(sums: AxisSums) -> Fit:
         Estimate(float(term), float(max(2 * error, least_doubt * term))) if error < MOST_ERROR * term else None
         for term, error in zip(terms[:3], errors, strict=False)
     )
+    if terms[1] * math.sqrt(sums.fit_speed_speed / count) < LEAST_VISCOUS_SHARE * terms[2]:
+        viscous = None
     is_told = errors[3] < MOST_ERROR * math.sqrt(sums.fit_load_load / count)
     offset = Estimate(float(terms[3]), float(max(2 * errors[3], least_doubt * abs(terms[3])))) if is_told else None
     if step > SLOWEST_STEP:

@@ -71,6 +71,8 @@ def main(
 
 
 def run() -> None:
+    # Our matrices are tiny, and the threads that BLAS would start for them only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A console or pipe in a legacy code page must not end a run over a character such as "·".
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]

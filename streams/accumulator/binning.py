@@ -67,10 +67,13 @@ def place_friction(queue: Any, count: int, bucket: int, work: Work) -> None:
     bins_per_metre, first_bin = 1000 / max(work.places[bucket, BIN_WIDTH], 1), work.places[bucket, FIRST_BIN]
     for i in range(count):
         if queue.steady[i]:
-            middle = (queue.origin[i] + queue.target[i]) / 2 * bins_per_metre - first_bin
-            row, column = np.uintp(2 * queue.steady[i] - 2), np.uintp(min(max(middle, 0.0), WEAR_BINS - 1))
-            rows[row, column] += queue.travel[i]
-            rows[row + np.uintp(1), column] += queue.travel[i] * queue.force[i]
+            ends = queue.origin[i] * bins_per_metre - first_bin, queue.target[i] * bins_per_metre - first_bin
+            low, high = min(max(min(ends), 0.0), WEAR_BINS - 1e-6), min(max(max(ends), 0.0), WEAR_BINS - 1e-6)
+            row = int(2 * queue.steady[i] - 2)
+            for column in range(int(low), int(high) + 1):
+                share = (min(high, column + 1) - max(low, column)) / (high - low) if high > low else 1.0
+                rows[row, column] += share * queue.travel[i]
+                rows[row + 1, column] += share * queue.travel[i] * queue.force[i]
 
 
 def keep_fastest_friction(rows: Any) -> None:

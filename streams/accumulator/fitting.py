@@ -3,11 +3,13 @@
 Steps are averaged over short windows, so that force and acceleration are smoothed alike.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
 from axislife.models.learning import FIT_FIELDS, SLOWEST_STEP, TERMS
+from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.frame import Floats
 from axislife.streams.sums.layout import AXIS
 
@@ -15,7 +17,7 @@ WINDOW = 0.02
 """Seconds, at least."""
 LEAST_SPEED = 0.002
 """m/s. Below it, friction is not of this form."""
-ENOUGH_TIME, LEAST_FITTED = 30.0, 20
+ENOUGH_TIME, LEAST_FITTED = 20.0, 20
 """Of a bucket of fast samples, about so many seconds are taken, from all over it. More would tell no more."""
 MOST_WINDOWS = 4096
 _ACCELERATION, _SPEED, _SIGN, _ONE, _LOAD, _STEP = range(len(TERMS) + 1)
@@ -68,30 +70,91 @@ def fill_windows(queue: Any, count: int, windows: Any, used: int) -> int:
 
 
 def add_fit(windows: Floats, sums: Floats) -> None:
-    if not len(windows):
+    if len(windows):
+        products = np.zeros((_STEP + 1, _STEP + 1))
+        _sum_free_windows(windows, np.empty((3, len(windows))), np.empty((_LOAD, _STEP)), products)
+        sums[_COLUMNS], sums[int(AXIS.fit_step)] = products[_UPPER], products[_ONE, _STEP]
+
+
+def _sum_products(windows: Any, weights: Any, products: Any) -> None:
+    """Of each term with itself and those after it."""
+    products[:] = 0.0
+    for i in range(len(windows)):
+        for first in range(_STEP if weights[i] else 0):
+            for second in range(first, _STEP + 1):
+                products[first, second] += windows[i, first] * windows[i, second]
+
+
+def _solve(products: Any, equations: Any) -> None:
+    """Gauss-Jordan on the normal equations, which leaves the terms in the last column. numba's own needs SciPy."""
+    for row in range(_LOAD):
+        for column in range(_STEP):
+            equations[row, column] = products[min(row, column), max(row, column)]
+        equations[row, row] += 1e-9 * equations[row, row] + 1e-12
+    for pivot in range(_LOAD):
+        for column in range(_LOAD, pivot - 1, -1):
+            equations[pivot, column] /= equations[pivot, pivot]
+            for row in range(_LOAD):
+                equations[row, column] -= (row != pivot) * equations[row, pivot] * equations[pivot, column]
+
+
+def _quantile(values: Any, among: Any, share: float) -> float:
+    """By halving its range, to a thousandth of that."""
+    low, high, count = math.inf, -math.inf, 0.0
+    for i in range(len(values)):
+        if among[i]:
+            low, high, count = min(low, values[i]), max(high, values[i]), count + 1
+    for _ in range(10):
+        middle, below = (low + high) / 2, 0
+        for i in range(len(values)):
+            below += (among[i] != 0) & (values[i] <= middle)
+        low, high = (middle, high) if below < share * count else (low, middle)
+    return high
+
+
+def _guess_free(windows: Any, against: float, is_free: Any, resisting: Any, is_feed: Any) -> None:
+    """A cut comes at a steady feed and only adds force, so the ramps, the rapids and the lightest feeds are free."""
+    fastest = hardest = 0.0
+    for i in range(len(windows)):
+        fastest, hardest = max(fastest, abs(windows[i, _SPEED])), max(hardest, abs(windows[i, _ACCELERATION]))
+    for i in range(len(windows)):
+        is_free[i] = abs(windows[i, _SPEED]) > fastest / 2 or abs(windows[i, _ACCELERATION]) > max(hardest / 4, 0.1)
+        resisting[i] = windows[i, _LOAD] * windows[i, _SIGN] * against
+    for way in (-1.0, 1.0):
+        for i in range(len(windows)):
+            is_feed[i] = not is_free[i] and windows[i, _SIGN] * way > 0
+        light = _quantile(resisting, is_feed, 0.2)
+        for i in range(len(windows)):
+            is_free[i] = is_free[i] or (is_feed[i] and resisting[i] <= light)
+
+
+@compiled
+def _sum_free_windows(windows: Any, scratch: Any, equations: Any, products: Any) -> None:
+    """Turns the windows into means, and sums the products of those in which the axis did not cut."""
+    is_free, added, misses = scratch[0], scratch[1], scratch[2]
+    for i in range(len(windows)):
+        per_second, is_free[i] = 1 / windows[i, _ONE], 1.0
+        for term in range(_STEP + 1):
+            windows[i, term] *= per_second
+    _sum_products(windows, is_free, products)
+    if len(windows) < LEAST_FITTED:
         return
-    means = windows / windows[:, _ONE, None]
-    if len(means) >= LEAST_FITTED:
-        means = means[_without_cutting(means[:, :_LOAD], means[:, _LOAD], means[:, _STEP].any())]
-    sums[_COLUMNS] = (means[:, :_STEP].T @ means[:, :_STEP])[_UPPER]
-    sums[int(AXIS.fit_step)] = means[:, _STEP].sum()
-
-
-def _without_cutting(motion: Floats, load: Floats, is_derived: bool) -> Any:
-    """A cut comes at a steady feed and only adds force, so the ramps, the rapids and the lightest feeds are free.
-
-    An acceleration from positions can miss a corner, and then readings far off to either side are left out.
-    """
-    acceleration, speed, sign = np.abs(motion[:, _ACCELERATION]), np.abs(motion[:, _SPEED]), motion[:, _SIGN]
-    is_free = (speed > speed.max() / 2) | (acceleration > max(acceleration.max() / 4, 0.1))
-    against = sign * np.sign((load - load.mean()) @ sign)  # The load's own sign may be the wrong way round.
-    for feeds in (np.flatnonzero(~is_free & (sign == way)) for way in (-1, 1)):
-        is_free[feeds[np.argsort((load * against)[feeds])[: len(feeds) // 5]]] = True
+    # The load's own sign may be the wrong way round.
+    against = math.copysign(1.0, products[_SIGN, _LOAD] - products[_SIGN, _ONE] * products[_ONE, _LOAD] / len(windows))
+    # An acceleration from positions can miss a corner, and then readings far off to either side are left out.
+    is_derived = products[_ONE, _STEP] > 0
+    _guess_free(windows, against, is_free, added, misses)
+    _sum_products(windows, is_free, products)
     for _ in range(3):
-        free, free_load = motion[is_free], load[is_free]
-        normal = free.T @ free
-        fit = np.linalg.solve(normal + np.diag(1e-9 * normal.diagonal() + 1e-12), free.T @ free_load)
-        added = (load - motion @ fit) * against
-        scatter = 1.4826 * np.partition(np.abs(added[is_free]), len(free) // 2)[len(free) // 2]
-        is_free = (np.abs(added) if is_derived else added) <= max(4 * scatter, 0.1 * free_load.std(), 1e-12)
-    return is_free
+        _solve(products, equations)
+        for i in range(len(windows)):
+            miss = windows[i, _LOAD]
+            for term in range(_LOAD):
+                miss -= equations[term, _LOAD] * windows[i, term]
+            added[i], misses[i] = miss * windows[i, _SIGN] * against, abs(miss)
+        mean = products[_ONE, _LOAD] / products[_ONE, _ONE]
+        spread = math.sqrt(max(products[_LOAD, _LOAD] / products[_ONE, _ONE] - mean * mean, 0.0))
+        limit = max(4 * 1.4826 * _quantile(misses, is_free, 0.5), 0.1 * spread, 1e-12)
+        for i in range(len(windows)):
+            is_free[i] = (misses[i] if is_derived else added[i]) <= limit
+        _sum_products(windows, is_free, products)

@@ -95,18 +95,16 @@ def context_length(times: Times, sensing: Sensing) -> int:
 
 def head_of(samples: Samples, ahead: Samples, sensing: Sensing) -> Samples:
     """The rows that the steps before these samples look at."""
-    rows = chain([_moving_rows(samples), ahead])
-    positions = np.flatnonzero(~np.isnan(rows.values[POSITION]))
+    rows = samples.rows(0, MOST_CONTEXT)
+    if np.isnan(rows.values[POSITION]).any():
+        telling = ~np.isnan(samples.values[[POSITION, VELOCITY]]).all(axis=0)
+        rows = samples.select(np.flatnonzero(telling)[: 8 * MOST_CONTEXT])
+    elif rows.size == MOST_CONTEXT:
+        return rows.rows(0, context_length(rows.time, sensing))
+    rows = chain([rows, ahead])
+    positions = rows.read(POSITION)
     length = context_length(rows.time[positions], sensing)
     return rows.rows(0, positions[length - 1] + 1) if length else NO_SAMPLES
-
-
-def _moving_rows(samples: Samples) -> Samples:
-    first = samples.rows(0, MOST_CONTEXT)
-    if not np.isnan(first.values[POSITION]).any():
-        return first
-    telling = ~np.isnan(samples.values[[POSITION, VELOCITY]]).all(axis=0)
-    return samples.select(np.flatnonzero(telling)[: 8 * MOST_CONTEXT])
 
 
 def _most_buckets(sensing: Sensing, edge: Edge, first: int) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import msgspec
@@ -78,7 +79,9 @@ def pack_samples(samples: Samples) -> bytes:
     return pack_columns(samples.time, {_NAMES[row]: samples.values[row] for row in np.flatnonzero(present)})
 
 
+@lru_cache(maxsize=1024)
 def unpack_samples(content: bytes | None) -> Samples:
+    """The result is shared, and must not be changed."""
     if content is None:
         return NO_SAMPLES
     time, columns = unpack_columns(content)
