@@ -1,6 +1,7 @@
 """Subscribes to an MQTT broker, for whole messages, for one value per topic, or for Sparkplug B."""
 
 import hashlib
+import logging
 import socket
 import ssl
 import time
@@ -21,6 +22,7 @@ from axislife.streams.sources.live.mqtt_forms import BareValues, Messages
 
 KEEP_ALIVE = 10
 GATHER_SECONDS = 0.2
+logging.getLogger("paho").setLevel(logging.CRITICAL)  # Its errors reach us anyway, and are told once.
 
 
 class Form(Protocol):

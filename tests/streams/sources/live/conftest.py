@@ -13,6 +13,7 @@ def brisk(monkeypatch):
         monkeypatch.setattr(task, "every", 0.1)
     monkeypatch.setattr(gateway, "FIRST_WAIT", 0.1)
     monkeypatch.setattr(gateway, "LONGEST_WAIT", 0.3)
+    monkeypatch.setattr(intake, "HEARTBEAT", 3600.0)  # Or a slow test would count a standstill.
     monkeypatch.setattr(mqtt, "GATHER_SECONDS", 0.05)
     monkeypatch.setattr(opcua, "PUBLISH_MS", 100)
 

@@ -54,9 +54,9 @@ def test_the_time_that_a_clock_skips_is_a_gap(play):
 
 def test_after_a_clock_is_set_back_the_heartbeat_follows_it(play, our_clock):
     intake = play([(second, second + 3600 * (second < 10), second) for second in range(20)])
-    our_clock.seconds = 19 + 65
+    our_clock.seconds = 19 + 3605
     intake.alive()
-    assert rows_of(intake.take()[0])[-1] == (19 + 60, 19)
+    assert rows_of(intake.take()[0])[-1] == (19 + 3600, 19)
 
 
 def test_a_clock_that_is_set_far_back_is_continued_where_it_was_until_it_is_put_right(play):

@@ -9,12 +9,14 @@ import time
 from contextlib import closing
 from datetime import timedelta
 
+import httpx
 import pytest
 import yaml
 from paho.mqtt import publish
 
 from axislife.models.errors import InputError
 from axislife.streams.fleet import parse_fleet
+from deploy.servers.common import free_port
 from support.cli import COMMAND, axislife_json
 from support.live import Mosquitto, axes_in, connected, write_certificate
 from support.motion import START, fleet_text, make_fleet
@@ -125,6 +127,7 @@ def test_the_commands_run_the_sources_and_stop_cleanly(tmp_path, way, request):
         plant.fleet.write_text(fleet_text(machine=machine(broker)))
         common = ["--fleet", plant.fleet, "--store", plant.store]
         command = {"serve": ["serve", "--port", "0"], "connect": ["connect"], "kafka": ["connect", *plant.options]}[way]
+        command += ["--metrics-port", str(port := free_port())] if way == "connect" else []
         environment = os.environ | {"XDG_DATA_HOME": str(tmp_path)}
         with subprocess.Popen([*COMMAND, *command, *common], stderr=subprocess.PIPE, text=True, env=environment) as run:
             try:
@@ -133,6 +136,8 @@ def test_the_commands_run_the_sources_and_stop_cleanly(tmp_path, way, request):
                 if kafka:
                     plant.start_worker()
                 wait_until(lambda: axes_in(tmp_path, parse_fleet(fleet_text()))[0].samples == 11)
+                if way == "connect":
+                    wait_until(lambda: httpx.get(f"http://127.0.0.1:{port}/health", trust_env=False).text == "ok\n")
             finally:
                 run.terminate()
         assert run.returncode == 0
