@@ -19,7 +19,7 @@ NOTABLE = 0.025
 
 
 class Cause(Struct, frozen=True):
-    code: Literal["event", "restatement", "settings", "travel", "load", "basis", "use"]
+    code: Literal["event", "restatement", "settings", "travel", "load", "basis", "prior", "use"]
     message: str
 
 
@@ -77,6 +77,8 @@ def _other_use(then: PastForecast, now: PastForecast, same_settings: bool) -> It
             yield Cause("travel", "The axis has begun to move." if now.km_per_day else "It has no recent travel.")
     elif abs(rise := now.km_per_day / then.km_per_day - 1) >= NOTABLE:
         yield Cause("travel", f"{_more(rise).capitalize()} travel: {percent(abs(rise))} {_more(rise)} a day.")
+    if then.prior_km and now.prior_km and abs(rise := now.prior_km / then.prior_km - 1) >= NOTABLE:
+        yield Cause("prior", f"The travel before the first reading is now taken as {percent(abs(rise))} {_more(rise)}.")
     if then.life_per_km and now.life_per_km and abs(rise := now.life_per_km / then.life_per_km - 1) >= NOTABLE:
         effect = f"same travel uses {percent(abs(rise))} {_more(rise)} life."
         yield Cause("load", f"{_more(rise).capitalize()} load: the {effect}" if same_settings else f"The {effect}")

@@ -30,6 +30,8 @@ class PastForecast(msgspec.Struct, frozen=True, kw_only=True):
     basis: str | None
     km_per_day: float
     life_per_km: float | None
+    prior_km: float = 0.0
+    """The travel that was assumed before the first reading."""
     settings: str
     """A digest of the axis's entry in the fleet file."""
     restated: datetime | None = None
@@ -100,6 +102,7 @@ def _of_axis(projection: AxisProjection, status: Projected) -> Iterator[tuple[Se
             basis=part.end_of_life.basis,
             km_per_day=km_per_day,
             life_per_km=left / part.remaining_km if part.remaining_km and left > 0 else None,
+            prior_km=part.prior_km,
             settings=f"{projection.axis_as_stated.digest} {given.hours_per_day:g}",
             restated=restated,
         )

@@ -43,6 +43,7 @@ def to_html(
         site=scope.site,
         review=review,
         parts=parts,
+        shaken=[places.label(axis.id) for axis in status.axes if not all(shock.inspected for shock in axis.shocks)],
         tables=[_for_reading(name, table) for name, table in tables.items() if name != "parts"],
         cell=partial(_cell, places),
         portraits=portraits,

@@ -4,11 +4,13 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
-from axislife.services.maintenance.changes import forecast_changes
+from axislife.services.maintenance.changes import causes, forecast_changes
 from axislife.services.maintenance.log import log_event, withdraw
 from axislife.services.recording.correcting import restate
 from axislife.streams.ledger.recording import Recorder
+from axislife.streams.status.forecasts import PastForecast
 from axislife.streams.status.projecting import select_axes
 from axislife.streams.status.tables import present_status, refresh
 from axislife.streams.store import open_store
@@ -77,3 +79,11 @@ def test_a_restatement_is_named_with_its_effect(store):
             f"The same travel uses {1.4**3 * 100 - 100:.0f} % more life.",
         ]
     ]
+
+
+def test_an_extrapolated_past_that_follows_the_new_pace_is_named():
+    then = PastForecast(
+        as_of=BEGIN, due=None, since=None, basis="observed", km_per_day=1, life_per_km=None, prior_km=100, settings=""
+    )
+    [cause] = causes("replace", then, replace(then, prior_km=110), [])
+    assert cause.message == "The travel before the first reading is now taken as 10 % more."

@@ -149,6 +149,13 @@ def test_a_shock_is_shown_and_alerts_until_the_page_logs_an_inspection(serve):
     client.post("/log", data={"action": "relubricate", "subject": "m"})
     assert "X: shock" in text(client.get("/"))
     assert re.search(r"Shocks on X Mark as inspected .* 30,000 N .* Not inspected", text(client.get("/machine?id=m")))
+    assert "Not yet inspected after a shock: m/X." in client.get("/api/report.html").text
     page = text(client.post("/log", data={"action": "inspect", "subject": "m/X", "back": "/machine?id=m"}))
     assert "Not inspected" not in page
     assert "shock" not in [alert["code"] for alert in client.get("/api/alerts").json()]
+
+
+def test_the_page_says_when_the_signals_tell_a_mass_that_is_missing(serve):
+    client = serve(signals={"load": {"name": "f", "unit": "N"}}, mass=None)
+    for path in "/machine?id=m", "/part?id=m/X/guide":
+        assert "There is something to learn. Its signals tell mass" in text(client.get(path))
