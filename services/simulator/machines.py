@@ -20,7 +20,7 @@ MILL = MachineDesign(
     site="plant-a",
     timezone="Europe/Berlin",
     shifts=((6, 14),),
-    rate=12.5,
+    rate=16,
     ramp=0.6,
     axes=(
         AxisDesign(
@@ -88,7 +88,7 @@ PICKER = MachineDesign(
     site="plant-a",
     timezone="Europe/Berlin",
     shifts=((7, 15),),
-    rate=20,
+    rate=25,
     ramp=0.4,
     axes=(
         AxisDesign(
@@ -145,7 +145,7 @@ LIFT = MachineDesign(
     site="plant-b",
     timezone="America/Chicago",
     shifts=((6, 14), (14, 22)),
-    rate=8,
+    rate=12.5,
     ramp=0.8,
     axes=(
         AxisDesign(

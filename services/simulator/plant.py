@@ -33,7 +33,7 @@ class Crash:
     force: float = 30_000.0
     into_cycle: float = 0.7
     """Seconds."""
-    duration: float = 0.08
+    duration: float = 0.0625
 
 
 class Plant:

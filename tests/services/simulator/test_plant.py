@@ -58,7 +58,7 @@ def test_a_mill_works_its_shift_without_gaps_or_jumps_and_rests_at_the_weekend()
     hour = (frame.time / 1e9 - MONDAY.timestamp()) / 3600 + 1  # Berlin in winter
     assert 6 <= hour[0] < 6.1 and 13.9 < hour[-1] < 14
     assert np.diff(frame.time).max() <= 2e9
-    assert np.abs(np.diff(frame.signals["X_pos"])).max() == pytest.approx(400 / 12.5, abs=0.003)
+    assert np.abs(np.diff(frame.signals["X_pos"])).max() == pytest.approx(400 / 16, abs=0.003)
     assert np.ptp(frame.signals["X_pos"][(hour > 10) & (hour < 10.49)]) == pytest.approx(0.002)
     assert frame.signals["Z_temp"].max() > frame.signals["Z_temp"][0] + 8
     assert not record(Plant(1), at(5 * 24), at(7 * 24))
