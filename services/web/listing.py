@@ -109,7 +109,7 @@ def all_signs(connection: Connection) -> dict[str, list[Sign]]:
     """By machine."""
     table, signs = schema.alerts.c, defaultdict(list)
     query = select(table.machine, table.axis, table.code).where(table.resolved_at.is_(None), table.code.in_(SIGNS))
-    for machine, axis, code in connection.execute(query.order_by(table.axis)):
+    for machine, axis, code in connection.execute(query.order_by(table.severity, table.axis)):
         signs[machine].append(Sign(axis, code))
     return signs
 
