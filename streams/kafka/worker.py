@@ -87,10 +87,12 @@ class Worker:
             self._stop.set()
             end_soon()
             raise Outage(f"The worker has stopped: {error!r}") from error
-        watching.cancel()
-        with suppress(TimeoutError, KafkaError):  # The next worker then reads the last batch again.
-            await asyncio.wait_for(self._acknowledge(), 3)
-        await asyncio.wait([asyncio.create_task(app.stop())], timeout=5)
+        finally:
+            counting.cancel()
+            watching.cancel()
+            with suppress(Exception):  # The next worker then reads the last batch again.
+                await asyncio.wait_for(self._acknowledge(), 3)
+            await asyncio.wait([asyncio.create_task(app.stop())], timeout=5)
 
     async def _count(self) -> None:
         took = 0.0
@@ -101,7 +103,7 @@ class Worker:
                 self._committing = True
                 self._note(await asyncio.to_thread(self._committer.commit, records, self._fleet.fleet))
                 self._committing = False
-            took = time.monotonic() - began
+            took = time.monotonic() - began if len(records) < MOST_MESSAGES else 0.0
             if any(offset != self._progress.durable.get(partition) for partition, offset in positions.items()):
                 self._health.waiting("reading kafka", False)
             self._progress.durable |= positions
