@@ -59,7 +59,8 @@ class Fit(NamedTuple):
     """Why the inertia, or all of it, is missing."""
 
     def scaled(self, factor: float) -> "Fit":
-        return Fit(*(term and term.scaled(factor) for term in self[:4]), *self[4:])  # type: ignore[arg-type]
+        terms = {name: term.scaled(factor) for name, term in self._asdict().items() if isinstance(term, Estimate)}
+        return self._replace(**terms)  # type: ignore[arg-type]
 
 
 def fit_axis(sums: AxisSums) -> Fit:
@@ -75,7 +76,7 @@ def fit_axis(sums: AxisSums) -> Fit:
     # A trace of ridge gives a term that the motion cannot tell from another a huge error, rather than no answer.
     inverse = np.linalg.inv(normal + np.diag(1e-9 * np.diag(normal) + 1e-9))
     terms = inverse @ moments
-    residue = max(sums.fit_load_load - terms @ moments, 1e-6 * variation)
+    residue = max(float(sums.fit_load_load - terms @ moments), 1e-6 * variation)
     r2, step = float(1 - residue / variation), sums.fit_step / count
     if r2 < LEAST_R2:
         return Fit(r2=r2, why_not=f"the motion explains only {max(r2, 0):.0%} of how the load varies")

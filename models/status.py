@@ -198,6 +198,10 @@ class AxisStatus(Struct, frozen=True, kw_only=True):
     to_learn: list[str] = []
     """The keys that are left out, and that `learn --write` can fill."""
     timezone: str = "UTC"
+    as_of: datetime | None = None
+    """When its figures were worked out. None if they have not been yet."""
+    behind: bool = False
+    """They may have changed since then, and the answer has not waited for that."""
 
 
 class FleetStatus(Struct, frozen=True):

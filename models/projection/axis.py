@@ -100,6 +100,7 @@ class AxisProjection:
             mean_speed_m_s=whole.travel / whole.running_time if timed and whole.travel else None,
             top_speed_m_s=whole.max_speed if whole.travel else None,
             timezone=str(self.given.timezone),
+            as_of=self.given.as_of,
             **self.condition.fields(),
         )
 

@@ -38,6 +38,9 @@ def show_status(status: FleetStatus, as_json: bool, *, loads: bool = False, unit
     summary = ", ".join(f"{counts[state]} {words}" for state, words in SUMMARY.items() if counts[state])  # type: ignore[index]
     zones = {axis.timezone for axis in status.axes}
     say(f"As of {wording.local_time(status.as_of, zones.pop() if len(zones) == 1 else 'UTC')}: {summary}.", "bold")
+    if behind := [axis.as_of for axis in status.axes if axis.behind and axis.as_of]:
+        age = timespan((status.as_of - min(behind)).total_seconds())
+        say(f"The figures of {len(behind):,} axes are up to {age} old. `--as-of now` waits for the newest.")
     for note in _notes(status.components):
         say(note, "dim")
 

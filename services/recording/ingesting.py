@@ -39,5 +39,5 @@ def ingest(store: Store, fleet: Fleet, frames: Iterable[Frame]) -> Receipt:
 
 
 def _count(store: Store, machine: Machine) -> None:
-    for axis in machine.axes:
-        catch_up(store, machine.axis_id(axis), settings_of(machine, axis), machine.keep_samples, still_coming=True)
+    terms = {machine.axis_id(axis): (settings_of(machine, axis), machine.keep_samples) for axis in machine.axes}
+    catch_up(store, terms, still_coming=True)

@@ -10,7 +10,7 @@ from typing import Any
 
 from axislife.streams.accumulator.samples import COARSE
 from axislife.streams.accumulator.setup import Sensing
-from axislife.streams.accumulator.state import BY_POSITION, BY_VELOCITY, JUMP, at
+from axislife.streams.accumulator.state import BREAK, BY_POSITION, BY_VELOCITY, JUMP, at
 
 LEAST_JUMP = 0.00101
 """Metres. A shorter one may be the resolution of the position: it counts as travel, but tells no acceleration."""
@@ -46,7 +46,8 @@ def _polling_interval(points: Any, k: int, count: int) -> float:
     least = second = math.inf
     for j in range(max(k - 3, 1), min(k + 4, count)):
         wait = (at(points, j).time - at(points, j - 1).time) * 1e-9
-        least, second = min(least, wait), min(second, max(least, wait))
+        if at(points, j).step != BREAK:
+            least, second = min(least, wait), min(second, max(least, wait))
     return second
 
 

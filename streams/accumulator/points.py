@@ -43,7 +43,8 @@ def collect(time: Any, values: Any, sensing: Sensing, earlier: Any, points: Any)
 
 def _moving_time(points: Any, k: int, count: int, elapsed: float, max_gap: float) -> float:
     """Under on_change, a long step is a standstill that ends in a move of about one polling interval."""
-    following = (at(points, k + 1).time - at(points, k).time) * 1e-9 if k + 1 < count else math.inf
+    goes_on = k + 1 < count and not math.isnan(at(points, k + 1).position)  # The mark of a gap is no poll.
+    following = (at(points, k + 1).time - at(points, k).time) * 1e-9 if goes_on else math.inf
     if elapsed > max_gap:
         return following if following <= max_gap else min(1.0, max_gap)
     preceding = (at(points, k - 1).time - at(points, k - 2).time) * 1e-9 if k > 1 else 0.0

@@ -18,12 +18,13 @@ from axislife.streams.ledger.kept.states import (
     save_buckets,
     unpack_edge,
 )
-from axislife.streams.ledger.locking import AxisRow, change_axis, lock_axes, read_axes
+from axislife.streams.ledger.locking import AxisRow, change_axis, lock_axes, read_axes, save_axes
 from axislife.streams.ledger.notices import TOO_LATE
 from axislife.streams.ledger.released import seal_of_released
 from axislife.streams.ledger.rollups import roll_up
 from axislife.streams.ledger.rows import read_subtotals, subtotal_from_row
 from axislife.streams.ledger.sealing import SEALED
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.ledger.spectra import add_to_days, take_spectra
 from axislife.streams.store import Store, schema
 from axislife.streams.sums.buckets import BUCKET, DAY, HOUR, round_down, round_up, within_reach
@@ -69,7 +70,9 @@ def forget(store: Store, axis_id: str, start: datetime, end: datetime) -> Forgot
             "stale_hours": hours.union(axis.stale_hours),
             "kept_bytes": axis.kept_bytes - freed,
         }
-        roll_up(connection, change_axis(connection, axis, revision=axis.revision + 1, **changes))
+        save_axes(
+            connection, roll_up(connection, [change_axis(connection, axis, revision=axis.revision + 1, **changes)])
+        )
     return gone
 
 
@@ -85,17 +88,19 @@ def _survey(
     low, high = round_down(first, BUCKET), round_up(last, BUCKET)
     shown = to_datetime(low), to_datetime(high)
     # A sample at `start` itself belongs to the bucket before. It goes too if it is all that this holds.
-    before = read_subtotals(connection, axis.key, BUCKET, low - BUCKET, low, wear=False)
+    before = read_subtotals(SharedReads(connection), axis.key, BUCKET, low - BUCKET, low, wear=False)
     if low == first and sum(row.field("samples") for row in before) == 1:
         low -= BUCKET * any(abs(row.field("max_sample_time") - low / SECOND) < 1e-6 for row in before)
-    rows = read_subtotals(connection, axis.key, BUCKET, low, high, wear=False)
+    rows = read_subtotals(SharedReads(connection), axis.key, BUCKET, low, high, wear=False)
     samples, travel = (sum(row.field(name) for row in rows) for name in ("samples", "travel"))
     return Forgotten(*shown, round(samples), travel), low, high
 
 
 def _after_last_sample(connection: Connection, axis: int, low: int) -> int:
     """The time for which a value held until the span was covered by the span's first sample, and goes with that."""
-    rows = read_subtotals(connection, axis, BUCKET, low - int(LONGEST_HOLD) * SECOND - BUCKET, low, wear=False)
+    rows = read_subtotals(
+        SharedReads(connection), axis, BUCKET, low - int(LONGEST_HOLD) * SECOND - BUCKET, low, wear=False
+    )
     return max((row.start + BUCKET for row in rows if row.field("max_sample_time") > 0), default=low)
 
 
@@ -126,12 +131,16 @@ def _neighbours(connection: Connection, axis: int, low: int, high: int) -> list[
         connection.scalar(select(func.min(_sums.start)).where(_sums.axis == axis, _sums.start >= high)),
     ]
     stateless = {start for start in nearest if start is not None} - {bucket.start for bucket in earlier + later}
-    closed = [Bucket(start, seal=seal) for start in stateless if (seal := seal_of_released(connection, axis, start))]
+    closed = [
+        Bucket(start, seal=seal)
+        for start in stateless
+        if (seal := seal_of_released(SharedReads(connection), axis, start))
+    ]
     for bucket in later:
         if bucket.seal and bucket.seal.edge:
             # What its sealed sums covered before `high` is gone.
             edge = unpack_edge(bucket.seal.edge)
             edge.state["time"] = max(edge.state["time"].item(), high)
             bucket.seal = msgspec.structs.replace(bucket.seal, edge=pack_edge(edge))
-    save_buckets(connection, axis, closed + later)
+    save_buckets(connection, ((axis, bucket) for bucket in closed + later))
     return [bucket.start for bucket in earlier + later if not bucket.seal or bucket.arrived]

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 
-from sqlalchemy import Connection, select
+from sqlalchemy import select
 
 from axislife.models.friction_map import SteadyRunning
 from axislife.models.usage import Usage
 from axislife.streams.instants import SECOND, to_datetime, to_nanoseconds
 from axislife.streams.ledger.rows import read_subtotals
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.ledger.spectra import read_spectrum
 from axislife.streams.store import schema
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down, round_up
@@ -26,8 +27,8 @@ class AxisHistory:
     Stretches run from just after `after` (None: the beginning) up to and including `until` (None: the end).
     """
 
-    def __init__(self, connection: Connection, key: int | None) -> None:
-        self.connection, self._key = connection, key
+    def __init__(self, reads: SharedReads, key: int | None) -> None:
+        self.connection, self._reads, self._key = reads.connection, reads, key
         self._rows: dict[tuple[int, int, int, bool], list[Subtotal]] = {}
         self._whole = self._read(_WIDTHS[0], BEGINNING, END, wear=False)
         self._first = min((subtotal.field("min_time") for subtotal in self._whole), default=0.0)
@@ -106,5 +107,5 @@ class AxisHistory:
     def _read(self, width: int, start: int, stop: int, wear: bool) -> list[Subtotal]:
         key = width, start, stop, wear
         if key not in self._rows:
-            self._rows[key] = [] if self._key is None else read_subtotals(self.connection, self._key, *key)
+            self._rows[key] = [] if self._key is None else read_subtotals(self._reads, self._key, *key)
         return self._rows[key]

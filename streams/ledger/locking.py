@@ -1,6 +1,6 @@
 """An axis's row in the store, whose lock keeps a second writer out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, select, update
@@ -33,6 +33,7 @@ class AxisRow(NamedTuple):
 
 
 _SELECT = select(*(schema.axes.c[name] for name in AxisRow._fields)).order_by(schema.axes.c.id)
+_UPDATE = update(schema.axes).where(schema.axes.c.key == bindparam("of"))
 
 
 def read_axes(connection: Connection, ids: Iterable[str], *, lock: bool = False) -> dict[str, AxisRow]:
@@ -56,12 +57,16 @@ def lock_axes(connection: Connection, ids: Iterable[str], *, create: bool = Fals
     return read_axes(connection, wanted, lock=True)
 
 
+def save_axes(connection: Connection, axes: Sequence[AxisRow]) -> None:
+    """For anything but an arrival, with the axes locked. Each gets its next generation."""
+    if rows := [{"of": axis.key} | axis._replace(generation=axis.generation + 1)._asdict() for axis in axes]:
+        connection.execute(_UPDATE, [{name: row[name] for name in row if name != "key"} for row in rows])
+
+
 def change_axis(connection: Connection, axis: AxisRow, **changes: Any) -> AxisRow:
-    """For anything but an arrival. With the axis locked."""
-    changes["generation"] = axis.generation + 1
     changes |= {name: sorted(set(changes[name])) for name in ("marked", "stale_hours") if name in changes}
-    connection.execute(update(schema.axes).where(schema.axes.c.key == axis.key), changes)
-    return axis._replace(**changes)
+    save_axes(connection, [axis._replace(**changes)])
+    return axis._replace(**changes, generation=axis.generation + 1)
 
 
 def note_arrivals(connection: Connection, arrivals: Mapping[int, tuple[tuple[int, ...], int, str]]) -> None:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection
 
 from axislife.streams.accumulator.converting import Readings, in_si
 from axislife.streams.accumulator.samples import CHANNELS, POSITION, Samples, chain
@@ -15,11 +14,11 @@ from axislife.streams.ledger.kept.merging import Merged, merge
 from axislife.streams.ledger.kept.pieces import read_pieces
 from axislife.streams.ledger.kept.seals import Seal
 from axislife.streams.ledger.kept.stamps import fingerprints
-from axislife.streams.ledger.kept.states import read_buckets, unpack_samples
+from axislife.streams.ledger.kept.states import buckets_between, unpack_samples
 from axislife.streams.ledger.locking import AxisRow
 from axislife.streams.ledger.rejects import OTHER_PASS, REPEATED_STAMP
 from axislife.streams.ledger.released import seal_of_released
-from axislife.streams.store import schema
+from axislife.streams.ledger.sharing import SharedReads
 
 
 class Verdict(NamedTuple):
@@ -30,10 +29,10 @@ class Verdict(NamedTuple):
     rejects: list[Reject]
 
 
-def judge(connection: Connection, axis: AxisRow, start: int, readings: Readings, setup: Setup) -> Verdict:
+def judge(reads: SharedReads, axis: AxisRow, start: int, readings: Readings, setup: Setup) -> Verdict:
     samples, repeated, too_late = in_si(readings, setup), 0, 0
     is_late = axis.latest is not None and samples.time.min() <= axis.latest
-    if is_late and (seal := _seal_of(connection, axis.key, start)):
+    if is_late and (seal := _seal_of(reads, axis.key, start)):
         is_sealed = np.isin(samples.time, unpack_samples(seal.outline).time)
         is_open = seal.in_holes(samples.time) & ~is_sealed
         # Holes are between positions, and other signals may have been read in them.
@@ -45,12 +44,10 @@ def judge(connection: Connection, axis: AxisRow, start: int, readings: Readings,
         if not samples.size:
             return Verdict(readings, 0, repeated, too_late, [])
 
-    table = schema.pieces.c
-    overlapping = table.first <= int(samples.time.max()), table.last >= int(samples.time.min())
-    known = _known(connection, axis.key, start, setup, *overlapping) if is_late else []
+    known = _known(reads, axis.key, start, setup, (int(samples.time.min()), int(samples.time.max()))) if is_late else []
     merged = merge([*known, samples], setup.sensing)
     if merged.rejected and is_late:  # Which pass stands is decided by all that the bucket has.
-        known = _known(connection, axis.key, start, setup)
+        known = _known(reads, axis.key, start, setup)
         merged = merge([*known, samples], setup.sensing)
     lost = np.zeros(samples.size, bool) if merged.lost is None else merged.lost[-samples.size :]
     is_new = _bring_something(samples, chain(known), merged)
@@ -61,15 +58,16 @@ def judge(connection: Connection, axis: AxisRow, start: int, readings: Readings,
     return Verdict(kept, int((is_new & ~lost).sum()), repeated + int((~is_new & ~lost).sum()), too_late, rejects)
 
 
-def _seal_of(connection: Connection, axis: int, start: int) -> Seal | None:
-    found = read_buckets(connection, axis, schema.bucket_states.c.start == start)
-    return found[0].seal if found else seal_of_released(connection, axis, start)
+def _seal_of(reads: SharedReads, axis: int, start: int) -> Seal | None:
+    found = buckets_between(reads, axis, start, start)
+    return found[0].seal if found else seal_of_released(reads, axis, start)
 
 
-def _known(connection: Connection, axis: int, start: int, setup: Setup, *which: ColumnElement[bool]) -> list[Samples]:
+def _known(
+    reads: SharedReads, axis: int, start: int, setup: Setup, overlapping: tuple[int, int] | None = None
+) -> list[Samples]:
     """In today's units, so that a corrected unit does not make an old reading new."""
-    pieces = read_pieces(connection, axis, schema.pieces.c.start == start, *which)[start]
-    return [in_si(piece.readings, setup) for piece in pieces]
+    return [in_si(piece.readings, setup) for piece in read_pieces(reads, axis, [start], overlapping)[start]]
 
 
 def _bring_something(samples: Samples, known: Samples, merged: Merged) -> NDArray[np.bool_]:

@@ -7,7 +7,6 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection
 
 from axislife.streams.accumulator.compiling import announce_first_run
 from axislife.streams.accumulator.converting import Readings, axis_samples, in_si
@@ -16,14 +15,14 @@ from axislife.streams.accumulator.run import count
 from axislife.streams.fleet import Fleet
 from axislife.streams.frame import Frame, Reject, concatenate
 from axislife.streams.instants import to_nanoseconds
-from axislife.streams.ledger.kept.packing import unpack_columns
-from axislife.streams.ledger.kept.pieces import by_bucket, piece_row
+from axislife.streams.ledger.kept.pieces import by_bucket, piece_row, unpack_readings
 from axislife.streams.ledger.kept.settings import AxisSettings, save_settings, settings_of
 from axislife.streams.ledger.locking import AxisRow, lock_axes, note_arrivals
 from axislife.streams.ledger.notices import CLOCK_OFFSET, TOO_LATE, Notice, save_notices
 from axislife.streams.ledger.novelty import judge
 from axislife.streams.ledger.rejects import save_rejects, without_wild_times
 from axislife.streams.ledger.released import adopt
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import Store, schema
 from axislife.streams.store.connection import upsert_many
 from axislife.streams.sums.buckets import BEGINNING, HOUR, round_down
@@ -94,9 +93,11 @@ class Recorder:
                     offers[machine.axis_id(axis)] = offer
 
         with self.store.writing() as connection:
-            for id, locked in lock_axes(connection, offers, create=True).items():
-                row = adopt(connection, locked, offers[id].settings) if locked.has_seams else locked
-                _take(connection, row, offers[id], now, commit)
+            locked = lock_axes(connection, offers, create=True).values()
+            axes = [adopt(connection, row, offers[row.id].settings) if row.has_seams else row for row in locked]
+            reads = SharedReads(connection, [row.key for row in axes])
+            for row in axes:
+                _take(reads, row, offers[row.id], now, commit)
             save_settings(connection, commit.settings)
             upsert_many(connection, schema.pieces, commit.pieces)
             save_notices(connection, commit.notices)
@@ -109,7 +110,7 @@ class Recorder:
         """Loads or compiles the loops now, so that the first real frame does not wait. It stores nothing."""
         setup = settings_of(*next(self.fleet.axes())).setup
         readings = Readings(np.arange(1, 3), {"position": np.zeros(2)})
-        unpack_columns(piece_row(0, "", readings)["content"][1:])
+        unpack_readings(piece_row(0, "", readings)["content"])
         count(setup, in_si(readings, setup))
 
 
@@ -130,14 +131,14 @@ def _offer(frame: Frame, settings: AxisSettings, rejects: list[Reject]) -> _Offe
     return _Offer(settings, pieces, is_in_order, frame.clock_offset, rejects)
 
 
-def _take(connection: Connection, axis: AxisRow, offer: _Offer, now: datetime, commit: _Commit) -> None:
+def _take(reads: SharedReads, axis: AxisRow, offer: _Offer, now: datetime, commit: _Commit) -> None:
     receipt, latest, notices, rows = commit.receipt, axis.latest or BEGINNING, [], []
     for readings, row in offer.pieces:
         if offer.is_in_order and row["first"] > latest:
             receipt.counted += row["length"]
             rows.append(row)
             continue
-        verdict = judge(connection, axis, row["start"], readings, offer.settings.setup)
+        verdict = judge(reads, axis, row["start"], readings, offer.settings.setup)
         receipt.counted += verdict.counted
         receipt.repeated += verdict.repeated
         receipt.too_late += verdict.too_late

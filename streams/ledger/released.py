@@ -31,6 +31,7 @@ from axislife.streams.ledger.kept.settings import AxisSettings
 from axislife.streams.ledger.kept.states import Bucket, pack_edge, pack_samples, save_buckets
 from axislife.streams.ledger.locking import AxisRow, change_axis
 from axislife.streams.ledger.rows import read_subtotals
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import schema
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, bucket_of
 from axislife.streams.sums.naming import usage_of
@@ -38,9 +39,9 @@ from axislife.streams.sums.naming import usage_of
 _SIGNALS = "position", "velocity", "load", "temperature", "payload"
 
 
-def seal_of_released(connection: Connection, axis: int, start: int) -> Seal | None:
+def seal_of_released(reads: SharedReads, axis: int, start: int) -> Seal | None:
     """For a bucket with sums and no state: its signals and its rate, as far as the sums tell them."""
-    sums = axis_total([usage_of(row) for row in read_subtotals(connection, axis, BUCKET, start, start + 1, wear=False)])
+    sums = axis_total([usage_of(row) for row in read_subtotals(reads, axis, BUCKET, start, start + 1, wear=False)])
     if not sums.max_sample_time > 0:
         return None
     lacks = {
@@ -72,7 +73,7 @@ def adopt(connection: Connection, axis: AxisRow, today: AxisSettings) -> AxisRow
 
     buckets = []
     for start in sorted({*bucket_of(outline.time).tolist(), *bounds}):
-        if seal := seal_of_released(connection, axis.key, start):
+        if seal := seal_of_released(SharedReads(connection), axis.key, start):
             buckets.append((Bucket(start, seal=seal), outline.within(start, start + BUCKET)))
     heads, edge = [NO_SAMPLES], NO_PAST
     for _, rows in reversed(buckets):
@@ -87,7 +88,7 @@ def adopt(connection: Connection, axis: AxisRow, today: AxisSettings) -> AxisRow
         )
         edge = count(setup, rows, edge, ahead).edge
         bucket.head, bucket.edge = pack_samples(head), pack_edge(edge)
-    save_buckets(connection, axis.key, (bucket for bucket, _ in buckets))
+    save_buckets(connection, ((axis.key, bucket) for bucket, _ in buckets))
 
     last = connection.scalar(select(func.max(schema.buckets.c.start)).where(schema.buckets.c.axis == axis.key))
     return change_axis(connection, axis, has_seams=False, latest=None if last is None else last + BUCKET)

@@ -10,7 +10,6 @@ from axislife.models.errors import InputError
 from axislife.streams.instants import moment_text
 from axislife.streams.ledger.kept.settings import describe
 from axislife.streams.ledger.locking import AxisRow, change_axis, lock_axes
-from axislife.streams.ledger.rollups import roll_up
 from axislife.streams.ledger.rows import read_layout, save_layouts, with_id
 from axislife.streams.ledger.sealing import SEALED
 from axislife.streams.ledger.spectra import add_to_days, take_spectra
@@ -183,7 +182,7 @@ def _rename_component(connection: Connection, axis: AxisRow, old: str, new: str)
     forecasts = schema.forecasts.c
     of_old, of_new = ((forecasts.axis == axis.id) & (forecasts.component == name) for name in (old, new))
     _replace(connection, schema.forecasts, of_old, of_new, "work", component=new)
-    roll_up(connection, change_axis(connection, axis, revision=axis.revision + 1, settings=None))
+    change_axis(connection, axis, revision=axis.revision + 1, settings=None)
     return found
 
 

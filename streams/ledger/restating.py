@@ -97,7 +97,7 @@ def _carry_out(
         with store.writing() as connection:
             axis = lock_axes(connection, [axis_id])[axis_id]
             _restate_days(connection, axis, plan, batch, (low, high))
-        catch_up(store, axis_id, today, budget)
+        catch_up(store, {axis_id: (today, budget)})
         if progress:
             progress(first + len(batch), len(days))
     with store.writing() as connection:

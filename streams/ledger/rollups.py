@@ -1,36 +1,58 @@
 """Sums by hour, day and 32 days, so that reading takes no longer as the history grows."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from sqlalchemy import Connection, delete, insert
+from sqlalchemy import Connection, delete
 
-from axislife.streams.ledger.locking import AxisRow, change_axis
+from axislife.streams.ledger.locking import AxisRow
 from axislife.streams.ledger.rows import read_subtotals, subtotal_row
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import schema
+from axislife.streams.store.connection import among, upsert_many
 from axislife.streams.sums.buckets import BUCKET, ROLLUP_WIDTHS, round_down
 from axislife.streams.sums.totals import by_period
 
 _LONGEST_STRETCH = 256
 
 
-def roll_up(connection: Connection, axis: AxisRow) -> AxisRow:
-    """Makes the roll-ups of the stale hours anew from the buckets, which alone are the record."""
+def roll_up(connection: Connection, axes: Sequence[AxisRow]) -> list[AxisRow]:
+    """Makes the roll-ups of the stale hours anew from the buckets, which alone are the record.
+
+    With the axes locked. Returns their rows as they are to be saved.
+    """
+    alike = defaultdict(list)
+    for axis in axes:
+        # A long history is left to itself, so that no more than one is in memory.
+        alike[tuple(axis.stale_hours), len(axis.stale_hours) > 2 and axis.key].append(axis.key)
+    for (hours, _), keys in alike.items():
+        _roll_up_hours(connection, keys, hours)
+    if connection.dialect.name == "postgresql":
+        changes = [
+            {"axis": axis.key, "revision": axis.generation + 1, "first_hour": min(axis.stale_hours)}
+            for axis in axes
+            if axis.stale_hours
+        ]
+        upsert_many(connection, schema.history_changes, changes)
+    return [axis._replace(stale_hours=[]) for axis in axes]
+
+
+def _roll_up_hours(connection: Connection, axes: Sequence[int], hours: Sequence[int]) -> None:
     table, finer = schema.rollups.c, BUCKET
     for width in ROLLUP_WIDTHS:
-        for start, stop in _stretches({round_down(hour, width) for hour in axis.stale_hours}, width):
-            subtotals = read_subtotals(connection, axis.key, finer, start, stop, wear=True)
-            totals = (total for _, of_period in by_period(subtotals, width) for total in of_period)
-            rows = [subtotal_row(axis.key, total, width=width) for total in totals]
-            outdated = table.axis == axis.key, table.width == width, table.start >= start, table.start < stop
-            connection.execute(delete(schema.rollups).where(*outdated))
-            if rows:
-                connection.execute(insert(schema.rollups), rows)
+        for start, stop in _stretches({round_down(hour, width) for hour in hours}, width):
+            reads = SharedReads(connection, axes)
+            rows = [
+                subtotal_row(axis, total, width=width)
+                for axis in axes
+                for _, totals in by_period(read_subtotals(reads, axis, finer, start, stop, wear=True), width)
+                for total in totals
+            ]
+            outdated = table.width == width, table.start >= start, table.start < stop
+            connection.execute(delete(schema.rollups).where(among(connection, table.axis, axes), *outdated))
+            upsert_many(connection, schema.rollups, rows)
         finer = width
-    if axis.stale_hours and connection.dialect.name == "postgresql":
-        change = {"axis": axis.key, "revision": axis.generation + 1, "first_hour": min(axis.stale_hours)}
-        connection.execute(insert(schema.history_changes), change)
-    return change_axis(connection, axis, stale_hours=[])
 
 
 def _stretches(starts: Iterable[int], width: int) -> Iterator[tuple[int, int]]:

@@ -1,13 +1,14 @@
 """The ledger's rows in the store: subtotals and their layouts, to and from their tables."""
 
 from collections.abc import Iterable
-from functools import cache
+from operator import itemgetter
 from typing import Any
 
 import msgspec
 import numpy as np
-from sqlalchemy import Connection, Select, bindparam, null, select
+from sqlalchemy import Connection, Select, null, select
 
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import schema
 from axislife.streams.store.connection import insert_new
 from axislife.streams.sums.buckets import BUCKET
@@ -54,17 +55,15 @@ def subtotal_row(axis: int, subtotal: Subtotal, **place: int) -> dict[str, Any]:
     }
 
 
-def read_subtotals(connection: Connection, axis: int, width: int, start: int, stop: int, wear: bool) -> list[Subtotal]:
+def read_subtotals(reads: SharedReads, axis: int, width: int, start: int, stop: int, wear: bool) -> list[Subtotal]:
     """The rows of one width that start from `start` on and before `stop`, in order."""
-    rows = connection.execute(_subtotals(width, wear), {"axis": axis, "first": start, "stop": stop}).all()
+
+    def query() -> Select[Any]:
+        table = (schema.buckets if width == BUCKET else schema.rollups).c
+        columns = select(table.axis, table.start, table.layout, table.sums, table.wear if wear else null())
+        within = columns.where(table.start >= start, table.start < stop)
+        return within if width == BUCKET else within.where(table.width == width)
+
     # In one order whatever their sources, so that even the rounding of their total is the same each time.
-    return [subtotal_from_row(connection, *row) for row in sorted(rows, key=lambda row: (row.start, row.sums))]
-
-
-@cache
-def _subtotals(width: int, wear: bool) -> Select[Any]:
-    table = (schema.buckets if width == BUCKET else schema.rollups).c
-    query = select(table.start, table.layout, table.sums, table.wear if wear else null()).where(
-        table.axis == bindparam("axis"), table.start >= bindparam("first"), table.start < bindparam("stop")
-    )
-    return query if width == BUCKET else query.where(table.width == width)
+    rows = sorted(reads.rows(axis, ("sums", width, start, stop, wear), query), key=itemgetter(1, 3))
+    return [subtotal_from_row(reads.connection, *row[1:]) for row in rows]

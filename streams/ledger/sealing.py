@@ -21,9 +21,10 @@ from axislife.streams.ledger.kept.states import (
     unpack_edge,
     unpack_samples,
 )
-from axislife.streams.ledger.locking import AxisRow, change_axis
+from axislife.streams.ledger.locking import AxisRow
 from axislife.streams.ledger.recounting import MOST_ROWS
 from axislife.streams.ledger.rows import subtotal_from_row, subtotal_row
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.ledger.spectra import add_to_days, take_spectra
 from axislife.streams.store import schema
 from axislife.streams.store.connection import among, upsert_many
@@ -40,9 +41,9 @@ _states, _sums = schema.bucket_states.c, schema.buckets.c
 
 
 def seal_oldest(connection: Connection, axis: AxisRow, today: AxisSettings, budget: int) -> AxisRow | None:
-    """One transaction's worth, with the axis locked. None if there is nothing that may be sealed."""
+    """Some, with the axis locked. Returns its row as it is to be saved, or None if nothing may go."""
     oldest = read_buckets(
-        connection, axis.key, _states.arrived.is_not(None), order=[_states.arrived], limit=MOST_BUCKETS + IN_WORK
+        connection, axis.key, _states.arrived.is_not(None), [_states.arrived, _states.start], MOST_BUCKETS + IN_WORK
     )
     settings, freed, rows, sealed = SettingsHistory(connection, axis.key, today), 0, 0, []
     for start, size in ((bucket.start, bucket.size) for bucket in oldest[:-IN_WORK] if bucket.start not in axis.marked):
@@ -59,13 +60,13 @@ def seal_oldest(connection: Connection, axis: AxisRow, today: AxisSettings, budg
     _make_sums_final(connection, axis.key, sealed, min(b.reach or b.start for b in oldest if b.start in sealed))
     of_buckets = schema.spectra.c.width == BUCKET, among(connection, schema.spectra.c.start, sealed)
     add_to_days(connection, axis.key, take_spectra(connection, axis.key, *of_buckets))
-    return change_axis(connection, axis, kept_bytes=axis.kept_bytes - freed)
+    return axis._replace(kept_bytes=axis.kept_bytes - freed)
 
 
 def _seal(connection: Connection, axis: int, start: int, settings: SettingsHistory) -> int:
     """Returns how many rows the bucket had."""
     earlier, (bucket, *later) = buckets_before(connection, axis, start, 1), buckets_from(connection, axis, start, 2)
-    pieces = read_pieces(connection, axis, schema.pieces.c.start == start)[start]
+    pieces = read_pieces(SharedReads(connection), axis, [start])[start]
     kept = BucketSamples(pieces, bucket.seal, settings)
     sensing, edge = kept.setup.sensing, earlier[0].edge if earlier else None
     spans = spans_of(kept.kept.samples)
@@ -83,7 +84,7 @@ def _seal(connection: Connection, axis: int, start: int, settings: SettingsHisto
     for first, second in pairwise(neighbours):
         if first.is_closed and second.is_closed:
             first.edge = second.head = None
-    save_buckets(connection, axis, neighbours)
+    save_buckets(connection, ((axis, neighbour) for neighbour in neighbours))
     return kept.samples.size
 
 

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from axislife.models.axis import Axis
 from axislife.models.duty import instant
@@ -24,10 +24,12 @@ from axislife.streams.ledger.kept.settings import settings_of
 from axislife.streams.ledger.notices import read_notices
 from axislife.streams.ledger.pasts import accepted_settings, read_acceptances
 from axislife.streams.ledger.rejects import RejectKind, count_rejects, read_rejects
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.status.arrivals import OFFSET_MEMORY, REJECTS_WINDOW, notice_findings, reject_findings
 from axislife.streams.status.replaying import SpectrumSource
 from axislife.streams.status.updating import bring_up_to_date
 from axislife.streams.store import Store, schema
+from axislife.streams.store.connection import among
 
 AXES_AT_ONCE = 50
 """Keeps each transaction short, so that it holds up no writer for long."""
@@ -45,6 +47,8 @@ class Sources(NamedTuple):
 
     key: int | None
     revision: int
+    backlog: int
+    """Buckets that are still to be counted."""
     events: list[Event]
     rows_left_out: int = 0
     rejects: int = 0
@@ -98,9 +102,9 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
         found, all_sources = [], read_sources(connection, axes, as_of)
         keys = [sources.key for sources in all_sources if sources.key is not None]
         notices = read_notices(connection, keys, to_nanoseconds(as_of - OFFSET_MEMORY))
-        acceptances = read_acceptances(connection, keys)
+        acceptances, reads = read_acceptances(connection, keys), SharedReads(connection, keys)
         for (machine, axis), sources in zip(axes, all_sources, strict=True):
-            history, zone, key = AxisHistory(connection, sources.key), ZoneInfo(machine.timezone), sources.key or 0
+            history, zone, key = AxisHistory(reads, sources.key), ZoneInfo(machine.timezone), sources.key or 0
             findings = list(notice_findings(notices[key], history, as_of, zone))
             if sources.last_reject:
                 rejects = read_rejects(connection, [machine.id], sources.last_reject - REJECTS_WINDOW, as_of)
@@ -126,12 +130,15 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
 def read_sources(connection: Connection, axes: Sequence[Located], as_of: datetime) -> list[Sources]:
     table, machines = schema.axes.c, list({machine.id for machine, _ in axes})
     ids = [machine.axis_id(axis) for machine, axis in axes]
-    query = select(table.id, table.key, table.revision).where(table.id.in_(ids))
-    known = {id: (key, revision) for id, key, revision in connection.execute(query)}
+    query = select(table.id, table.key, table.revision, func.json_array_length(table.marked))
+    known = {
+        id: (key, revision, backlog)
+        for id, key, revision, backlog in connection.execute(query.where(among(connection, table.id, ids)))
+    }
     events, rejects = read_events(connection, machines), count_rejects(connection, machines, as_of)
     return [
         Sources(
-            *known.get(id, (None, 0)),
+            *known.get(id, (None, 0, 0)),
             in_force((event for event in events.get(machine.id, ()) if overlaps(event.subject, id)), as_of),
             *rejects.get(machine.id, ()),
         )
@@ -140,10 +147,20 @@ def read_sources(connection: Connection, axes: Sequence[Located], as_of: datetim
 
 
 def digest(machine: Machine, axis: Axis, sources: Sources) -> str:
-    """Changes whenever the axis's status may have, other than by the passing of time."""
-    settings = machine.site, machine.timezone, machine.hours_per_day, machine.sampling, machine.max_gap, axis.digest
-    facts = sources.revision, [event.id for event in sources.events], sources.rejects
-    return hashlib.sha256(ascii((settings, facts)).encode()).hexdigest()[:24]
+    """Changes whenever the axis's status may have, other than by the passing of time.
+
+    What comes before the colon is of its settings and its log, and the rest is of its data.
+    """
+    settings = (
+        machine.site,
+        machine.display_name,
+        machine.timezone,
+        machine.hours_per_day,
+        machine.sampling,
+        machine.max_gap,
+    )
+    edits = hashlib.sha256(ascii((settings, axis.digest, [event.id for event in sources.events])).encode())
+    return f"{edits.hexdigest()[:24]}:{sources.revision}:{sources.rejects}"
 
 
 def rejects_of(store: Store, axes: Sequence[Located]) -> list[RejectKind]:
@@ -167,7 +184,7 @@ def last_sample_time(store: Store, fleet: Fleet) -> datetime | None:
         bring_up_to_date(store, batch)
         with store.reading() as connection:
             for sources in read_sources(connection, batch, datetime.now(UTC)):
-                whole = axis_total(AxisHistory(connection, sources.key).between(None, None))
+                whole = axis_total(AxisHistory(SharedReads(connection), sources.key).between(None, None))
                 covered.append(whole.max_time)
                 sampled.append(whole.max_sample_time)
     return next((instant(max(times)) for times in (covered, sampled) if max(times) > 0), None)

@@ -1,18 +1,23 @@
-"""Keeps the status tables up to date, and reads the present status from them."""
+"""Keeps the status tables up to date, and reads them."""
 
+import time
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import msgspec
+from msgspec.structs import replace
 from sqlalchemy import Connection, delete, select
 
-from axislife.models.findings import Finding
+from axislife.models.findings import Finding, timespan
+from axislife.models.projection import AxisProjection, Circumstances
 from axislife.models.status import AxisStatus, ComponentStatus, FleetStatus, LifeRange, LubricationStatus
 from axislife.streams.fleet import Fleet
+from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.ledger.locking import BATCH, lock_axes
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.status.forecasts import keep_forecasts, present_forecasts
 from axislife.streams.status.history import plan_history, write_history
 from axislife.streams.status.projecting import (
@@ -28,7 +33,7 @@ from axislife.streams.status.projecting import (
 )
 from axislife.streams.status.spreads import reuse_spreads
 from axislife.streams.store import Store, schema
-from axislife.streams.store.connection import upsert
+from axislife.streams.store.connection import among, upsert
 
 MAX_AGE = timedelta(hours=1)
 """With no new data, events or settings, only the clock moves a status, and slowly."""
@@ -37,46 +42,53 @@ _decode_axis = msgspec.json.Decoder(AxisStatus).decode
 _decode_component = msgspec.json.Decoder(ComponentStatus).decode
 
 
-def status_at(store: Store, fleet: Fleet, as_of: datetime | None, ids: Sequence[str] = ()) -> FleetStatus:
-    """The status at some time or, for None, now."""
-    return project(store, fleet, fleet.instant(as_of), ids) if as_of else present_status(store, fleet, ids)
+class Staleness(NamedTuple):
+    """Of an axis whose row no longer matches its sources."""
 
-
-def present_status(store: Store, fleet: Fleet, ids: Sequence[str] = ()) -> FleetStatus:
-    """The status now. Only the axes whose rows are out of date are projected again."""
-    now = datetime.now(UTC)
-    axes = select_axes(fleet, ids)
-    refresh(store, outdated(store, axes, now), now)
-    return assemble(read_status(store, [machine.axis_id(axis) for machine, axis in axes]), now, ids)
+    located: Located
+    as_of: datetime | None
+    """None if it has no row."""
+    is_edited: bool
+    """Its settings or its log have changed, and not just its data or the time."""
+    backlog: int
 
 
 def outdated(store: Store, axes: Sequence[Located], now: datetime, grace: timedelta = timedelta()) -> list[Located]:
-    """The axes whose rows no longer match their sources, leaving out those younger than `grace`."""
+    """The oldest first."""
+    stale = sorted(staleness(store, axes, now, grace), key=lambda row: row.as_of or datetime.min.replace(tzinfo=UTC))
+    return [row.located for row in stale]
+
+
+def staleness(store: Store, axes: Sequence[Located], now: datetime, grace: timedelta = timedelta()) -> list[Staleness]:
+    """Rows that are younger than `grace` are left out, unless the day has changed."""
     table, found = schema.axis_status.c, []
     with store.reading() as connection:
-        query = select(table.id, table.as_of, table.sources, table.last_sample)
-        written = {id: row for id, *row in connection.execute(query)}
-        for first in range(0, len(axes), BATCH):
-            batch = axes[first : first + BATCH]
-            for (machine, axis), sources in zip(batch, read_sources(connection, batch, now), strict=True):
-                as_of, derived_from, last_sample = written.get(machine.axis_id(axis), (None, None, None))
-                zone = ZoneInfo(machine.timezone)
-                if (
-                    as_of is None
-                    or not timedelta() <= now - as_of <= MAX_AGE
+        for batch in (axes[first : first + BATCH] for first in range(0, len(axes), BATCH)):
+            ids = [machine.axis_id(axis) for machine, axis in batch]
+            query = select(table.id, table.as_of, table.sources, table.last_sample).where(
+                among(connection, table.id, ids)
+            )
+            written = {id: row for id, *row in connection.execute(query)}
+            for id, (machine, axis), sources in zip(ids, batch, read_sources(connection, batch, now), strict=True):
+                if id not in written:
+                    found.append(Staleness((machine, axis), None, not sources.backlog, sources.backlog))
+                    continue
+                (as_of, derived_from, last_sample), zone = written[id], ZoneInfo(machine.timezone)
+                is_old = (
+                    not timedelta() <= now - as_of <= MAX_AGE
                     or as_of.astimezone(zone).date() != now.astimezone(zone).date()
-                    or (
-                        now - as_of >= grace
-                        and (last_sample == as_of or derived_from != digest(machine, axis, sources))
-                    )
-                ):
-                    found.append((machine, axis))
+                )
+                if is_old or now - as_of >= grace:
+                    present = digest(machine, axis, sources)
+                    if is_old or last_sample == as_of or derived_from != present:
+                        is_edited = derived_from.partition(":")[0] != present.partition(":")[0]
+                        found.append(Staleness((machine, axis), as_of, is_edited, sources.backlog))
     return found
 
 
-def refresh(store: Store, axes: Sequence[Located], now: datetime) -> None:
-    """Projects these axes, and writes their rows."""
-    are_many = len(axes) > AXES_AT_ONCE
+def refresh(store: Store, axes: Sequence[Located], now: datetime, *, of_many: bool = False) -> None:
+    """Projects these axes, and writes their rows. `of_many` says that they are one slice of a large fleet."""
+    are_many = of_many or len(axes) > AXES_AT_ONCE
     while axes:
         with projections(store, axes[:AXES_AT_ONCE], now) as found:
             for projection, _ in found if are_many else ():
@@ -158,3 +170,76 @@ def _columns(
         "warnings": ", ".join(dict.fromkeys(warning.code for warning in warnings)),
         "document": msgspec.json.encode(status).decode(),
     }
+
+
+PATIENCE = 1.0
+"""Seconds after which axes that only have newer samples are given as they stand."""
+AXES_IN_A_SLICE = 12
+SHORT_BACKLOG = 12
+"""Buckets. In a fleet of more than one slice, an axis with more is not waited for."""
+LONG_BACKLOG = 3000
+"""Buckets of all the axes asked for. Counting more is left to the service that received them."""
+
+
+def status_at(store: Store, fleet: Fleet, as_of: datetime | None, ids: Sequence[str] = ()) -> FleetStatus:
+    """The status at some time or, for None, now."""
+    return project(store, fleet, fleet.instant(as_of), ids) if as_of else present_status(store, fleet, ids)
+
+
+def present_status(store: Store, fleet: Fleet, ids: Sequence[str] = (), *, wait: bool = False) -> FleetStatus:
+    """An axis whose settings or log have changed is always worked out anew. With `wait`, so is every other."""
+    now, axes = datetime.now(UTC), select_axes(fleet, ids)
+    stale = staleness(store, axes, now)
+    urgent = [row for row in stale if wait or row.is_edited]
+    refresh(store, [row.located for row in urgent], now)
+    left = _refresh_for_a_while(store, [row for row in stale if not (wait or row.is_edited)], now)
+
+    found = {status.axis.id: status for status in read_status(store, [machine.axis_id(axis) for machine, axis in axes])}
+    with store.reading() as connection:
+        nothing = AxisHistory(SharedReads(connection), None)
+        for row in left:
+            id = row.located[0].axis_id(row.located[1])
+            found[id] = _marked_as_behind(found.get(id) or _unknown(row.located, nothing, now), row, now)
+    return assemble([found[id] for machine, axis in axes if (id := machine.axis_id(axis)) in found], now, ids)
+
+
+def _refresh_for_a_while(store: Store, stale: list[Staleness], now: datetime) -> list[Staleness]:
+    """The oldest first. Returns those that were left."""
+    stale, backlog = sorted(stale, key=lambda row: (row.as_of or datetime.min.replace(tzinfo=UTC), row.backlog)), 0
+    taken: list[Staleness] = []
+    left: list[Staleness] = []
+    for row in stale:
+        fits = backlog + row.backlog <= LONG_BACKLOG and (len(stale) <= AXES_IN_A_SLICE or row.backlog <= SHORT_BACKLOG)
+        backlog += row.backlog * fits
+        (taken if fits else left).append(row)
+    deadline = time.monotonic() + PATIENCE
+    for first in range(0, len(taken), AXES_IN_A_SLICE):
+        if time.monotonic() > deadline:
+            return left + taken[first:]
+        refresh(store, [row.located for row in taken[first : first + AXES_IN_A_SLICE]], now)
+    return left
+
+
+def _unknown(located: Located, nothing: AxisHistory, now: datetime) -> Projected:
+    machine, axis = located
+    given = Circumstances(
+        machine.axis_id(axis), now, machine.hours_per_day, ZoneInfo(machine.timezone), (), machine.site
+    )
+    projection = AxisProjection(axis, nothing, given)
+    parts = [
+        replace(part, warnings=[], attention="unknown", lubrication=None, next_action=None, next_due=None)
+        for part in projection.components()
+    ]
+    return Projected(replace(projection.status(), warnings=[], as_of=None), parts)
+
+
+def _marked_as_behind(status: Projected, row: Staleness, now: datetime) -> Projected:
+    axis = replace(status.axis, behind=True)
+    if row.as_of and row.backlog <= SHORT_BACKLOG:
+        return status._replace(axis=axis)
+    state = (
+        f"These figures are {timespan((now - row.as_of).total_seconds())} old" if row.as_of else "It has no figures yet"
+    )
+    warning = Finding("counting", f"{state}: samples are still being counted. `--as-of now` waits for them.")
+    parts = [replace(part, warnings=[*part.warnings, warning]) for part in status.components]
+    return Projected(replace(axis, warnings=[*axis.warnings, warning]), parts)

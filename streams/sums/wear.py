@@ -26,7 +26,7 @@ class WearMap(NamedTuple):
 
     def to_bytes(self) -> bytes:
         """Empty rows are left out, which a negative width announces."""
-        is_used = self.damage.any(axis=1)
+        is_used = np.asarray(self.damage.any(axis=1))
         header = _HEADER.pack(-self.width, self.first) + _COUNT.pack(len(is_used)) + is_used.tobytes()
         return header + self.damage[is_used].astype("<f4").tobytes()
 

@@ -6,12 +6,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import Select, select
 
 from axislife.streams.accumulator.converting import Readings
 from axislife.streams.frame import NO_READING
 from axislife.streams.ledger.kept.packing import pack_columns, unpack_columns
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import schema
+from axislife.streams.store.connection import among
 from axislife.streams.sums.buckets import BUCKET, bucket_of
 
 MOST_PIECES = 16
@@ -56,14 +58,25 @@ def piece_row(start: int, settings: str, readings: Readings) -> dict[str, Any]:
     }
 
 
-def read_pieces(connection: Connection, axis: int, *conditions: ColumnElement[bool]) -> dict[int, list[Piece]]:
-    """By bucket, in order of arrival."""
-    table, found = schema.pieces.c, defaultdict(list)
-    query = select(table.start, table.revision, table.settings, table.content).where(table.axis == axis, *conditions)
-    for start, revision, settings, content in connection.execute(query.order_by(table.start, table.revision)):
-        readings = Readings(*unpack_columns(content[1:]), coarse_time=content.startswith(_COARSE))
-        found[start].append(Piece(revision, settings, readings, len(content)))
+def read_pieces(
+    reads: SharedReads, axis: int, starts: Sequence[int], overlapping: tuple[int, int] | None = None
+) -> dict[int, list[Piece]]:
+    """Those of some buckets, in order of arrival. With `overlapping`, only those that reach into that span."""
+
+    def query() -> Select[Any]:
+        table = schema.pieces.c
+        columns = select(table.axis, table.start, table.revision, table.settings, table.content)
+        wanted = columns.where(among(reads.connection, table.start, starts)).order_by(table.start, table.revision)
+        return wanted.where(table.last >= overlapping[0], table.first <= overlapping[1]) if overlapping else wanted
+
+    found = defaultdict(list)
+    for _, start, revision, settings, content in reads.rows(axis, ("pieces", *starts, overlapping), query):
+        found[start].append(Piece(revision, settings, unpack_readings(content), len(content)))
     return found
+
+
+def unpack_readings(content: bytes) -> Readings:
+    return Readings(*unpack_columns(content[1:]), coarse_time=content.startswith(_COARSE))
 
 
 def joinable(pieces: Sequence[Piece]) -> Iterator[Sequence[Piece]]:

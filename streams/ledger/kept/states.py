@@ -1,6 +1,6 @@
 """What the ledger knows of a bucket besides its samples and its sums. These are stored formats."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -13,6 +13,7 @@ from axislife.streams.accumulator.samples import CHANNELS, FLAGS, NO_SAMPLES, Sa
 from axislife.streams.accumulator.state import FRESH_STATE, NO_PAST, OBSERVED, POINT, STATE, Edge
 from axislife.streams.ledger.kept.packing import pack_columns, unpack_columns
 from axislife.streams.ledger.kept.seals import Seal
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import schema
 from axislife.streams.store.connection import upsert_many
 
@@ -41,34 +42,46 @@ class Bucket:
         return self.seal is not None and self.seal.outline is None
 
 
+_COLUMNS = select(
+    *(schema.bucket_states.c[name] for name in ("axis", "start", "arrived", "size", "reach", "head", "edge", "seal"))
+)
+
+
+def _bucket(row: Any) -> Bucket:
+    _, start, arrived, size, reach, head, edge, seal = row
+    return Bucket(start, arrived, size, reach, head, edge, _decode_seal(seal) if seal else None)
+
+
 def read_buckets(
-    connection: Connection,
-    axis: int,
-    *conditions: ColumnElement[bool],
-    order: Iterable[Any] = (),
-    limit: int | None = None,
+    connection: Connection, axis: int, condition: ColumnElement[bool], order: Sequence[Any], limit: int
 ) -> list[Bucket]:
-    table = schema.bucket_states.c
-    query = select(table.start, table.arrived, table.size, table.reach, table.head, table.edge, table.seal)
-    rows = connection.execute(query.where(table.axis == axis, *conditions).order_by(*order, table.start).limit(limit))
-    return [Bucket(*row[:-1], _decode_seal(row.seal) if row.seal else None) for row in rows]
+    query = _COLUMNS.where(schema.bucket_states.c.axis == axis, condition).order_by(*order).limit(limit)
+    return list(map(_bucket, connection.execute(query)))
+
+
+def buckets_between(reads: SharedReads, axis: int, first: int, last: int) -> list[Bucket]:
+    start = schema.bucket_states.c.start
+    rows = reads.rows(axis, ("states", first, last), lambda: _COLUMNS.where(start.between(first, last)).order_by(start))
+    return list(map(_bucket, rows))
 
 
 def buckets_before(connection: Connection, axis: int, start: int, count: int) -> list[Bucket]:
     """The nearest, in order of time."""
     column = schema.bucket_states.c.start
-    return read_buckets(connection, axis, column < start, order=[column.desc()], limit=count)[::-1]
+    return read_buckets(connection, axis, column < start, [column.desc()], count)[::-1]
 
 
 def buckets_from(connection: Connection, axis: int, start: int, count: int) -> list[Bucket]:
-    return read_buckets(connection, axis, schema.bucket_states.c.start >= start, limit=count)
+    column = schema.bucket_states.c.start
+    return read_buckets(connection, axis, column >= start, [column], count)
 
 
-def save_buckets(connection: Connection, axis: int, buckets: Iterable[Bucket]) -> None:
+def save_buckets(connection: Connection, buckets: Iterable[tuple[int, Bucket]]) -> None:
+    """Each with its axis."""
     rows = [
         {name: getattr(bucket, name) for name in ("start", "arrived", "size", "reach", "head", "edge")}
         | {"axis": axis, "seal": msgspec.msgpack.encode(bucket.seal) if bucket.seal else None}
-        for bucket in buckets
+        for axis, bucket in buckets
     ]
     upsert_many(connection, schema.bucket_states, rows)
 

@@ -61,6 +61,12 @@ def test_an_offset_is_a_jump_with_no_max_speed_given(dt, offset, moment, machine
     assert outcome(status) == pytest.approx(clean, rel=0.02 + dt / 2)  # The step of the jump itself is lost.
 
 
+def test_the_mark_of_a_gap_is_not_taken_for_a_poll():
+    marked = frame([0, 1, 1 + 1e-9, 60, 61], x=[0.1, 0.2, -np.inf, 0.7, 0.9])
+    found = totals_after(fleet(machine=ON_CHANGE), [marked])
+    assert (found["travel"], found["jumps"]) == (pytest.approx(0.3), 0)
+
+
 def test_a_stray_reading_adds_no_travel_and_no_load():
     t, x, _, _ = gentle(0.02)
     x[[60, 140]] += 0.09, -0.09

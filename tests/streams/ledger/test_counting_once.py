@@ -16,7 +16,7 @@ from axislife.services.recording.ingesting import ingest
 from axislife.streams.fleet import load_fleet
 from axislife.streams.frame import concatenate
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.ledger.recounting import Recount
+from axislife.streams.ledger.recounting import _Recount
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema
 from support.cli import COMMAND, axislife, axislife_json
@@ -125,7 +125,7 @@ def test_a_resend_is_a_repeat_and_no_reject():
 def test_a_writer_that_comes_while_the_sums_are_worked_out_is_not_lost(store_url, monkeypatch):
     fleet, whole, expected = case("fast")
     first, second = cut(whole, [1200])
-    work_out = Recount._work_out
+    work_out = _Recount.work_out
 
     def interrupted(*arguments):
         monkeypatch.undo()
@@ -133,7 +133,7 @@ def test_a_writer_that_comes_while_the_sums_are_worked_out_is_not_lost(store_url
         Recorder(store, fleet).record([second])
 
     with open_store(store_url) as store:
-        monkeypatch.setattr(Recount, "_work_out", interrupted)
+        monkeypatch.setattr(_Recount, "work_out", interrupted)
         record(store, fleet, first)
         assert totals(store, fleet) == same_as(expected)
 

@@ -1,0 +1,61 @@
+"""The present status does not keep a reader waiting for a large backlog, and says so."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import pytest
+import yaml
+
+from axislife.streams.fleet import parse_fleet
+from axislife.streams.ledger.recording import Recorder
+from axislife.streams.status.tables import present_status, status_at
+from axislife.streams.store import open_store
+from support.motion import codes, fleet_text, frame
+
+MACHINES = [f"m{number}" for number in range(14)]
+BEGAN = datetime.now(UTC) - timedelta(hours=5)
+
+
+def plant(mass="100 kg"):
+    document = yaml.safe_load(fleet_text(mass=mass, machine={"max_gap": "10 min"}))
+    return parse_fleet(yaml.safe_dump({"machines": [document["machines"][0] | {"id": id} for id in MACHINES]}))
+
+
+def send(store, first, last):
+    """A metre every five minutes."""
+    steps = range(first, last + 1)
+    moving = frame([300 * step for step in steps], BEGAN, x=[step % 2 for step in steps])
+    Recorder(store, plant()).record(replace(moving, machine=id) for id in MACHINES)
+
+
+def travels(status):
+    return [round(axis.travel_km * 1000) for axis in status.axes]
+
+
+@pytest.fixture
+def store(store_url):
+    with open_store(store_url) as opened:
+        yield opened
+
+
+def test_a_backlog_is_owned_up_to_and_as_of_now_waits_for_it(store):
+    send(store, 0, 20)
+    status = present_status(store, plant())
+    assert {(axis.as_of, axis.behind, *codes(axis)) for axis in status.axes} == {(None, True, "counting")}
+    assert {(part.life_used, part.attention) for part in status.components} == {(None, "unknown")}
+    assert travels(present_status(store, plant(), wait=True)) == [20] * 14
+
+    send(store, 21, 40)
+    status = present_status(store, plant())
+    assert (travels(status), {axis.behind for axis in status.axes}) == ([20] * 14, {True})
+    assert travels(present_status(store, plant(), ["m3"])) == [40]
+    status = status_at(store, plant(), datetime.now(UTC))
+    assert (travels(status), {axis.behind for axis in status.axes}) == ([40] * 14, {False})
+
+
+def test_an_edited_fleet_file_is_always_waited_for(store):
+    send(store, 0, 1)
+    present_status(store, plant(), wait=True)
+    send(store, 2, 30)
+    status = present_status(store, plant("200 kg"))
+    assert (travels(status), {axis.behind for axis in status.axes}) == ([30] * 14, {False})
