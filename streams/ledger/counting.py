@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -83,7 +84,11 @@ class BucketSamples:
     def _beyond_the_seal(self, seal: Seal, edge: Edge, ahead: Samples) -> Derived:
         """The sealed sums stand. Late samples add what the outline counts with them, less what it counts without."""
         sealed_edge = unpack_edge(seal.edge)
-        before, now = count(self.setup, self._outline, sealed_edge, ahead), count(self.setup, self.samples, edge, ahead)
+        lenient = self.setup.sensing._replace(hardest_acceleration=1e12)
+        before = count(
+            replace(self.setup, sensing=lenient) if seal.is_of_0003 else self.setup, self._outline, sealed_edge, ahead
+        )
+        now = count(self.setup, self.samples, edge, ahead)
         taken_back = {subtotal.start: subtotal for subtotal in before.subtotals}
         changes = [_difference(subtotal, taken_back.pop(subtotal.start, None)) for subtotal in now.subtotals]
         changes = sorted(

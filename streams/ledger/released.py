@@ -84,7 +84,11 @@ def adopt(connection: Connection, axis: AxisRow, today: AxisSettings) -> AxisRow
             continue
         own = [(after, before) for after, before in holes if after < bucket.start + BUCKET and before > bucket.start]
         bucket.seal = Seal(
-            _around(own, bucket.seal, rows), own, pack_samples(rows), None if edge is NO_PAST else pack_edge(edge)
+            _around(own, bucket.seal, rows),
+            own,
+            pack_samples(rows),
+            None if edge is NO_PAST else pack_edge(edge),
+            is_of_0003=True,
         )
         edge = count(setup, rows, edge, ahead).edge
         bucket.head, bucket.edge = pack_samples(head), pack_edge(edge)

@@ -41,6 +41,8 @@ class Seal(msgspec.Struct, frozen=True, array_like=True):
     """The few samples on either side of each hole. None if there is no hole."""
     edge: bytes | None = None
     """The state from which the sealed sums started."""
+    is_of_0003: bool = False
+    """Then they were counted with no jumps but those beyond `max_speed`."""
 
     def in_holes(self, time: Times) -> Mask:
         inside = np.zeros(len(time), bool)
