@@ -10,7 +10,7 @@ demo: $(VENV)/installed
 	@$(BIN)/axislife demo
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # mypy and import-linter cannot follow the mapping of folders into one package, so they get links.
 lint: $(VENV)/installed-dev

@@ -1,7 +1,7 @@
 """`python -m benchmarks [NAME…]`. Ends with status 1 if a target is missed.
 
 By default it measures the embedded mode: ingest, accumulator, scaling, fleet_view and ranges. These need servers,
-and run only when named: streaming, soak, storage and dashboards.
+and run only when named: streaming, soak, busy_status, faults, storage and dashboards.
 """
 
 import importlib

@@ -24,6 +24,8 @@ SLOWEST_STEP = 0.025
 """Seconds. Slower samples smear the ramps, and give a mass that is too high with a standard error that is small."""
 MOST_ERROR = 0.15
 """A term whose standard error is a larger share of it is not told."""
+SURE = 5.0
+"""Standard errors."""
 LEAST_VISCOUS_SHARE = 0.15
 """Of Coulomb friction, at the usual speed. Less may as well come of the drive's losses."""
 LEAST_DOUBT, SLOW_DOUBT = 0.05, 0.15
@@ -81,7 +83,8 @@ def fit_axis(sums: AxisSums) -> Fit:
     if r2 < LEAST_R2:
         return Fit(r2=r2, why_not=f"the motion explains only {max(r2, 0):.0%} of how the load varies")
     errors = np.sqrt(residue / (count - 4) * np.diag(inverse))
-    is_reversed = bool(terms[:3] @ normal[:3, :3].diagonal() ** 0.5 < 0)
+    # Each term votes by how sure it is: where an axis is seen going one way only, friction and weight are anything.
+    is_reversed = bool((terms[:3] / errors[:3]).sum() < -SURE)
     terms *= -1 if is_reversed else 1
     least_doubt = LEAST_DOUBT if step <= SLOWEST_STEP else SLOW_DOUBT
     inertia, viscous, coulomb = (

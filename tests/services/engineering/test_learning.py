@@ -83,6 +83,17 @@ def test_a_setting_that_the_signals_contradict_is_pointed_at(factor, keys, blame
     assert [blamed in message for message in messages] == [True] * bool(blamed)
 
 
+@pytest.mark.parametrize("way", [-1, 1])
+def test_a_lift_that_is_empty_one_way_only_keeps_its_sign_and_tells_no_friction(way):
+    t, x, v, a = shuttle(0.4, 0.4, 0.4, cycles=20, dt=0.01)
+    payload = 22.0 * (v * way > 0)
+    signals = FORCE | {"payload": {"name": "kg", "unit": "kg"}}
+    lifting = frame(t, x=x, kg=payload, f=(100 + payload) * (a + 9.81) + 30 * np.sign(v))
+    (learned,), status = learned_from([lifting], make_fleet(SCREW, mounting="vertical", signals=signals))
+    assert (terms(learned), learned.sign_reversed) == ((pytest.approx(100, rel=0.03), None, None), False)
+    assert "settings_disagree" not in codes(status.axes[0])
+
+
 @pytest.fixture
 def emps(shared):
     fleet = load_fleet(shared / "cases/emps.yaml")
