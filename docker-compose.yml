@@ -1,4 +1,4 @@
-# The whole plant on one host. See docs/compose.md.
+# The whole plant on one host. See docs/plant.md.
 name: axislife
 
 x-image: &image

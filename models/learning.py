@@ -7,7 +7,8 @@ friction includes the drive's own. The thresholds are ours.
 import math
 from collections.abc import Iterator, Mapping
 from itertools import combinations_with_replacement
-from typing import NamedTuple
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,9 +43,10 @@ class Estimate(NamedTuple):
     def scaled(self, factor: float) -> "Estimate":
         return Estimate(self.value * factor, self.doubt * abs(factor))
 
-    def less(self, known: float) -> "Estimate | None":
+    def less(self, other: "Estimate") -> "Estimate | None":
         """None if too little is left to tell."""
-        return Estimate(self.value - known, self.doubt) if self.value - known > self.doubt else None
+        rest = Estimate(self.value - other.value, math.hypot(self.doubt, other.doubt))
+        return rest if rest.value > rest.doubt else None
 
 
 class Fit(NamedTuple):
@@ -65,34 +67,44 @@ class Fit(NamedTuple):
         return self._replace(**terms)  # type: ignore[arg-type]
 
 
+def _least_squares(products: Any, variation: float) -> tuple[Any, Any, float]:
+    """The terms, their standard errors, and the sum of squares that is left."""
+    normal, moments, count = products[:4, :4], products[:4, 4], products[3, 3]
+    # A trace of ridge gives a term that the motion cannot tell from another a huge error, rather than no answer.
+    inverse = np.linalg.inv(normal + np.diag(1e-9 * np.diag(normal) + 1e-9))
+    terms = inverse @ moments
+    residue = max(float(products[4, 4] - terms @ moments), 1e-6 * variation)
+    return terms, np.sqrt(residue / (count - 4) * np.diag(inverse)), residue
+
+
 def fit_axis(sums: AxisSums) -> Fit:
     products = np.zeros((len(TERMS), len(TERMS)))
     products[np.triu_indices(len(TERMS))] = [getattr(sums, name) for name in FIT_FIELDS]
     products += np.triu(products, 1).T
-    normal, moments, count = products[:4, :4], products[:4, 4], sums.fit_one_one
+    count = sums.fit_one_one
     if count < LEAST_WINDOWS:
         return Fit(why_not="there is too little motion under a measured load")
     variation = sums.fit_load_load - sums.fit_one_load**2 / count
     if variation <= 1e-9 * sums.fit_load_load:
         return Fit(why_not="the load does not vary")
-    # A trace of ridge gives a term that the motion cannot tell from another a huge error, rather than no answer.
-    inverse = np.linalg.inv(normal + np.diag(1e-9 * np.diag(normal) + 1e-9))
-    terms = inverse @ moments
-    residue = max(float(sums.fit_load_load - terms @ moments), 1e-6 * variation)
+    terms, errors, residue = _least_squares(products, variation)
     r2, step = float(1 - residue / variation), sums.fit_step / count
     if r2 < LEAST_R2:
         return Fit(r2=r2, why_not=f"the motion explains only {max(r2, 0):.0%} of how the load varies")
-    errors = np.sqrt(residue / (count - 4) * np.diag(inverse))
     # Each term votes by how sure it is: where an axis is seen going one way only, friction and weight are anything.
     is_reversed = bool((terms[:3] / errors[:3]).sum() < -SURE)
-    terms *= -1 if is_reversed else 1
+    sign, usual_speed = -1 if is_reversed else 1, math.sqrt(sums.fit_speed_speed / count)
+    if not sign * terms[1] > max(errors[1] / MOST_ERROR, LEAST_VISCOUS_SHARE * sign * terms[2] / usual_speed):
+        # Without a viscous term, Coulomb friction stands for all friction at the usual speed.
+        products[1], products[:, 1] = 0.0, 0.0
+        terms, errors, _ = _least_squares(products, variation)
+    terms *= sign
     least_doubt = LEAST_DOUBT if step <= SLOWEST_STEP else SLOW_DOUBT
     inertia, viscous, coulomb = (
         Estimate(float(term), float(max(2 * error, least_doubt * term))) if error < MOST_ERROR * term else None
         for term, error in zip(terms[:3], errors, strict=False)
     )
-    if terms[1] * math.sqrt(sums.fit_speed_speed / count) < LEAST_VISCOUS_SHARE * terms[2]:
-        viscous = None
+    viscous = viscous if coulomb else None
     is_told = errors[3] < MOST_ERROR * math.sqrt(sums.fit_load_load / count)
     offset = Estimate(float(terms[3]), float(max(2 * errors[3], least_doubt * abs(terms[3])))) if is_told else None
     if step > SLOWEST_STEP:
@@ -117,18 +129,26 @@ def _force_per_load(axis: Axis) -> float:
 def _weighed(fit: Fit, axis: Axis) -> Estimate | None:
     if axis.mounting != "vertical" or not fit.offset or axis.process.force.x:
         return None
-    return fit.offset.scaled(1 / GRAVITY).less(0.0)
+    return fit.offset.scaled(1 / GRAVITY).less(Estimate(0.0, 0.0))
+
+
+def _as_given(axis: Axis, *path: str) -> Estimate:
+    low, high = dict(axis.spans()).get(path, (0.0, 0.0))
+    return Estimate(attrgetter(".".join(path))(axis), (high - low) / 2)
 
 
 def learned_keys(fit: Fit, axis: Axis) -> dict[str, Estimate]:
     """What a fit at the table says of the fleet file's keys, in SI. Each leans on the others that are given."""
     is_torque, gain = axis.load_conversion[1], _force_per_load(axis)
-    rotor = axis.drive.inertia * gain**2 if is_torque else 0.0
+    rotor = _as_given(axis, "drive", "inertia").scaled(gain**2 * is_torque)
     knows_rotor = not is_torque or "inertia" in axis.drive.model_fields_set
     mass = (fit.inertia.less(rotor) if fit.inertia and knows_rotor else None) or _weighed(fit, axis)
-    table = axis.mass if axis.mass is not None else mass.value if mass else None
-    rest = fit.inertia.less(table) if fit.inertia and is_torque and table is not None else None
-    guides = axis.table.friction_per_mass * (table or 0.0) + (axis.drive.drag_torque * gain if is_torque else 0.0)
+    table = mass if axis.mass is None else _as_given(axis, "mass")
+    rest = fit.inertia.less(table) if fit.inertia and is_torque and table else None
+    in_the_drive = _as_given(axis, "drive", "drag_torque").scaled(gain * is_torque)
+    guides = in_the_drive._replace(
+        value=in_the_drive.value + axis.table.friction_per_mass * (table.value if table else 0)
+    )
     found = {
         "mass": mass,
         "drive.inertia": rest and rest.scaled(1 / gain**2),

@@ -171,7 +171,7 @@ def next_step(part: ComponentStatus, today: date) -> str:
     if part.failed_at:
         return "Replace now, failed"
     if part.attention == "check":
-        return "Check limits"
+        return "Inspect" if any(warning.code == "shock" for warning in part.warnings) else "Check"
     if not part.next_action or not part.next_due:
         return "No data" if part.attention == "unknown" and not part.travel_km else "Nothing due"
     action, days_late = ACTIONS[part.next_action], (today - part.next_due).days

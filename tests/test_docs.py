@@ -40,3 +40,11 @@ def test_links_lead_to_a_page_and_a_heading(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
             assert anchor in {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_every_warning_in_the_source_has_its_row():
+    sources = [path.read_text("utf-8") for folder in ("models", "streams") for path in (ROOT / folder).rglob("*.py")]
+    codes = {code for text in sources for code in re.findall(r'(?:Finding|Limit|beyond)\(\s*"(\w+)"', text)}
+    listed = (ROOT / "docs" / "models.md").read_text("utf-8").partition("## Warnings")[2]
+    assert len(codes) > 25
+    assert {code for code in codes if f"`{code}`" not in listed} == set()

@@ -130,14 +130,14 @@ class Condition:
             low, high, rise = self._local_rise
             yield Finding(
                 "friction_rising",
-                f"Friction between {low:,.0f} and {high:,.0f} mm has risen by up to {rise:.0%} against the rest of the "
-                "stroke. Look there for dirt, a dent, a dry spot or a cover that rubs.",
+                f"Friction between {low:,.0f} and {high:,.0f} mm has risen by up to {100 * rise:.0f} % against the "
+                "rest of the stroke. Look there for dirt, a dent, a dry spot or a cover that rubs.",
             )
         force, baseline, scatter = self._friction.trend[:3]
         if force is not None and baseline and baseline - force > max(FALL * baseline, 4 * (scatter or 0.0)):
             yield Finding(
                 "friction_falling",
-                f"Friction at steady speed is {figure(force)} N, {1 - force / baseline:.0%} under the "
+                f"Friction at steady speed is {figure(force)} N, {100 - 100 * force / baseline:.0f} % under the "
                 f"{figure(baseline)} N of the first days, as when a nut or a block has lost its preload."
                 f"{self._preload_remark()} Measure the play.",
             )

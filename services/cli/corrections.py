@@ -1,6 +1,7 @@
 """The commands that correct what a store holds."""
 
 import sys
+from decimal import Decimal
 from typing import Annotated
 
 import typer
@@ -28,7 +29,7 @@ def restate(
 
     from axislife.services.cli.status_table import new_table
     from axislife.services.recording import correcting
-    from axislife.services.wording import distance, percent
+    from axislife.services.wording import distance
     from axislife.streams.fleet import load_fleet
     from axislife.streams.store import open_store
 
@@ -45,7 +46,7 @@ def restate(
             "Component", "Life used before", "Life used after", numeric=("Life used before", "Life used after")
         )
         for part in result.components if ids else changed:
-            table.add_row(part.id, percent(part.life_used_before), percent(part.life_used_after))
+            table.add_row(part.id, _to_three_digits(part.life_used_before), _to_three_digits(part.life_used_after))
         console().print(table)
     else:
         say("No part's life used has changed.")
@@ -56,6 +57,11 @@ def restate(
             f"{left.axis}: restate cannot reach {distance(left.travel_km, plant.units)} from {first} to {last}: "
             f"{left.reason}. `forget` that span and ingest it again, or accept it with `restate --keep`."
         )
+
+
+def _to_three_digits(share: float | None) -> str:
+    """More than a life has earned, but here it is the change that matters, also in a short history."""
+    return "unknown" if share is None else f"{Decimal(f'{100 * share:.3g}'):,f} %"
 
 
 def rename(

@@ -20,7 +20,7 @@ def demo(
 
     from axislife.services.cli.status_table import show_status
     from axislife.services.simulator.demo import demo_places, demo_plant, open_fresh_store, simulate_history
-    from axislife.streams.status.tables import present_status
+    from axislife.streams.status.present import present_status
 
     store, fleet = demo_places(store, fleet)
     with open_fresh_store(store) as opened:
@@ -28,4 +28,4 @@ def demo(
             now = datetime.now(UTC)
             plant = simulate_history(opened, fleet, demo_plant(now), now, progress)
         logging.getLogger("axislife").info(f'The simulated plant is kept: --fleet "{fleet}" --store "{opened.name}"')
-        show_status(present_status(opened, plant), as_json, units=plant.units)
+        show_status(present_status(opened, plant, wait=True), as_json, units=plant.units)

@@ -82,7 +82,7 @@ def status(
     """Life and due dates from the store, most urgent first."""
     from axislife.services.cli.status_table import show_status
     from axislife.streams.fleet import load_fleet
-    from axislife.streams.status.tables import status_at
+    from axislife.streams.status.present import status_at
     from axislife.streams.status.unclaimed import unclaimed_history
     from axislife.streams.store import open_store
 

@@ -29,7 +29,7 @@ def report(
     from axislife.services.maintenance.reports.forms import form_of, render_report, save_report
     from axislife.services.maintenance.reports.period import report_scope
     from axislife.streams.fleet import load_fleet
-    from axislife.streams.status.tables import status_at
+    from axislife.streams.status.present import status_at
     from axislife.streams.store import open_store
 
     if end and as_of:
@@ -37,7 +37,7 @@ def report(
     form, moment, plant = form_of(out), parse_time(as_of, "--as-of"), load_fleet(fleet)
     scope = report_scope(plant, site, start, plant.instant(moment).isoformat() if moment else end)
     with open_store(store, create=False) as opened:
-        status = status_at(opened, plant, scope.until)
+        status = status_at(opened, plant, scope.until, wait=True)
         save_report(out, render_report(opened, plant, status, form, table, days, scope))
     if as_json:
         print_json({"out": str(out), "as_of": status.as_of})

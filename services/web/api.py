@@ -24,9 +24,9 @@ from axislife.services.web.backend import Backend, Body, Served, TelemetryReceip
 from axislife.services.web.components import axis_of, portrait_of, projected
 from axislife.services.web.entries import NewEvent, log_once
 from axislife.streams.ledger.rejects import RejectKind
+from axislife.streams.status.present import present_status, status_at
 from axislife.streams.status.projecting import rejects_of, select_axes
 from axislife.streams.status.series import WearBin
-from axislife.streams.status.tables import present_status, status_at
 
 router = APIRouter(prefix="/api")
 SCHEMAS: dict[str, Any] = {}
@@ -214,7 +214,7 @@ def report(
 def download(backend: Backend, form: str, table: str, days: int, site: str, start: str = "", end: str = "") -> Response:
     fleet = backend.fleet
     scope = report_scope(fleet, site, start, end)
-    status = status_at(backend.store, fleet, scope.until)
+    status = status_at(backend.store, fleet, scope.until, wait=True)
     name = f"axislife-{table if form == 'csv' else 'report'}-{status.as_of.astimezone(scope.zone).date()}.{form}"
     return Response(
         render_report(backend.store, fleet, status, form, table, days, scope),

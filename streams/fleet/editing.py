@@ -68,7 +68,9 @@ def _own_axis(document: Any, machine: Any, id: str) -> Any:
 def _own(document: Any, holder: Any, key: Any, empty: Any) -> Any:
     """What is under a key, as something that nothing else refers to by an anchor."""
     value = holder[key] if isinstance(holder, list) else holder.get(key)
-    if value is None:
+    if value is None and key not in holder:
+        holder.insert(1, key, empty)  # After the id: at the end it would land beyond the comments that follow.
+    elif value is None:
         holder[key] = empty
     elif _references(document, value) > 1:
         if isinstance(value, list):

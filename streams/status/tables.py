@@ -1,6 +1,5 @@
 """Keeps the status tables up to date, and reads them."""
 
-import time
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
@@ -8,28 +7,21 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import msgspec
-from msgspec.structs import replace
 from sqlalchemy import Connection, delete, select
 
-from axislife.models.findings import Finding, timespan
-from axislife.models.projection import AxisProjection, Circumstances
-from axislife.models.status import AxisStatus, ComponentStatus, FleetStatus, LifeRange, LubricationStatus
+from axislife.models.findings import Finding
+from axislife.models.status import AxisStatus, ComponentStatus, LifeRange, LubricationStatus
 from axislife.streams.fleet import Fleet
-from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.ledger.locking import BATCH, lock_axes
-from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.status.forecasts import keep_forecasts, present_forecasts
 from axislife.streams.status.history import plan_history, write_history
 from axislife.streams.status.projecting import (
     AXES_AT_ONCE,
     Located,
     Projected,
-    assemble,
     digest,
-    project,
     projections,
     read_sources,
-    select_axes,
 )
 from axislife.streams.status.spreads import reuse_spreads
 from axislife.streams.store import Store, schema
@@ -170,76 +162,3 @@ def _columns(
         "warnings": ", ".join(dict.fromkeys(warning.code for warning in warnings)),
         "document": msgspec.json.encode(status).decode(),
     }
-
-
-PATIENCE = 1.0
-"""Seconds after which axes that only have newer samples are given as they stand."""
-AXES_IN_A_SLICE = 12
-SHORT_BACKLOG = 12
-"""Buckets. In a fleet of more than one slice, an axis with more is not waited for."""
-LONG_BACKLOG = 3000
-"""Buckets of all the axes asked for. Counting more is left to the service that received them."""
-
-
-def status_at(store: Store, fleet: Fleet, as_of: datetime | None, ids: Sequence[str] = ()) -> FleetStatus:
-    """The status at some time or, for None, now."""
-    return project(store, fleet, fleet.instant(as_of), ids) if as_of else present_status(store, fleet, ids)
-
-
-def present_status(store: Store, fleet: Fleet, ids: Sequence[str] = (), *, wait: bool = False) -> FleetStatus:
-    """An axis whose settings or log have changed is always worked out anew. With `wait`, so is every other."""
-    now, axes = datetime.now(UTC), select_axes(fleet, ids)
-    stale = staleness(store, axes, now)
-    urgent = [row for row in stale if wait or row.is_edited]
-    refresh(store, [row.located for row in urgent], now)
-    left = _refresh_for_a_while(store, [row for row in stale if not (wait or row.is_edited)], now)
-
-    found = {status.axis.id: status for status in read_status(store, [machine.axis_id(axis) for machine, axis in axes])}
-    with store.reading() as connection:
-        nothing = AxisHistory(SharedReads(connection), None)
-        for row in left:
-            id = row.located[0].axis_id(row.located[1])
-            found[id] = _marked_as_behind(found.get(id) or _unknown(row.located, nothing, now), row, now)
-    return assemble([found[id] for machine, axis in axes if (id := machine.axis_id(axis)) in found], now, ids)
-
-
-def _refresh_for_a_while(store: Store, stale: list[Staleness], now: datetime) -> list[Staleness]:
-    """The oldest first. Returns those that were left."""
-    stale, backlog = sorted(stale, key=lambda row: (row.as_of or datetime.min.replace(tzinfo=UTC), row.backlog)), 0
-    taken: list[Staleness] = []
-    left: list[Staleness] = []
-    for row in stale:
-        fits = backlog + row.backlog <= LONG_BACKLOG and (len(stale) <= AXES_IN_A_SLICE or row.backlog <= SHORT_BACKLOG)
-        backlog += row.backlog * fits
-        (taken if fits else left).append(row)
-    deadline = time.monotonic() + PATIENCE
-    for first in range(0, len(taken), AXES_IN_A_SLICE):
-        if time.monotonic() > deadline:
-            return left + taken[first:]
-        refresh(store, [row.located for row in taken[first : first + AXES_IN_A_SLICE]], now)
-    return left
-
-
-def _unknown(located: Located, nothing: AxisHistory, now: datetime) -> Projected:
-    machine, axis = located
-    given = Circumstances(
-        machine.axis_id(axis), now, machine.hours_per_day, ZoneInfo(machine.timezone), (), machine.site
-    )
-    projection = AxisProjection(axis, nothing, given)
-    parts = [
-        replace(part, warnings=[], attention="unknown", lubrication=None, next_action=None, next_due=None)
-        for part in projection.components()
-    ]
-    return Projected(replace(projection.status(), warnings=[], as_of=None), parts)
-
-
-def _marked_as_behind(status: Projected, row: Staleness, now: datetime) -> Projected:
-    axis = replace(status.axis, behind=True)
-    if row.as_of and row.backlog <= SHORT_BACKLOG:
-        return status._replace(axis=axis)
-    state = (
-        f"These figures are {timespan((now - row.as_of).total_seconds())} old" if row.as_of else "It has no figures yet"
-    )
-    warning = Finding("counting", f"{state}: samples are still being counted. `--as-of now` waits for them.")
-    parts = [replace(part, warnings=[*part.warnings, warning]) for part in status.components]
-    return Projected(replace(axis, warnings=[*axis.warnings, warning]), parts)

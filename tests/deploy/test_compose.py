@@ -19,7 +19,7 @@ from axislife.services.recording.connecting import default_spool
 from axislife.services.web.access import Tokens
 from axislife.streams.fleet import load_fleet
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.status.tables import present_status
+from axislife.streams.status.present import present_status
 from axislife.streams.store import open_store
 from axislife.streams.store.reader import grant_reader
 from deploy.first_start import APP_USER, make_secrets

@@ -16,8 +16,8 @@ from axislife.services.maintenance.log import list_events
 from axislife.services.web.backend import Served
 from axislife.services.web.components import projected
 from axislife.services.web.rendering import page
+from axislife.streams.status.present import present_status
 from axislife.streams.status.projecting import overlaps
-from axislife.streams.status.tables import present_status
 
 router = APIRouter()
 

@@ -54,6 +54,7 @@ def test_inertia_and_friction_are_found_also_while_the_axis_cuts(cutting):
     ("given", "weight", "found"),
     [
         ({"mass": None}, 0, {}),
+        ({"mass": "60 to 140 kg"}, 0, {"drive.inertia": 335 * PER_NEWTON**2}),
         ({"mass": "100 kg"}, 0, {"drive.inertia": 300 * PER_NEWTON**2}),
         ({"mass": None, "drive": {"inertia": f"{300 * PER_NEWTON**2} kg*m^2"}}, 0, {"mass": 100}),
         ({"mass": None, "mounting": "vertical"}, 980.665, {"mass": 100, "drive.inertia": 300 * PER_NEWTON**2}),

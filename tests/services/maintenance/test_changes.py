@@ -11,8 +11,9 @@ from axislife.services.maintenance.log import log_event, withdraw
 from axislife.services.recording.correcting import restate
 from axislife.streams.ledger.recording import Recorder
 from axislife.streams.status.forecasts import PastForecast
+from axislife.streams.status.present import present_status
 from axislife.streams.status.projecting import select_axes
-from axislife.streams.status.tables import present_status, refresh
+from axislife.streams.status.tables import refresh
 from axislife.streams.store import open_store
 from support.motion import frame, make_fleet
 

@@ -2,7 +2,7 @@ from axislife.services.display.places import Places
 from axislife.services.web import listing
 from axislife.services.web.listing import Selection
 from axislife.streams.fleet import load_fleet
-from axislife.streams.status.tables import present_status
+from axislife.streams.status.present import present_status
 from axislife.streams.store import open_store
 from support.web import NAMES, write_plant
 

@@ -16,7 +16,7 @@ from axislife.services.web.app import create_app
 from axislife.services.web.backend import Backend
 from axislife.services.web.serving import Simulation, _Retrying, listen
 from axislife.streams.fleet import parse_fleet
-from axislife.streams.status.tables import present_status
+from axislife.streams.status.present import present_status
 from axislife.streams.store import open_store
 from support.motion import make_fleet
 from support.plant import wait_until

@@ -8,7 +8,7 @@ import yaml
 
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.status.tables import present_status, status_at
+from axislife.streams.status.present import present_status, status_at
 from axislife.streams.store import open_store
 from support.motion import codes, fleet_text, frame
 

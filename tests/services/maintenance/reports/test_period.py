@@ -13,7 +13,7 @@ from axislife.services.maintenance.reports.forms import render_report
 from axislife.services.maintenance.reports.period import report_scope
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.status.tables import status_at
+from axislife.streams.status.present import status_at
 from axislife.streams.store import open_store
 from support.motion import fleet_text, frame
 

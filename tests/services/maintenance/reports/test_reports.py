@@ -12,7 +12,7 @@ from axislife.services.maintenance.reports.orders import work_orders
 from axislife.services.maintenance.reports.tables import report_tables
 from axislife.streams.fleet import load_fleet
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.status.tables import present_status
+from axislife.streams.status.present import present_status
 from axislife.streams.store import open_store
 from support.cli import axislife
 from support.motion import GUIDE, frame, shuttle
