@@ -21,6 +21,7 @@ TERMS = "acceleration", "speed", "sign", "one", "load"
 FIT_FIELDS = tuple(f"fit_{first}_{second}" for first, second in combinations_with_replacement(TERMS, 2))
 
 LEAST_WINDOWS, LEAST_R2 = 12, 0.5
+SURE_R2 = 0.9
 SLOWEST_STEP = 0.025
 """Seconds. Slower samples smear the ramps, and give a mass that is too high with a standard error that is small."""
 MOST_ERROR = 0.15
@@ -92,7 +93,14 @@ def fit_axis(sums: AxisSums) -> Fit:
     if r2 < LEAST_R2:
         return Fit(r2=r2, why_not=f"the motion explains only {max(r2, 0):.0%} of how the load varies")
     # Each term votes by how sure it is: where an axis is seen going one way only, friction and weight are anything.
-    is_reversed = bool((terms[:3] / errors[:3]).sum() < -SURE)
+    votes = terms[:3] / errors[:3]
+    is_reversed = bool(votes.sum() < -SURE and votes.max() < SURE)
+    if (
+        votes[1] * votes[2] < 0
+        and min(abs(votes[1:])) > SURE
+        and abs(terms[1]) * math.sqrt(sums.fit_speed_speed / count) > abs(terms[2]) / 5
+    ):
+        return Fit(r2=r2, why_not="the slow moves take far more force than the fast ones, as if all of them cut")
     sign, usual_speed = -1 if is_reversed else 1, math.sqrt(sums.fit_speed_speed / count)
     if not sign * terms[1] > max(errors[1] / MOST_ERROR, LEAST_VISCOUS_SHARE * sign * terms[2] / usual_speed):
         # Without a viscous term, Coulomb friction stands for all friction at the usual speed.
@@ -107,6 +115,10 @@ def fit_axis(sums: AxisSums) -> Fit:
     viscous = viscous if coulomb else None
     is_told = errors[3] < MOST_ERROR * math.sqrt(sums.fit_load_load / count)
     offset = Estimate(float(terms[3]), float(max(2 * errors[3], least_doubt * abs(terms[3])))) if is_told else None
+    if 0 < step <= SLOWEST_STEP and r2 < SURE_R2:
+        return Fit(
+            None, viscous, coulomb, offset, r2, is_reversed, "the fit is too rough for the inertia, which noise lowers"
+        )
     if step > SLOWEST_STEP:
         why_not = (
             f"samples {figure(step * 1000)} ms apart do not show the ramps: sample faster, or map an `acceleration`"

@@ -9,14 +9,14 @@ from axislife.models.duty import RECENT_WEEKS, WEEK, instant
 from axislife.models.findings import Finding, figure, timespan
 from axislife.models.kinds.component import beyond
 from axislife.models.units import DAY, HOUR
-from axislife.models.usage import AxisSums
+from axislife.models.usage import AxisSums, smoothing_time
 
 DATA_CODES = frozenset(
     {
         *("undersampled", "gaps", "position_jumps", "unknown_history", "implausible_position", "noisy_position"),
         *("load_sign", "load_unavailable", "payload_unavailable", "no_data", "part_differs", "late_reading"),
         *("settings_changed", "too_late", "clock_step", "clock_offset", "coarse_time", "rejected_readings"),
-        *("scale_mismatch", "implausible_load", "counting"),
+        *("scale_mismatch", "implausible_load", "counting", "load_stuck"),
     }
 )
 """Codes that tell of weak data. All others tell of a limit that was passed."""
@@ -30,7 +30,7 @@ DOUBTFUL_CODES = frozenset(
 
 # The thresholds are ours.
 NOTABLE_SHARE = 0.2
-GAP_SHARE = 0.01
+GAP_SHARE, STUCK_SHARE = 0.01, 0.05
 OPPOSED_SHARE = 0.35
 SCALE_TOLERANCE, LEAST_STEADY_TRAVEL = 1.2, 0.05
 SMALLEST_RANGE, LARGEST_RANGE = 0.0025, 100.0
@@ -85,6 +85,7 @@ def _clock_findings(sums: AxisSums) -> Iterator[Finding]:
 
 def _position_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
     signal, extent = axis.signals.position, sums.max_position - sums.min_position
+    signals = axis.signals
     question = f"Is {signal.name} really in {signal.unit}?"
     if sums.jumps > 0.05 * sums.samples + 2 and not (sums.velocity_travel or sums.steady_velocity_travel):
         yield Finding(
@@ -106,11 +107,16 @@ def _position_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
             "If it has no sign, give it `signed: false`.",
         )
     if jumps := round(sums.jumps):
+        feed = (
+            f" If {signals.velocity.name} leaves out the rapids, do not map it."
+            if signals.velocity and not signals.velocity.signed
+            else ""
+        )
         effect = "Travel is taken from the velocity" if sums.velocity_travel else "They add no travel and no load"
         yield Finding(
             "position_jumps",
             f"The position jumped {_times(jumps)}, as at a tool or work offset, homing or a rollover. {effect}. "
-            "Map the machine's own coordinates if you can; a counter that rolls over needs `wraps`.",
+            "Map the machine's own coordinates if you can; a counter that rolls over needs `wraps`." + feed,
         )
 
 
@@ -175,12 +181,25 @@ def _sampling_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
             else "Life is likely overstated: sample faster, or give the axis's `acceleration`."
         )
         yield Finding("undersampled", f"The data is too slow to show the ramps, which do much of the damage. {remedy}")
+    elif _are_ramps_smoothed_away(axis, sums):
+        yield Finding(
+            "undersampled",
+            f"With a `deadband` of {figure(axis.deadband * 1000)} mm, ramps of under "
+            f"{timespan(4 * smoothing_time(axis.deadband))} are smoothed away, and this axis has such. Life may be "
+            "overstated: map the velocity, the acceleration or the load, or lower `deadband`.",
+        )
     elif is_noisy:
         yield Finding(
             "noisy_position",
             "The motion zigzags from sample to sample, which invents load and understates life. "
             "Check the time stamps, raise `deadband` to the position's resolution, or map the velocity.",
         )
+
+
+def _are_ramps_smoothed_away(axis: Axis, sums: AxisSums) -> bool:
+    signals, window = axis.signals, smoothing_time(axis.deadband)
+    is_told_otherwise = signals.load or signals.acceleration or sums.velocity_travel
+    return not is_told_otherwise and window > 0.01 and 0.02 < sums.max_speed < 4 * window * sums.max_slope
 
 
 def _gap_findings(sums: AxisSums, hours_per_day: float) -> Iterator[Finding]:
@@ -192,8 +211,8 @@ def _gap_findings(sums: AxisSums, hours_per_day: float) -> Iterator[Finding]:
     if (gaps := round(sums.gaps)) and lost > GAP_SHARE * sums.covered:
         yield Finding(
             "gaps",
-            f"The data breaks off {_times(gaps)}, for {timespan(missing)} in all, against {timespan(sums.covered)} "
-            "covered. Whatever ran meanwhile is not counted.",
+            f"Since {instant(sums.min_time):%Y-%m-%d} the data breaks off {_times(gaps)}, for {timespan(missing)} in "
+            f"all, against {timespan(sums.covered)} covered. Whatever ran meanwhile is not counted.",
         )
 
 
@@ -203,6 +222,13 @@ def _load_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
         share = 1 - sums.measured_travel / sums.travel
         yield Finding(
             "load_unavailable", f"{load.name} had no value for {share:.0%} of the travel, where the load is estimated."
+        )
+    if load and not axis.load_missing and sums.stuck_load_travel > STUCK_SHARE * sums.travel:
+        yield Finding(
+            "load_stuck",
+            f"{load.name} does not change, while the motion needs over twice that force for "
+            f"{sums.stuck_load_travel / sums.travel:.0%} of the travel. Life is overstated: mend the signal, or "
+            "leave it out and run `restate`.",
         )
     if load and sums.load_agreement < -0.8 * sums.load_agreement_scale:
         yield Finding(

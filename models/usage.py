@@ -24,6 +24,11 @@ FRICTION_BANDS = (0.02, 0.15, 0.6)
 """m/s at which the slow, medium and fast band of steady running begin."""
 
 
+def smoothing_time(deadband: float) -> float:
+    """Seconds over which the position is differentiated: so long that noise of one deadband gives 0.2 m/s²."""
+    return float(max(deadband / 0.2, 1e-6) ** 0.5)
+
+
 def shortest_ramp(step: float) -> float:
     """Seconds that a ramp must last to be resolved by steps of this length."""
     if step > SLOW_STEP:
@@ -112,6 +117,10 @@ class AxisSums(NamedTuple):
     min_load_reading: float
     max_load_reading: float
     """In the signal's own numbers."""
+    stuck_load_travel: float
+    """Travel under a reading that had long stood still, and fell far short of the force that the motion needs."""
+    max_slope: float
+    """The highest acceleration that the positions show from one side, before the smoother side is preferred."""
     max_usual_force: float
     max_odd_force: float
     odd_force_cubed: float

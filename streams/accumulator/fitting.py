@@ -14,7 +14,7 @@ from axislife.streams.frame import Floats
 from axislife.streams.sums.layout import AXIS
 
 WINDOW = 0.02
-"""Seconds, at least."""
+"""Seconds, at least. A coarse position needs more, as noise in the acceleration lowers the inertia that is found."""
 LEAST_SPEED = 0.002
 """m/s. Below it, friction is not of this form."""
 ENOUGH_TIME, LEAST_FITTED = 20.0, 20
@@ -46,7 +46,7 @@ def _is_telling(queue: Any, i: int) -> bool:
     return bool(queue.speed_before[i] >= LEAST_SPEED and not is_smeared)
 
 
-def fill_windows(queue: Any, count: int, windows: Any, used: int) -> int:
+def fill_windows(queue: Any, count: int, stencil: float, windows: Any, used: int) -> int:
     """Returns how many are full."""
     windows[used] = 0.0
     for i in range(count):
@@ -65,7 +65,7 @@ def fill_windows(queue: Any, count: int, windows: Any, used: int) -> int:
         window[_ONE] += duration
         window[_LOAD] += queue.load[i] * duration
         window[_STEP] += 0.0 if queue.has_acceleration[i] else duration * duration
-        used += window[_ONE] >= WINDOW * 0.999
+        used += window[_ONE] >= max(WINDOW * 0.999, 4 * stencil)
     return used
 
 
@@ -122,8 +122,11 @@ def _guess_free(windows: Any, against: float, is_free: Any, resisting: Any, is_f
         resisting[i] = windows[i, _LOAD] * windows[i, _SIGN] * against
     for way in (-1.0, 1.0):
         for i in range(len(windows)):
+            is_feed[i] = is_free[i] and windows[i, _SIGN] * way > 0
+        usual = _quantile(resisting, is_feed, 0.75)  # Where every feed cuts, even the lightest takes more than this.
+        for i in range(len(windows)):
             is_feed[i] = not is_free[i] and windows[i, _SIGN] * way > 0
-        light = _quantile(resisting, is_feed, 0.2)
+        light = min(_quantile(resisting, is_feed, 0.2), usual)
         for i in range(len(windows)):
             is_free[i] = is_free[i] or (is_feed[i] and resisting[i] <= light)
 

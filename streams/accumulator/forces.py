@@ -40,7 +40,7 @@ def observe_effort(queue: Any, count: int, sensing: Sensing, table: Table, sums:
 @vectorised
 def observe_forces(queue: Any, count: int, sensing: Sensing, table: Table, sums: Any) -> None:
     """Whether a measured load fits the motion, and friction at steady speed."""
-    agreement = agreement_scale = steady_travel = 0.0
+    agreement = agreement_scale = steady_travel = stuck = 0.0
     # The drive's drag was taken off as a constant, but it is part of the friction that may rise.
     drag = drive_force_from_torque(table, 2 * table.drag_torque, 0.0, 1.0) if sensing.load_is_torque else 0.0
     for i in range(count):
@@ -49,8 +49,10 @@ def observe_forces(queue: Any, count: int, sensing: Sensing, table: Table, sums:
         product = drive * estimate * queue.travel[i] * queue.has_load[i]
         agreement += product
         agreement_scale += abs(product)
+        stuck += queue.travel[i] * queue.load_is_stuck[i] if abs(estimate) > 2 * abs(drive) + 50 else 0.0
         steady_travel += queue.steady[i]
         queue.force[i] = direction * (drive - estimated_drive_force(table, queue.payload[i], 0.0, 0.0)) + drag
+    sums[AXIS.stuck_load_travel] += stuck
     sums[AXIS.load_agreement] += agreement
     sums[AXIS.load_agreement_scale] += agreement_scale
     for band in range(2 * len(FRICTION_BANDS) if steady_travel else 0):

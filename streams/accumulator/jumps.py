@@ -112,11 +112,12 @@ def _outruns_its_feed(points: Any, k: int, count: int, sensing: Sensing, top_fee
     feed = max(abs(at(points, k - 1).velocity), abs(point.velocity), abs(at(points, min(k + 1, count - 1)).velocity))
     if math.isnan(point.velocity):
         return False
+    # A feed rate may stand still in a rapid or a jog, which a step on either side then bears out.
+    before, after = _speed_beside(points, k, -1, count) / point.speed, _speed_beside(points, k, 1, count) / point.speed
     if point.duration > SLOW_FEED:
-        return bool(top_feed > 0 and abs(point.distance) > FEED_TOLERANCE * top_feed * point.duration + LEAST_JUMP)
-    # A feed rate may stand still while the axis is jogged, which the steps on either side then bear out.
-    beside = max(_speed_beside(points, k, -1, count) / point.speed, _speed_beside(points, k, 1, count) / point.speed)
-    return bool(abs(point.distance) > 3 * feed * point.duration + LEAST_JUMP and not beside > 0.25)
+        is_too_fast = top_feed > 0 and abs(point.distance) > FEED_TOLERANCE * top_feed * point.duration + LEAST_JUMP
+        return bool(is_too_fast and not (abs(before - 1) < 0.05 or abs(after - 1) < 0.05))
+    return bool(abs(point.distance) > 3 * feed * point.duration + LEAST_JUMP and not (before > 0.25 or after > 0.25))
 
 
 def _is_a_dropout(points: Any, k: int, count: int) -> bool:

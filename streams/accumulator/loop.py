@@ -71,7 +71,7 @@ def accumulate(
             observe_forces(queue, count, sensing, table, sums)
             place_friction(queue, count, bucket, work)
             if is_sampled(first // ROWS_AT_ONCE, (time[rows - 1] - time[0]) * 1e-9, rows):
-                full = fill_windows(queue, count, windows, full)
+                full = fill_windows(queue, count, sensing.stencil, windows, full)
         if sensing.usual_acceleration:
             count = restore_ramps(queue, count, sensing.usual_acceleration, table, sums)
         find_forces(queue, count, table)

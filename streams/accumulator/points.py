@@ -11,6 +11,25 @@ from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.state import BREAK, BY_POSITION, BY_VELOCITY, JUMP, at
 from axislife.streams.frame import UNAVAILABLE
 
+SLOWEST_UPDATE = 600_000_000
+"""Nanoseconds."""
+
+
+def _without_stale_points(points: Any, first: int, count: int, position: float, now: int, sensing: Sensing) -> int:
+    """A position that is updated less often than it is read repeats itself, and leaps on. Returns the new count."""
+    if count < 3 or at(points, count - 1).position != at(points, count - 2).position:
+        return count
+    last, fresh = at(points, count - 1), count - 2
+    leap = position - last.position
+    if not abs(leap) > sensing.hardest_acceleration * ((now - last.time) * 1e-9) ** 2 / 4 + 4 * sensing.deadband:
+        return count
+    while fresh and at(points, fresh - 1).position == last.position and now - at(points, fresh).time <= SLOWEST_UPDATE:
+        fresh -= 1
+    if fresh < max(first - 1, 1) or now - at(points, fresh).time > SLOWEST_UPDATE:
+        return count
+    leap_before = last.position - at(points, fresh - 1).position
+    return fresh + 1 if 0 < leap * leap_before < 8 * leap_before**2 else count
+
 
 def collect(time: Any, values: Any, sensing: Sensing, earlier: Any, points: Any) -> int:
     """Returns how many there are, with the earlier ones."""
@@ -32,6 +51,8 @@ def collect(time: Any, values: Any, sensing: Sensing, earlier: Any, points: Any)
                 new_position -= span * round((new_position - position) / span)
             position = new_position if math.isfinite(new_position) else math.nan
         if has_position or (on_change and has_velocity and not sensing.velocity_is_unsigned):
+            if not on_change and math.isnan(velocity):
+                count = _without_stale_points(points, len(earlier), count, position, time[row], sensing)
             point = at(points, count)
             point.time, point.position, point.velocity, point.row = time[row], position, velocity, row
             point.flags, point.last_move, point.last_move_time = values[FLAGS, row], 0.0, 0
@@ -65,6 +86,9 @@ def measure_step(points: Any, k: int, count: int, sensing: Sensing) -> None:
         return
     point.jumped = abs(moved) > sensing.max_speed * elapsed
     has_velocity = abs(before.velocity) <= sensing.max_speed and abs(point.velocity) <= sensing.max_speed
+    if has_velocity and not (before.velocity or point.velocity or sensing.on_change) and k > 1:
+        # A velocity that has frozen at zero gives way to a position that keeps moving.
+        has_velocity = not moved * (before.position - at(points, k - 2).position) > sensing.deadband**2
     if has_velocity and not sensing.velocity_is_unsigned and (elapsed <= sensing.max_gap or not before.velocity):
         point.step = BY_VELOCITY
         if sensing.on_change:

@@ -10,6 +10,9 @@ from axislife.streams.accumulator.steps import lower_to, raise_to
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE
 from axislife.streams.sums.layout import AXIS
 
+STUCK_TIME = 10 * 10**9
+"""Nanoseconds for which a live load does not stay the same to the last digit."""
+
 
 def weigh_temperature(sums: Any, celsius: float, seconds: float) -> None:
     if seconds and not math.isnan(celsius):
@@ -50,12 +53,18 @@ def _held(reading: float, now: int, value: float, since: int, sensing: Sensing) 
 
 def _hold_load(time: Any, readings: Any, queue: Any, count: int, sensing: Sensing, state: Any, sums: Any) -> None:
     """Where there is none, the estimate stands in."""
-    load, load_time, effort = state.load, state.load_time, 0.0
+    load, load_time, changed, effort = state.load, state.load_time, state.load_change_time, 0.0
     for i in range(count):
         effort += 0.0 if math.isnan(load) else load * load * queue.covered[i]
-        load, load_time = _held(readings[i], time[i], load, load_time, sensing)
+        before, (load, load_time) = load, _held(readings[i], time[i], load, load_time, sensing)
+        changed = time[i] if load != before else changed
+        queue.load_is_stuck[i] = time[i] - changed > STUCK_TIME
         queue.load[i], queue.has_load[i] = (0.0, 0.0) if math.isnan(load) else (load, 1.0)
-    state.load, state.load_time = load, load_time
+    state.load, state.load_time, state.load_change_time = (
+        load,
+        load_time,
+        max(changed, time[count - 1] - 2 * STUCK_TIME),
+    )
     sums[AXIS.effort_squared] += effort
 
 

@@ -39,6 +39,8 @@ def check_stroke(length: float, time: int, state: Any, sums: Any) -> None:
     """Whether the way out and back just ended is the one before it, in the same time, but for such a factor."""
     lengths, durations = state.stroke_lengths, state.stroke_durations
     duration, state.turn_time = (time - state.turn_time) * 1e-9, time
+    if math.isnan(length):  # It was not seen whole, as when the switch itself cut it.
+        return
     ratio = length / lengths[1]
     takes_as_long = abs(duration / durations[1] - 1) < 0.05 and abs(durations[2] / durations[0] - 1) < 0.05
     is_a_unit = _is_near(ratio, _TELLING_FACTORS, 0.005) or _is_near(ratio, _ROUND_FACTORS, 0.005)

@@ -10,6 +10,7 @@ from axislife.models.axis import Axis
 from axislife.models.kinds.law import TABLE_ROWS, Law
 from axislife.models.mechanics import Block, Table, drive_force_from_torque
 from axislife.models.units import DAY
+from axislife.models.usage import smoothing_time
 from axislife.streams.accumulator.samples import ACCELERATION, LOAD, POSITION, VELOCITY
 from axislife.streams.fleet import Machine
 from axislife.streams.sums.layout import Layout, PartLayout, digest
@@ -19,8 +20,6 @@ LONGEST_HOLD = 31 * DAY
 """Under on_change, a longer silence is a gap after all, so that a wild time stamp cannot cover years."""
 HARDEST_ACCELERATION = 25.0
 """m/s², for an axis whose usual `acceleration` is not given."""
-ACCELERATION_NOISE = 0.2
-"""m/s². Position is differentiated over so long a time that noise of one deadband gives no more than this."""
 
 _LAW = np.dtype(
     [
@@ -129,7 +128,7 @@ def _conversion(axis: Axis, channel: int) -> Conversion | None:
 
 def build_setup(machine: Machine, axis: Axis) -> Setup:
     on_change = machine.sampling == "on_change"
-    stencil = max(axis.deadband / ACCELERATION_NOISE, 1e-6) ** 0.5
+    stencil = smoothing_time(axis.deadband)
     if on_change and axis.signals.velocity:
         stencil = max(stencil, 0.02)  # Position and velocity often carry slightly different time stamps.
     sensing = Sensing(

@@ -57,6 +57,7 @@ FRESH_STATE: dict[str, int | float | list[float]] = {
     "covered_until": NEVER,
     "moving_until": NEVER,
     "load_time": NEVER,
+    "load_change_time": NEVER,
     "still_since": NEVER,
     # The deadband and the stroke under way
     "heading": 0.0,

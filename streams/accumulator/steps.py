@@ -31,7 +31,7 @@ _MOTION = (
         "is_coarse",
     ),
 )
-_READINGS = ("load", "has_load", "has_acceleration", "payload", "lacks_payload", "ft", "grease_ageing")
+_READINGS = ("load", "has_load", "load_is_stuck", "has_acceleration", "payload", "lacks_payload", "ft", "grease_ageing")
 _DOUBT = ("in_doubt", "reading_acceleration", "below", "above", "earlier_load", "earlier_acceleration", "is_phase")
 _WORKED_OUT = (*Wrench._fields, "surplus", "effort_time", "steady", "fw", "force", "equivalent", "per_load")
 QUEUE = np.dtype([(name, "f8", (QUEUE_LENGTH,)) for name in _MOTION + _READINGS + _DOUBT + _WORKED_OUT])

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from axislife.streams.accumulator.binning import note_covered
+from axislife.streams.accumulator.jumps import LEAST_JUMP
 from axislife.streams.accumulator.motion import neighbour_speeds, speed_change
 from axislife.streams.accumulator.parts import turn_stroke
 from axislife.streams.accumulator.rescaled import check_jump, check_stroke
@@ -155,7 +156,7 @@ def follow(
             sums[AXIS.jumps] += 1
         if k and (point.jumped or point.step == BREAK):
             check_jump(points, k, sums)
-        elif moves and not point.after_pause:
+        if k and (moves or (point.jumped and sensing.velocity_is_unsigned)) and not point.after_pause:
             _compare_with_velocity(at(points, k - 1), point, sensing, sums)
         if not moves:
             _note_interruption(points, k, state, sums)
@@ -174,6 +175,10 @@ def follow(
                 check_stroke(state.stroke if state.stroke_is_whole else math.nan, now, state, sums)
                 _class_stroke(state.stroke if state.stroke_is_whole else 0.0, strokes)
                 state.stroke_is_whole, state.stroke = state.stroke > 0, 0.0
+            if point.slipped and abs(point.distance) <= LEAST_JUMP:
+                sums[AXIS.rough_travel] += travel
+            if abs(point.slope) > sums[AXIS.max_slope] and point.step == BY_POSITION:
+                sums[AXIS.max_slope] = abs(point.slope)
             if point.step == BY_VELOCITY:
                 sums[AXIS.velocity_travel] += travel
             state.heading, state.slack, state.stroke = (math.copysign(1.0, state.slack), 0.0, state.stroke + travel)

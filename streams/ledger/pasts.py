@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from axislife.models.usage import Usage
 from axislife.streams.accumulator.setup import Setup
@@ -56,6 +56,17 @@ def read_acceptances(connection: Connection, axes: Sequence[int]) -> dict[int, A
     query = select(table.axis, table.description, table.accepted_until).order_by(table.id)
     rows = connection.execute(query.where(among(connection, table.axis, axes), table.accepted_until.is_not(None)))
     return {axis: (description, until) for axis, description, until in rows}
+
+
+def settings_of_that_time(connection: Connection, axis: int, start: int) -> str | None:
+    """For late samples in a past that was accepted as it is: the id of the settings of the nearest sums."""
+    acceptance, sums, table = read_acceptances(connection, [axis]).get(axis), schema.buckets.c, schema.settings.c
+    if not acceptance or start >= acceptance[1]:
+        return None
+    nearest = select(sums.layout).where(sums.axis == axis).limit(1)
+    layout = connection.scalar(nearest.where(sums.start <= start).order_by(sums.start.desc()))
+    layout = layout or connection.scalar(nearest.order_by(sums.start))
+    return connection.scalar(select(func.min(table.id)).where(table.axis == axis, table.layout == layout))
 
 
 def accepted_settings(today: AxisSettings, history: AxisHistory, acceptance: Acceptance | None) -> set[tuple[str, str]]:

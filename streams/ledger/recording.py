@@ -20,12 +20,13 @@ from axislife.streams.ledger.kept.settings import AxisSettings, save_settings, s
 from axislife.streams.ledger.locking import AxisRow, lock_axes, note_arrivals
 from axislife.streams.ledger.notices import CLOCK_OFFSET, TOO_LATE, Notice, save_notices
 from axislife.streams.ledger.novelty import judge
+from axislife.streams.ledger.pasts import settings_of_that_time
 from axislife.streams.ledger.rejects import save_rejects, without_wild_times
 from axislife.streams.ledger.released import adopt
 from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import Store, schema
 from axislife.streams.store.connection import upsert_many
-from axislife.streams.sums.buckets import BEGINNING, HOUR, round_down
+from axislife.streams.sums.buckets import BEGINNING, BUCKET, HOUR, round_down
 
 
 @dataclass(slots=True)
@@ -146,7 +147,9 @@ def _take(reads: SharedReads, axis: AxisRow, offer: _Offer, now: datetime, commi
         if verdict.too_late:
             notices.append(Notice(axis.key, TOO_LATE, row["start"], verdict.too_late))
         if len(kept := verdict.kept.time):
-            rows.append(row if len(kept) == row["length"] else piece_row(row["start"], offer.settings.id, verdict.kept))
+            row = row if len(kept) == row["length"] else piece_row(row["start"], offer.settings.id, verdict.kept)
+            earlier = row["last"] < latest - BUCKET and settings_of_that_time(reads.connection, axis.key, row["start"])
+            rows.append(row | {"settings": earlier or offer.settings.id})
     if offer.clock_offset:
         notices.append(Notice(axis.key, CLOCK_OFFSET, round_down(to_nanoseconds(now), HOUR), offer.clock_offset))
     if not (rows or notices):

@@ -29,7 +29,7 @@ def notice_findings(
         )
         yield Finding(
             TOO_LATE,
-            f"{late.total:,.0f} samples between {first} and {last} are not counted: they came after that time's own "
+            f"Samples between {first} and {last} are not counted: they came after that time's own "
             "samples had been dropped. `forget` the span and ingest all of it again, and raise `keep_samples`.",
         )
     now = datetime.now(UTC)

@@ -1,14 +1,21 @@
 """Runs the `axislife` command as a user would."""
 
 import json
+import os
 import subprocess
 import sys
+
+from support.forking import run_forked
 
 COMMAND = [sys.executable, "-m", "axislife"]
 
 
 def axislife(*arguments, expect=0, **options):
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", **options)
+    command = [*COMMAND, *map(str, arguments)]
+    if hasattr(os, "fork") and options.keys() <= {"cwd", "env", "input"}:
+        done = subprocess.CompletedProcess(command, *run_forked(command[len(COMMAND) :], **options))
+    else:
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
     assert done.returncode == expect, done.stderr
     assert "Traceback" not in done.stderr
     assert "fault of its own" not in done.stderr

@@ -50,6 +50,19 @@ def test_inertia_and_friction_are_found_also_while_the_axis_cuts(cutting):
     assert status.axes[0].to_learn == ["mass", "friction.drag", "friction.viscous"]
 
 
+def test_feeds_that_all_cut_are_neither_friction_nor_a_wrong_sign():
+    rapid, feed = shuttle(0.4, 0.5, 0.15, cycles=10, dt=0.004), shuttle(0.1, 0.01, 0.02, cycles=4, dt=0.004)
+    frames = [
+        frame(since + t, x=x, f=150 * a + resisting * np.sign(v))
+        for since, (t, x, v, a), resisting in [(1, rapid, 40), (1.004 + rapid.t[-1], feed, 1540)]
+    ]
+    (learned,), _ = learned_from(frames, make_fleet(SCREW, mass=None, signals=FORCE))
+    assert (terms(learned), learned.sign_reversed) == (
+        (pytest.approx(150, rel=0.03), None, pytest.approx(40, rel=0.03)),
+        False,
+    )
+
+
 @pytest.mark.parametrize(
     ("given", "weight", "found"),
     [

@@ -97,11 +97,29 @@ def test_a_crash_that_stops_the_axis_dead_is_no_jump(dt):
     assert (axis.position_jumps, axis.travel_km * 1000) == (0, pytest.approx(0.7031))
 
 
-@pytest.mark.parametrize("updated_every", [2, 10, 20])
-def test_a_position_that_is_updated_less_often_than_it_is_read_keeps_its_travel(updated_every):
+@pytest.mark.parametrize("updated_every", [2, 4, 10, 50])
+def test_a_position_that_is_updated_less_often_than_it_is_read_keeps_its_travel_and_its_load(updated_every):
     t, x, _, _ = gentle(0.002)
-    (axis,) = analyze(fleet(), t, x=x[np.arange(len(x)) // updated_every * updated_every]).axes
-    assert axis.travel_km * 1000 == pytest.approx(8, rel=0.01)
+    status = analyze(fleet(), t, x=x[np.arange(len(x)) // updated_every * updated_every])
+    assert outcome(status) == (pytest.approx(8, rel=0.01), pytest.approx(GENTLE_LOAD, rel=0.25))
+
+
+def test_a_velocity_that_freezes_at_zero_gives_way_to_the_position():
+    t, x, v, _ = gentle(0.01)
+    status = analyze(fleet(velocity={"name": "v", "unit": "m/s"}), t, x=x, v=v * (t < 30))
+    assert outcome(status) == pytest.approx((8, GENTLE_LOAD), rel=0.02)
+
+
+@pytest.mark.parametrize(("reading", "warns"), [(0, True), (12.5, True), (500, False)])
+def test_a_load_that_stands_still_far_under_what_the_motion_needs_is_pointed_out(reading, warns):
+    t, x, _, _ = gentle(0.01)
+    assert ("load_stuck" in codes(analyze(fleet(load={"name": "f", "unit": "N"}), t, x=x, f=reading).axes[0])) == warns
+
+
+@pytest.mark.parametrize(("ramp", "warns"), [(0.05, True), (0.3, False)])
+def test_a_deadband_that_smooths_the_ramps_away_says_so(ramp, warns):
+    t, x, _, _ = shuttle(up=ramp, cycles=3)
+    assert ("undersampled" in codes(analyze(make_fleet(deadband="0.1 mm"), t, x=x).axes[0])) == warns
 
 
 @pytest.mark.parametrize(

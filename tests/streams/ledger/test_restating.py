@@ -198,3 +198,14 @@ def test_the_spectrum_knows_strokes_that_are_short_for_a_bushing(memory):
     record(memory, bushing("20 mm"), frame(motion.t, x=motion.x))
     (change,) = restate(memory, bushing("60 mm")).components
     assert change.life_used_after == pytest.approx(change.life_used_before / 0.54, rel=0.01)
+
+
+def test_backfill_into_an_accepted_past_takes_the_settings_of_its_own_time(memory):
+    light, heavy = (parse_fleet(lifting(mass)) for mass in (80, 800))
+    early, middle, late = cut(GENTLE, [301, 701])
+    record(memory, light, middle, late)
+    restate(memory, heavy, keep=True)
+    record(memory, heavy, early, steady(900, dt=3.0, since=3000))
+    assert project(memory, heavy, LATER).components[0].life_used == pytest.approx(
+        used(80, 300) + used(800, 90), rel=1e-3
+    )
