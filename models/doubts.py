@@ -63,9 +63,11 @@ def doubts_of(axis: Axis, motor: MotorShare | None, undersampled: bool) -> tuple
     # A range for `acceleration` tells only how steep the ramps are that the samples hide.
     found = [d._replace(effect="ramps") if d.path == ("acceleration",) else d for d in found]
     if undersampled and axis.acceleration:
-        found.append(_default("sampling", RESTORED_RAMPS, "times the damage")._replace(effect="damage"))
+        found.append(_default("sample rate", RESTORED_RAMPS, "times the damage")._replace(effect="damage"))
     elif undersampled:
-        found.append(_default("sampling", HIDDEN_RAMPS, "m/s² in the ramps that it hides")._replace(effect="ramps"))
+        found.append(
+            _default("acceleration", HIDDEN_RAMPS, "m/s² in the ramps that the samples hide")._replace(effect="ramps")
+        )
     for component in axis.components:
         own = *_rating(component), *_preload(component), *_factors(component)
         found += [*_given(component, component.id), *(doubt._replace(component=component.id) for doubt in own)]

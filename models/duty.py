@@ -22,12 +22,26 @@ def instant(seconds: float) -> datetime:
 
 
 class Duty:
-    """`record` is the sums of all history up to `as_of`, which tell how long it is."""
+    """`record` is the sums of all history up to `as_of`, which tell how long it is.
+
+    Silence is no standstill, so the weeks of a `silent` axis end with its last reading. After four weeks it is idle.
+    """
 
     def __init__(
-        self, history: History, as_of: datetime, hours_per_day: float, record: AxisSums, speed: float = 1.0
+        self,
+        history: History,
+        as_of: datetime,
+        hours_per_day: float,
+        record: AxisSums,
+        speed: float = 1.0,
+        *,
+        silent: bool = False,
     ) -> None:
-        self.speed = speed
+        self.speed, self._present = speed, as_of
+        self._unseen = silent and record.covered > 0 and as_of - instant(record.max_time) <= RECENT_WEEKS * WEEK
+        if self._unseen:
+            # A first week stays whole, as its end may be a weekend.
+            as_of = min(max(instant(record.max_time), instant(record.min_time) + WEEK), as_of)
         self._history, self._as_of, self._hours_per_day, self._record = history, as_of, hours_per_day, record
         start = self._start_of_present_record()
         # The last sample of a recording of one week falls just short of its end.
@@ -76,6 +90,12 @@ class Duty:
         scale = total / sum(daily) if any(daily) else 0.0
         return Pace(total / len(daily), "observed", [use * scale for use in daily] if scale else ())
 
+    def goes_on_from(self, now: datetime, renewed: datetime | None) -> datetime:
+        """When the use begins that is not counted yet: a silent axis is taken to have kept its observed pace."""
+        if not (self._unseen and self.weeks):
+            return now
+        return min(max(self._as_of, renewed or self._as_of), now).astimezone(now.tzinfo)
+
     def long_run_pace(self, travel: float) -> float:
         """Metres per calendar day, if this is the travel of the whole record."""
         record = self._record
@@ -83,7 +103,7 @@ class Duty:
             return self.pace(lambda usages: axis_total(usages).travel).per_day / self.speed
         # A record that has ended counts up to the end of its last week. Later silence tells nothing of the past.
         whole_weeks = math.ceil((record.max_time - record.min_time) / (7 * DAY)) * 7 * DAY
-        return travel / min(self._as_of.timestamp() - record.min_time, whole_weeks) * DAY
+        return travel / min(self._present.timestamp() - record.min_time, whole_weeks) * DAY
 
     @cached_property
     def _planned_days(self) -> float:

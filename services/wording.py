@@ -140,6 +140,16 @@ def local_time(moment: datetime | None, timezone: str) -> str:
     return f"{moment.astimezone(ZoneInfo(timezone)):%Y-%m-%d %H:%M %Z}" if moment else UNKNOWN
 
 
+def time_in_city(moment: datetime, timezone: str) -> str:
+    """An abbreviation alone may stand for several zones.
+
+    >>> time_in_city(datetime.fromisoformat("2026-11-21T00:00Z"), "Asia/Shanghai")
+    '2026-11-21 08:00 CST (Shanghai)'
+    """
+    region, _, city = timezone.rpartition("/")
+    return local_time(moment, timezone) + (f" ({city.replace('_', ' ')})" if region not in ("", "Etc") else "")
+
+
 def days_away(day: date, today: date) -> str:
     """
     >>> days_away(date(2026, 1, 4), date(2026, 1, 7))
@@ -167,6 +177,11 @@ def far_date(day: date | None, today: date) -> str:
     return day.isoformat() if days <= 92 else f"Q{(day.month + 2) // 3} {day.year}" if days <= 730 else str(day.year)
 
 
+def task(part: ComponentStatus, action: str) -> str:
+    is_refill = action == "relubricate" and part.lubrication and part.lubrication.reason == "refill"
+    return "Refill" if is_refill else ACTIONS[action]
+
+
 def next_step(part: ComponentStatus, today: date) -> str:
     if part.failed_at:
         return "Replace now, failed"
@@ -174,16 +189,21 @@ def next_step(part: ComponentStatus, today: date) -> str:
         return "Inspect" if any(warning.code == "shock" for warning in part.warnings) else "Check"
     if not part.next_action or not part.next_due:
         return "No data" if part.attention == "unknown" and not part.travel_km else "Nothing due"
-    action, days_late = ACTIONS[part.next_action], (today - part.next_due).days
-    if part.next_action == "relubricate" and part.lubrication and part.lubrication.reason == "refill":
-        action = "Refill"
+    action, days_late = task(part, part.next_action), (today - part.next_due).days
     if part.attention == "overdue":
         return f"{action} now" + (f", {days_away(part.next_due, today).replace('ago', 'late')}" if days_late else "")
-    return f"{action} {days_away(part.next_due, today)}"
+    # Only on a silent axis does a date pass while its allowance is not used up.
+    return f"{action} now, if it ran while silent" if days_late > 0 else f"{action} {days_away(part.next_due, today)}"
+
+
+def is_to_order(part: ComponentStatus, today: date) -> bool:
+    return part.order_by is not None and part.order_by <= today
 
 
 def end_of_life(part: ComponentStatus, today: date | None = None) -> str:
     """The date, or why there is none. With `today`, a far date is given as a quarter or a year."""
+    if part.failed_at:
+        return f"failed {part.failed_at.astimezone(ZoneInfo(part.timezone)):%Y-%m-%d}"
     if expected := part.end_of_life.expected:
         return far_date(expected, today) if today else expected.isoformat()
     if part.life_used is None:
@@ -196,7 +216,7 @@ def end_of_life(part: ComponentStatus, today: date | None = None) -> str:
 def end_of_life_range(part: ComponentStatus, today: date) -> str:
     """Such as "2031 to 2036", from the doubt about the inputs. Without a range, as `end_of_life`."""
     first, last = part.range.end_of_life if part.range else (None, None)
-    if not first or (last and last <= today):
+    if part.failed_at or not first or (last and last <= today):
         return end_of_life(part, today)
     early, late = "now" if first <= today else far_date(first, today), far_date(last, today)
     return early if early == late else f"{early} or later" if late == NEVER else f"{early} to {late}"

@@ -26,7 +26,7 @@ from axislife.models.quality import DOUBTFUL_CODES, axis_findings
 from axislife.models.silence import is_silent, missed_hours
 from axislife.models.status import AxisStatus, ComponentStatus, LubricationStatus
 from axislife.models.units import DAY, HOUR
-from axislife.models.usage import History, PartUsage, axis_total, part_total
+from axislife.models.usage import AxisSums, History, PartUsage, axis_total, part_total
 
 
 class AxisProjection:
@@ -36,7 +36,7 @@ class AxisProjection:
         self.history, self.given = history, given
         self._record = history.between(None, given.as_of)
         self.whole = axis_total(self._record)
-        self.duty = Duty(history, given.as_of, given.hours_per_day, self.whole, given.speed)
+        self.duty = self._duty(self.whole)
         self.lives: dict[str, Life] = {}
         """By the part's id on the axis."""
         self._owners = {part.id: owner for owner in self.axis.components for part in owner.members or (owner,)}
@@ -139,13 +139,17 @@ class AxisProjection:
     def _id(self, local_id: str) -> str:
         return f"{self.given.axis_id}/{local_id}"
 
+    def _duty(self, record: AxisSums) -> Duty:
+        given, unseen = self.given, self.silent and not self.given.on_change
+        return Duty(self.history, given.as_of, given.hours_per_day, record, given.speed, silent=unseen)
+
     def _life(self, owner: Component, part: Fitted) -> Life:
         ids = self._id(owner.id), self._id(part.id)
         record = part_total(self._record, part.id, part.rated).axis
         # A part that the fleet file gained later has a shorter record, and so another recent duty.
         same_record = record.min_time == self.whole.min_time
         given = self.given
-        duty = self.duty if same_record else Duty(self.history, given.as_of, given.hours_per_day, record, given.speed)
+        duty = self.duty if same_record else self._duty(record)
         service = service_of(part.component, latest(self.given.events, ("replace",), ids), record, duty, self.given)
         replayed = None
         if not part.missing and any(stated.missing for stated in self.axis_as_stated.fitted if stated.id == part.id):

@@ -112,7 +112,8 @@ class Greasing:
         use_by = self._use_by(measure, since)
         use = use_by(self._as_of)
         if use < allowance:
-            return _Limit(use / allowance, forecast(allowance - use, self._duty.pace(measure), self._now))
+            start = self._duty.goes_on_from(self._now, since)
+            return _Limit(use / allowance, forecast(allowance - use, self._duty.pace(measure), start))
         crossed = day_of_crossing(lambda moment: use_by(moment) / allowance, since, self._now)
         return _Limit(use / allowance, Forecast(crossed))
 

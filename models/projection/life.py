@@ -104,7 +104,8 @@ class Life:
         if self.remaining is None:
             return Forecast()
         block = self.metres_left.index(self.remaining)
-        return forecast((1 - used * self.used[block]) / max(wear, 1e-30), self._pace, self._now)
+        left = (1 - used * self.used[block]) / max(wear, 1e-30)
+        return forecast(left, self._pace, self.duty.goes_on_from(self._now, self.service.since))
 
     @cached_property
     def _pace(self) -> Pace:

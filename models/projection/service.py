@@ -35,6 +35,8 @@ class Circumstances:
     """Without them, lives have no ranges."""
     speed: float = 1.0
     """How many times as fast as it was recorded the duty is to go on."""
+    on_change: bool = False
+    """The machine reports only changes, so its silence is standstill."""
 
     @property
     def now(self) -> datetime:

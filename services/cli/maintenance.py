@@ -1,5 +1,6 @@
 """The commands for the maintenance log and for alerts."""
 
+import logging
 from collections.abc import Sequence
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, cast
@@ -54,6 +55,7 @@ def log(
     `skip` records a task that could not be done, which stays due. `inspect` ends a `shock` warning.
     """
     from axislife.services.maintenance import log as maintenance
+    from axislife.services.maintenance.cautions import cautions
     from axislife.streams.fleet import load_fleet
     from axislife.streams.store import open_store
 
@@ -76,6 +78,8 @@ def log(
             event = maintenance.log_event(
                 opened, plant, done, subject, at=moment, by=by, note=note, part=part, failed=failed
             )
+            for caution in cautions(event, maintenance.list_events(opened, plant, subject), plant):
+                logging.getLogger("axislife").warning(f"{caution} To correct it: `axislife log withdraw {event.id}`.")
         else:
             event = maintenance.withdraw(opened, plant, int(subject))
     if as_json:
@@ -95,10 +99,9 @@ def _action(event: "Event") -> str:
 
 def _time(moment: "datetime", subject: str, plant: "Fleet") -> str:
     """On the clock of the subject's machine."""
-    from axislife.services.wording import local_time
+    from axislife.services.display.places import Places
 
-    machine = plant.by_id.get(subject.split("/")[0])
-    return local_time(moment, machine.timezone if machine else "UTC")
+    return Places(plant).moment(moment, subject)
 
 
 class Grouping(StrEnum):
@@ -131,7 +134,7 @@ def failures(
     if undated := sum(life.undated for life in found):
         say(f"Parts without `installed`: {undated}. If they are older than their record, they last longer than this.")
     if left_out := sum(life.left_out for life in found):
-        say(f"Failures left out, since their life used is not known: {left_out}.")
+        say(f"Failures left out, as they are of wear parts or their life used is not known: {left_out}.")
     if any(life.life_factor for life in found):
         say("No forecast changes unless you give the components a `life_factor`.", "dim")
 

@@ -141,7 +141,7 @@ def _parts(status: FleetStatus, wide: bool) -> Table:
         cells = [
             MARKS[part.attention],
             part.id,
-            wording.next_step(part, today),
+            wording.next_step(part, today) + ("; order now" if wording.is_to_order(part, today) else ""),
             wording.life_used_range(part),
             wording.end_of_life_range(part, today),
             wording.lubrication_due(part) + ("*" if greasing and greasing.by_default else ""),

@@ -52,6 +52,10 @@ def portrait(projection: AxisProjection, id: str) -> Portrait:
     )
 
 
+def _position_title(unit: str) -> str:
+    return f"Position in {'inches' if unit == 'in' else unit}"
+
+
 def life_figure(part: Portrait) -> Figure | None:
     if not part.history:
         return None
@@ -68,7 +72,7 @@ def life_figure(part: Portrait) -> Figure | None:
     if part.history[0].assumed:
         name = "Assumed" if part.status.prior_km else "Not recorded"
         traces.insert(0, {"name": name, "line": {"color": GREY, "width": 2, "dash": "dot"}, **_line(part.history[:2])})
-    if forecast.expected and used < 100:
+    if forecast.expected and used < 100 and not part.status.failed_at:
         end = max(_stamp(forecast.expected), now)
         line = {"color": BLUE, "width": 2, "dash": "dash"}
         name = f"Forecast, {forecast.basis}"
@@ -105,7 +109,7 @@ def wear_figure(part: Portrait, units: Units) -> Figure | None:
         "marker": {"color": BAR},
         "hovertemplate": f"%{{x:.4~r}} {unit}: %{{y:.1f}} %<extra></extra>",
     }
-    return {"data": [bars], "layout": layout(f"Position in {unit}", "Share of the damage in %")}
+    return {"data": [bars], "layout": layout(_position_title(unit), "Share of the damage in %")}
 
 
 def friction_figure(part: Portrait, units: Units) -> Figure | None:
@@ -130,7 +134,7 @@ def friction_figure(part: Portrait, units: Units) -> Figure | None:
                         "hovertemplate": f"%{{x:.4~r}} {length}: %{{y:,.3r}} {force}",
                     }
                 )
-    return {"data": traces, "layout": layout(f"Position in {length}", f"Friction in {force}", legend=True)}
+    return {"data": traces, "layout": layout(_position_title(length), f"Friction in {force}", legend=True)}
 
 
 def spectrum_figure(bands: Sequence[LoadBand], units: Units) -> Figure | None:

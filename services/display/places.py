@@ -1,11 +1,11 @@
 """What people call a machine, and what its clock says."""
 
 from datetime import UTC, date, datetime, timedelta, tzinfo
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 from axislife.models.status import NaturalKey, natural_key
-from axislife.services.wording import UNKNOWN
+from axislife.services.wording import UNKNOWN, local_time, time_in_city
 from axislife.streams.fleet import Fleet, Machine
 
 _natural_key = lru_cache(maxsize=2**15)(natural_key)
@@ -41,13 +41,20 @@ class Places:
         return moment.astimezone(ZoneInfo(machine.timezone) if machine else self._zone)
 
     def moment(self, moment: datetime | None, id: str = "") -> str:
-        return f"{self.local(moment, id):%Y-%m-%d %H:%M %Z}" if moment else UNKNOWN
+        if not moment:
+            return UNKNOWN
+        say = time_in_city if self._has_several_zones else local_time
+        return say(moment, str(self.local(moment, id).tzinfo))
+
+    @cached_property
+    def _has_several_zones(self) -> bool:
+        return len({machine.timezone for machine in self.fleet.machines}) > 1
 
     def clocks(self, moment: datetime, site: str = "") -> str:
         """A time for the whole plant, or for one site, by each of its clocks."""
         zones = dict.fromkeys(m.timezone for m in self.fleet.machines if not site or m.site == site) or {"UTC": None}
-        times = dict.fromkeys(f"{moment.astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}" for zone in zones)
-        return " · ".join(list(times)[:3])
+        times = {local_time(moment, zone): time_in_city(moment, zone) for zone in zones}
+        return " · ".join(list(times.values())[:3])
 
     def age(self, moment: datetime) -> str:
         seconds = (self.now - moment).total_seconds()

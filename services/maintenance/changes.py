@@ -49,6 +49,8 @@ def causes(work: Work, then: PastForecast, now: PastForecast, events: Sequence[E
     """A new start explains all that follows, and new settings explain a new load."""
     if then.since != now.since and (logged := _logged(work, then, now, events)):
         return [logged]
+    if work == "replace" and (failure := _failure(then, now, events)):
+        return [failure]
     found = []
     if then.restated != now.restated:
         found.append(Cause("restatement", "The past was restated with the present fleet file."))
@@ -66,6 +68,16 @@ def _logged(work: Work, then: PastForecast, now: PastForecast, events: Sequence[
                 return Cause("event", f"A {deed} was withdrawn from the log.")
             if event.at == now.since and not (then.since and then.since > event.at):
                 return Cause("event", f"A {deed} was logged{f' by {event.by}' if event.by else ''}.")
+    return None
+
+
+def _failure(then: PastForecast, now: PastForecast, events: Sequence[Event]) -> Cause | None:
+    for event in events:
+        if event.action == "fail" and event.at >= (now.since or event.at):
+            if event.withdrawn_at and then.as_of < event.withdrawn_at <= now.as_of:
+                return Cause("event", "A failure was withdrawn from the log.")
+            if then.as_of < (event.logged_at or event.at) <= now.as_of:
+                return Cause("event", "A failure was logged.")
     return None
 
 

@@ -115,7 +115,8 @@ def _field_life(group: str, records: Sequence[_Record]) -> FieldLife:
             f"({CONFIDENCE * 100:.0f} % interval: {rounded(fit.low)} to {rounded(fit.high)})."
         )
     else:
-        verdict = f"Too little to tell: it takes {LEAST_FAILURES} failures, and there are {failures}."
+        verb = "is" if failures == 1 else "are"
+        verdict = f"Too little to tell: it takes {LEAST_FAILURES} failures, and there {verb} {failures}."
         if fit.low and fit.low >= 0.1:
             verdict += f" So far they last at least {rounded(fit.low)} times their rating."
     undated, left_out = sum(record.undated for record in records), len(records) - len(served)

@@ -53,6 +53,8 @@ def log(request: Request, backend: Served, form: Form) -> Response:
     for subject in form.getlist("subject") or [""]:
         new = NewEvent(action, subject, form.get("at"), form.get("by"), form.get("note"), part, failed)
         try:
+            if action in ("replace", "fail") and subject.count("/") != 2:
+                raise InputError("Choose the part that was replaced or has failed.")
             ids.append(log_once(backend.store, backend.fleet, new).id)
         except (InputError, Outage) as problem:
             status, typed = 503 if isinstance(problem, Outage) else 422, dict(form)

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, func, select
 
 from axislife.models.status import URGENCY, AxisStatus, ComponentStatus
 from axislife.services.display.places import Places
+from axislife.services.wording import is_to_order
 from axislife.streams.fleet import Machine
 from axislife.streams.store import schema
 
@@ -93,6 +94,9 @@ class MachineRow(NamedTuple):
     def first(self) -> ComponentStatus:
         """The part that gives the machine its state."""
         return min(self.parts, key=lambda part: (_WORST_FIRST[part.attention], part.next_due or date.max))
+
+    def to_order(self, today: date) -> list[ComponentStatus]:
+        return [part for part in self.parts if is_to_order(part, today)]
 
     @property
     def last_sample(self) -> datetime | None:

@@ -13,6 +13,7 @@ from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
 
 from axislife.services.display.places import Places
 from axislife.services.display.templating import STATIC, environment, plotly_script
+from axislife.services.maintenance.cautions import cautions
 from axislife.services.web.access import Right
 
 
@@ -48,7 +49,9 @@ def map_style_ids() -> list[str]:
 
 
 _jinja = environment(Path(__file__).with_name("templates"))
-_jinja.globals.update(link=link, static=static, subject_link=subject_link, map_style_ids=map_style_ids)
+_jinja.globals.update(
+    link=link, static=static, subject_link=subject_link, map_style_ids=map_style_ids, cautions=cautions
+)
 
 
 def page(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:

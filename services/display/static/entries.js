@@ -168,11 +168,24 @@ document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form.dataset.withdraw) withdraw(Number(form.dataset.withdraw));
   else if (form.getAttribute("action") !== "/log") return;
+  else if (lacksPart(form)) askForPart(form);
   else if (!form.id || !waiting().some((entry) => entry.form === form.id && isSame(entry, form))) add(form);
   event.preventDefault();
   show();
   sendAll();
 });
+
+// One tap must not start the life of every part of a machine anew.
+function lacksPart(form) {
+  const data = new FormData(form);
+  return ["replace", "fail"].includes(data.get("action")) && data.get("subject").split("/").length < 3;
+}
+
+function askForPart(form) {
+  const textContent = "Not logged. Choose the part that was replaced or has failed.";
+  Object.assign(form.querySelector("output"), { textContent, className: "notice warning" });
+  form.elements.subject.focus();
+}
 
 function isSame({ body }, form) {
   return ["action", "subject", "note"].every((name) => (body[name] ?? "") === (form.elements[name]?.value ?? ""));

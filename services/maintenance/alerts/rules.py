@@ -102,8 +102,8 @@ class Rules(NamedTuple):
             if self._reaches(part.id, code, part.life_used, getattr(self.settings, code), HOLD_USE):
                 end = part.end_of_life.expected
                 verb = "was reached" if (part.life_used or 0.0) >= 1 else "is expected to end"
-                when = f" It {verb} on {end}." if end else ""
-                if part.range and (part.life_used or 0.0) < 1 and (doubt := wording.doubt(part)):
+                when = f" It {verb} on {end}." if end and not part.failed_at else ""
+                if part.range and not part.failed_at and (part.life_used or 0.0) < 1 and (doubt := wording.doubt(part)):
                     when += f" Range: {wording.end_of_life_range(part, wording.today(part, self.now))}. {doubt}."
                 text = f"{percent(part.life_used)} of the rated life is used.{when}"
                 yield Condition(part.id, code, f"{text} Reaching it is not a failure.")
@@ -114,7 +114,8 @@ class Rules(NamedTuple):
             facts = {"Lead time": f"{part.lead_time_days:.0f} days", "Stock number": part.stock_number}
             facts["Price"] = wording.price(part)
             known = "".join(f" {name}: {value}." for name, value in facts.items() if value)
-            yield Condition(part.id, "order_due", f"Order {part.part or 'a spare'} by {part.order_by}.{known}")
+            when = "now, as it has failed" if part.failed_at else f"by {part.order_by}"
+            yield Condition(part.id, "order_due", f"Order {part.part or 'a spare'} {when}.{known}")
 
     def _is_near(self, part: ComponentStatus, code: str, day: date | None, notice: float | None) -> bool:
         if notice is None or day is None:

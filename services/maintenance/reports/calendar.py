@@ -7,7 +7,6 @@ from datetime import date, timedelta
 from axislife.models.status import RATED_LIFE_NOTE
 from axislife.services.display.places import Places
 from axislife.services.maintenance.reports.orders import WorkOrder
-from axislife.services.wording import ACTIONS
 
 _LONGEST_LINE = 75
 
@@ -16,9 +15,7 @@ def to_calendar(orders: Iterable[WorkOrder], places: Places) -> bytes:
     lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//axislife//due dates//EN", "X-WR-CALNAME:axislife"]
     for order in orders:
         subject = places.label(order.component)
-        lines += _entry(
-            order, order.id, order.due, f"{'Overdue: ' * order.overdue}{ACTIONS[order.action]} {subject}", places
-        )
+        lines += _entry(order, order.id, order.due, f"{'Overdue: ' * order.overdue}{order.task} {subject}", places)
         if order.order_by:
             lines += _entry(order, f"{order.id}-order", order.order_by, f"Order a spare for {subject}", places)
     return b"".join(map(_folded, [*lines, "END:VCALENDAR"]))

@@ -18,7 +18,19 @@ from axislife.streams.store import Store
 
 MOST_PORTRAITS = 24
 _ONLY_IN_SPREADSHEETS = {
-    "orders": {"site", "machine", "machine_name", "kind", "earliest", "latest", "overdue", "note", "price", "currency"},
+    "orders": {
+        "site",
+        "machine",
+        "machine_name",
+        "kind",
+        "earliest",
+        "latest",
+        "overdue",
+        "note",
+        "price",
+        "currency",
+        "task",
+    },
     "spares": {"kind", "basis"},
     "failures": {"undated", "left_out", "life_factor", "low", "high", "slope", "slope_fitted"},
     "log": {"failed", "entry", "at", "machine", "withdrawn_at"},
@@ -55,6 +67,8 @@ def to_html(
 
 
 def _for_reading(name: str, table: Table) -> Table:
+    if name == "orders":
+        table = table._replace(rows=[row | {"action": row["task"]} for row in table.rows])
     columns = (column for column in table.columns if column not in _ONLY_IN_SPREADSHEETS.get(name, ()))
     return table._replace(columns=[c for c in columns if any(row[c] not in (None, "") for row in table.rows)])
 

@@ -49,7 +49,7 @@ def render_report(
         orders = work_orders(store, fleet, status, CALENDAR_DAYS if days is None else days)
         return to_calendar(orders, Places(fleet, status.as_of))
     days = ORDER_DAYS if days is None else days
-    tables = report_tables(store, fleet, status, days, scope.since)
+    tables = report_tables(store, fleet, status, days, scope)
     if form != "csv" or table == "failures":
         tables["failures"] = failures_table(store, fleet, status)
     if form == "html":

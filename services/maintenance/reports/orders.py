@@ -53,6 +53,12 @@ class WorkOrder(Struct, frozen=True, kw_only=True):
     stock_number: str | None
     price: float | None
     currency: str | None
+    task: str
+    """The action in a fitter's word, which tells a lubricator's refill from a greasing."""
+
+    @property
+    def silent(self) -> bool:
+        return "silent" in self.warnings.split(", ")
 
     def within(self, days: int, today: date) -> bool:
         """A part with a long lead time is listed once it must be ordered."""
@@ -64,18 +70,23 @@ def work_orders(store: Store, fleet: Fleet, status: FleetStatus, days: int) -> l
     with store.reading() as connection:
         logged = read_events(connection)
     parts = {part.id: part for part in status.components}
+    silent = {axis.id for axis in status.axes if axis.silent}
     orders: list[WorkOrder] = []
     for machine, axis in fleet.axes():
         axis_id, events = machine.axis_id(axis), in_force(logged.get(machine.id, ()), status.as_of)
         for component in as_maintained(axis, axis_id, events).components:
             if part := parts.get(f"{axis_id}/{component.id}"):
                 today = wording.today(part, status.as_of)
-                orders += (o for o in _orders(machine, part, component, events) if o.within(days, today))
+                own = _orders(machine, part, component, events, axis_id in silent)
+                orders += (order for order in own if order.within(days, today))
     return sorted(orders, key=lambda order: (order.due, natural_key(order.component), order.action))
 
 
-def _orders(machine: Machine, part: ComponentStatus, component: Component, events: list[Event]) -> Iterator[WorkOrder]:
+def _orders(
+    machine: Machine, part: ComponentStatus, component: Component, events: list[Event], silent: bool
+) -> Iterator[WorkOrder]:
     ids = [part.id, *(f"{part.axis_id}/{member.id}" for member in component.members)]
+    codes = ["silent"] * silent + [warning.code for warning in part.warnings]
 
     def order(
         action: Literal["relubricate", "replace"], due: date, used: float | None, forecast: Forecast | LubricationStatus
@@ -103,7 +114,8 @@ def _orders(machine: Machine, part: ComponentStatus, component: Component, event
             if grease and grease.reason == "interval"
             else forecast.basis or (grease.reason if grease else None),
             overdue=(used or 0) >= 1,
-            warnings=", ".join(dict.fromkeys(warning.code for warning in part.warnings)),
+            warnings=", ".join(dict.fromkeys(codes)),
+            task=wording.task(part, action),
             machine_name=machine.display_name,
             lubricant=grease.name if grease else None,
             note=grease.note if grease else None,

@@ -12,7 +12,7 @@ from axislife.models.status import URGENCY, ComponentStatus, FleetStatus, Lubric
 from axislife.services.display.places import Places
 from axislife.services.maintenance.failures import FieldLife, Grouping, field_lives
 from axislife.services.maintenance.reports.orders import WorkOrder, work_orders
-from axislife.services.maintenance.reports.period import events_within
+from axislife.services.maintenance.reports.period import Scope, events_within
 from axislife.streams.fleet import Fleet
 from axislife.streams.store import Store
 
@@ -58,9 +58,9 @@ def whole_parts(status: FleetStatus) -> list[ComponentStatus]:
 
 
 def report_tables(
-    store: Store, fleet: Fleet, status: FleetStatus, days: int, since: datetime | None = None
+    store: Store, fleet: Fleet, status: FleetStatus, days: int, scope: Scope | None = None
 ) -> dict[str, Table]:
-    """Work orders reach `days` ahead, and the log back to `since`."""
+    """Work orders reach `days` ahead, and the log over the `scope`'s period."""
     parts, places = whole_parts(status), Places(fleet, status.as_of)
     orders = work_orders(store, fleet, status, max(days, 92 * SPARES_QUARTERS))
     rows = [_part_row(part) | _later_columns(part, places) for part in parts]
@@ -76,7 +76,7 @@ def report_tables(
         "sites": _life_by("site", lambda part: part.site, parts),
         "machines": _life_by("machine", lambda part: part.id.split("/")[0], parts),
         "kinds": _life_by("kind", lambda part: part.kind, parts),
-        "log": log_table(events_within(store, fleet, status, since), places),
+        "log": log_table(events_within(store, fleet, status, scope), places),
     }
 
 
@@ -123,6 +123,7 @@ def failures_table(store: Store, fleet: Fleet, status: FleetStatus) -> Table:
         for life in field_lives(store, fleet, status.as_of, by, ids)
     ]
     note = "How the fleet’s own parts last against their rating, by a Weibull fit. It changes no forecast."
+    note += " Wear parts and plain bushings have no fatigue rating, and are left out, as are parts of unknown life."
     return Table(title, note, columns, rows)
 
 

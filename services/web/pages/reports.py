@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from axislife.services.maintenance.reports.forms import CALENDAR_DAYS
-from axislife.services.maintenance.reports.period import PERIOD
+from axislife.services.maintenance.reports.period import PERIOD_DAYS
 from axislife.services.web.api import Days, download
 from axislife.services.web.backend import Served
 from axislife.services.web.rendering import full_link, page
@@ -18,7 +18,7 @@ def reports_view(request: Request, backend: Served) -> Response:
         "reports",
         feed=full_link(request, "/calendar.ics", key=backend.tokens.calendar_key),
         sites=sorted({machine.site for machine in backend.fleet.machines if machine.site}),
-        period=PERIOD,
+        period_days=PERIOD_DAYS,
     )
 
 

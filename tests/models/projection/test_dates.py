@@ -279,3 +279,23 @@ def test_a_catalogue_part_in_the_log_gives_a_life_where_the_fleet_file_has_none(
     screw = project(store, fleet, day(1, 16)).components[0]
     load_factor = 1 + 0.2 * (10 / 60) / 0.25
     assert screw.life_used == pytest.approx(6 / (10 * (2954 * 9.80665 / 1000 / load_factor) ** 3), rel=0.01)
+
+
+def test_a_failed_part_has_no_life_left_and_is_to_be_ordered_at_once(store):
+    fleet = fleet_of(lead_time="2 weeks")
+    log_event(store, fleet, "fail", "m/X/screw", at=day(1, 8))
+    screw = screw_after(store, fleet, shifts(3), day(3))
+    assert (screw.end_of_life.expected, screw.order_by, screw.remaining_km) == (day(1).date(), day(1).date(), 0)
+    assert screw.range.end_of_life == (day(1).date(), day(1).date())
+
+
+@pytest.mark.parametrize("as_of", [day(14, 16), day(17), day(21), day(40)])
+def test_the_dates_of_a_silent_axis_stay_where_its_last_reading_left_them(store, as_of):
+    screw = screw_after(store, fleet_of(dynamic_rating="3 kN"), shifts(15), as_of)
+    # 90 km are run at 6 km a day, of 100 km between greasings and a life of 270 km.
+    assert (screw.lubrication.due, screw.end_of_life.expected) == (day(14 + 10 / 6, 16).date(), day(44).date())
+
+
+def test_a_greasing_during_a_silence_counts_from_its_own_day(store):
+    log_event(store, fleet_of(), "relubricate", "m", at=day(18))
+    assert screw_after(store, fleet_of(), shifts(15), day(21)).lubrication.due == day(18 + 100 / 6).date()

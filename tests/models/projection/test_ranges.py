@@ -81,7 +81,7 @@ def test_the_range_from_slow_samples_holds_the_life_that_fast_ones_give(dt):
     fast, slow = (rate(screw, motion=motion, **NO_FRICTION) for motion in motions.values())
     assert slow.rated_life_km > 2 * fast.rated_life_km
     assert slow.range.rated_life_km[0] < fast.rated_life_km < slow.range.rated_life_km[1]
-    assert (list(causes(slow)), causes(fast)) == (["sampling"], {})
+    assert (list(causes(slow)), causes(fast)) == (["acceleration"], {})
 
 
 def test_short_strokes_are_a_doubt_only_where_they_are_run():

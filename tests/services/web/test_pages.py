@@ -159,3 +159,15 @@ def test_the_page_says_when_the_signals_tell_a_mass_that_is_missing(serve):
     client = serve(signals={"load": {"name": "f", "unit": "N"}}, mass=None)
     for path in "/machine?id=m", "/part?id=m/X/guide":
         assert "There is something to learn. Its signals tell mass" in text(client.get(path))
+
+
+def test_a_replacement_names_its_part_and_a_passed_order_date_is_shown(serve):
+    client = serve([SCREW | {"lead_time": "2 weeks"}])
+    refused = client.post("/log", data={"action": "replace", "subject": "m"})
+    assert (refused.status_code, client.get("/api/events").json()) == (422, [])
+    client.post("/log", data={"action": "fail", "subject": "m/X/screw"})
+    for path in "/", "/wall":
+        assert "Order now: X/screw" in text(client.get(path))
+    client.post("/log", data={"action": "replace", "subject": "m/X/screw", "at": "2026-01-05"})
+    assert "still counts as failed" in text(client.get("/machine?id=m"))
+    assert "Life ended failed" in text(client.get("/part?id=m/X/screw"))

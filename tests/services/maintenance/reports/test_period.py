@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 import yaml
 
-from axislife.services.maintenance.alerts import review_alerts
+from axislife.services.maintenance.alerts import list_alerts, review_alerts
 from axislife.services.maintenance.log import log_event, withdraw
 from axislife.services.maintenance.reports.forms import render_report
 from axislife.services.maintenance.reports.period import report_scope
@@ -76,3 +76,43 @@ def test_the_log_holds_the_period_with_what_was_withdrawn(plant):
         ("02-09", True),
         ("02-01", False),
     ]
+
+
+@pytest.fixture
+def two_cities():
+    """Both screws have a lubricator that lasts ten days from 1 January, and last reported on that day."""
+    lubricator = {"lubricator": {"reservoir": "10 cm^3", "rate": "1 cm^3/day"}, "last": "2026-01-01"}
+    screw = SCREW | KEYS | {"lubrication": lubricator}
+    settings = yaml.safe_load(fleet_text([screw], {"max_gap": "2 min", "timezone": "America/Chicago"}))
+    settings["machines"].append(settings["machines"][0] | {"id": "east", "timezone": "Asia/Shanghai"})
+    fleet = parse_fleet(yaml.safe_dump(settings))
+    with open_store(":memory:") as store:
+        Recorder(store, fleet).record([frame([0, 60], datetime(2026, 1, 1, 12, tzinfo=UTC), x=[0, 1])])
+        yield store, fleet
+
+
+def until_the_14th(plant, form, table="parts"):
+    scope = report_scope(plant[1], end="2026-01-14")
+    text = render_report(*plant, status_at(*plant, scope.until), form, table, 30, scope).decode("utf-8-sig")
+    return " ".join(re.sub(r"<[^>]+>", " ", text.partition("<body>")[2]).split()) if form == "html" else text
+
+
+def test_refills_count_by_each_machines_own_days(two_cities):
+    assert "SUMMARY:Overdue: Refill m/X/screw" in until_the_14th(two_cities, "ics")
+    for subject, at in ("m", "2026-01-14 22:00"), ("east", "2026-01-15 02:00"):
+        log_event(*two_cities, "relubricate", subject, at=datetime.fromisoformat(at))
+    page = until_the_14th(two_cities, "html")
+    assert "2025-12-16 to 2026-01-14" in page
+    assert "17:59 CST (Chicago) · 2026-01-15 07:59 CST (Shanghai)" in page
+    assert "0 parts greased 1 lubricator refilled" in page
+    assert "Of 1 refill, 1 came after the interval had run out" in page
+    assert [row["subject"] for row in csv.DictReader(io.StringIO(until_the_14th(two_cities, "csv", "log")))] == ["m"]
+
+
+def test_a_failed_part_is_ordered_now_and_counts_in_the_cost(two_cities):
+    log_event(*two_cities, "fail", "m/X/screw", at=datetime.fromisoformat("2026-01-12"))
+    page = until_the_14th(two_cities, "html")
+    assert "1 to order or replace. That costs 420 EUR." in page
+    assert "due 2026-01-12 (silent) Order now" in page
+    alerts = list_alerts(two_cities[0])
+    assert any(alert.code == "order_due" and "now, as it has failed" in alert.message for alert in alerts)
