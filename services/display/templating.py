@@ -65,6 +65,7 @@ def environment(*folders: Path) -> Environment:
         within=lambda id: id.partition("/")[2],
         counted=lambda count, noun: f"{count:,} {noun}{'s' * (count != 1)}",
         with_code=with_code,
+        whole_dates=whole_dates,
     )
     jinja.tests.update(greased=is_greased)
     return jinja
@@ -92,6 +93,14 @@ def with_code(message: str) -> Markup:
     'Give <code>mass</code> for &lt;X&gt;.'
     """
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
+
+
+def whole_dates(text: str) -> Markup:
+    """
+    >>> str(whole_dates("now to 2026-03-01"))
+    'now to <span class="date">2026-03-01</span>'
+    """
+    return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="date">\g<0></span>', str(escape(text))))
 
 
 def shift(before: date | None, after: date | None) -> str:
