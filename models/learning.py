@@ -107,6 +107,8 @@ def fit_axis(sums: AxisSums) -> Fit:
         products[1], products[:, 1] = 0.0, 0.0
         terms, errors, _ = _least_squares(products, variation)
     terms *= sign
+    if abs(sums.fit_sign_one) > 0.95 * count:  # Going one way only, friction and weight are one.
+        errors[1:] = math.inf
     least_doubt = LEAST_DOUBT if step <= SLOWEST_STEP else SLOW_DOUBT
     inertia, viscous, coulomb = (
         Estimate(float(term), float(max(2 * error, least_doubt * term))) if error < MOST_ERROR * term else None

@@ -12,7 +12,11 @@ COMMAND = [sys.executable, "-m", "axislife"]
 
 def axislife(*arguments, expect=0, **options):
     command = [*COMMAND, *map(str, arguments)]
-    if hasattr(os, "fork") and options.keys() <= {"cwd", "env", "input"}:
+    if (
+        hasattr(os, "fork")
+        and options.keys() <= {"cwd", "env", "input"}
+        and "PYTHONIOENCODING" not in options.get("env", ())
+    ):
         done = subprocess.CompletedProcess(command, *run_forked(command[len(COMMAND) :], **options))
     else:
         done = subprocess.run(command, capture_output=True, encoding="utf-8", **options)

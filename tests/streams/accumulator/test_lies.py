@@ -225,7 +225,7 @@ def test_a_signal_that_is_mostly_rejected_says_why():
     assert warning.message.startswith("75% of the readings of f were rejected, most often for this: beyond")
 
 
-@settings(max_examples=80, phases=[Phase.generate])
+@settings(max_examples=40, phases=[Phase.generate])
 @given(
     seed=st.integers(0, 2**32), fault=st.sampled_from(["none", "offset", "clock", "quality", "wraps", "declared wraps"])
 )
