@@ -89,7 +89,9 @@ def _judge(points: Any, k: int, count: int, sensing: Sensing) -> None:
     excess = max(
         point.distance - max(before, after) * point.duration, min(before, after) * point.duration - point.distance
     )
-    if not excess > reach + 3 * max(rough_before, rough_after) * duration or _is_a_stair(point, at(points, k - 1)):
+    if not excess > reach + 3 * max(rough_before, rough_after) * duration:
+        return
+    if not before * after > 0 and _is_a_stair(point, at(points, k - 1)):
         return
     around = (before + after) / 2
     if excess < LEAST_JUMP or 0 <= point.distance * around <= MOST_LOST_ROWS * around**2 * point.duration > 0:

@@ -125,7 +125,10 @@ class Cluster:
             if "CERTIFICATE_VERIFY_FAILED" in str(error):
                 advice = "AXISLIFE_KAFKA_CA_FILE names the authority to trust."
                 raise InputError(f"Kafka at {self.address} is not trusted: {error}. {advice}") from error
-            raise Outage(f"Kafka at {self.address} is out of reach: {error}") from error
+            # The client may see the broker hang up before it has read why.
+            hint = ". Or the login was refused: check the user and the password."
+            hung_up = self.sasl() and "socket disconnected" in str(error)
+            raise Outage(f"Kafka at {self.address} is out of reach: {error}{hint if hung_up else ''}") from error
 
     def create_topics(self, *, dead_letters: bool = True) -> None:
         """Those that are missing, on up to three brokers. Topics that exist are left as they are."""

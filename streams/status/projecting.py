@@ -120,6 +120,7 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
                 findings,
                 accepted_settings(settings_of(machine, axis), history, acceptances.get(key)),
                 spectra=SpectrumSource(machine, history, as_of),
+                on_change=machine.sampling == "on_change",
             )
             # A writer may have come between the two transactions, and its samples are not counted yet.
             seen = sources._replace(revision=revisions.get(given.axis_id, 0))

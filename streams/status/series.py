@@ -54,10 +54,14 @@ def greased_by(projection: AxisProjection, event: Event) -> list[str]:
     def ids(component: Component) -> list[str]:
         return [f"{projection.given.axis_id}/{part.id}" for part in (component, *(component.members or ()))]
 
+    def has_limit(component: Component) -> bool:
+        stated = component.lubrication
+        return bool(stated.lubricator or stated.running_time or (any(component.schedule) and not component.oiled))
+
     return [
         ids(component)[0]
         for component in projection.axis.components
-        if any(component.schedule) and not component.oiled and latest([event], ("relubricate",), ids(component))
+        if has_limit(component) and latest([event], ("relubricate",), ids(component))
     ]
 
 

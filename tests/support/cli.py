@@ -20,7 +20,7 @@ def axislife(*arguments, expect=0, **options):
         done = subprocess.CompletedProcess(command, *run_forked(command[len(COMMAND) :], **options))
     else:
         done = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
-    assert done.returncode == expect, done.stderr
+    assert done.returncode in (expect if isinstance(expect, tuple) else [expect]), done.stderr
     assert "Traceback" not in done.stderr
     assert "fault of its own" not in done.stderr
     return done

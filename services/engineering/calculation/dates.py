@@ -40,7 +40,7 @@ def forecast_section(life: Life, status: ComponentStatus, hours_per_day: float) 
             )
         rows.append(_per_day("vd", "Travel per day", life.duty, "travel"))
     overdue = (status.life_used or 0) >= 1
-    rule = "the day on which D reached 1" if overdue else "sr / vd days from now; none if idle or past 100 years"
+    rule = "the day on which D reached 1" if overdue else "after sr / vd days of use; none if idle or past 100 years"
     rows.append(row("", "End of rated life", end.expected or "none", "", "computed", rule))
     if end.earliest:
         rows.append(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from axislife.models.errors import InputError, suggestion
-from axislife.models.maintenance import Event, latest
+from axislife.models.maintenance import Event
 from axislife.models.projection import AxisProjection
 from axislife.models.status import FleetStatus
 from axislife.services.display.places import Places
@@ -16,7 +16,7 @@ from axislife.services.maintenance.reports.orders import WorkOrder, work_orders
 from axislife.services.times import parse_time
 from axislife.streams.fleet import Fleet
 from axislife.streams.status.projecting import batches, projections
-from axislife.streams.status.series import intervals_used
+from axislife.streams.status.series import greased_by, intervals_used
 from axislife.streams.store import Store
 
 PERIOD_DAYS = 30
@@ -164,9 +164,7 @@ def review_period(store: Store, fleet: Fleet, status: FleetStatus, scope: Scope,
 
 def _greasings(projection: AxisProjection, event: Event) -> Iterator[Greasing]:
     used = intervals_used(projection, event)
+    greased = greased_by(projection, event)
     for component in projection.axis.components:
-        ids = [f"{projection.given.axis_id}/{part.id}" for part in (component, *component.members)]
-        stated = component.lubrication
-        has_limit = stated.lubricator or stated.running_time or (any(component.schedule) and not component.oiled)
-        if has_limit and latest([event], ("relubricate",), ids):
-            yield Greasing(ids[0], used.get(ids[0]), refill=stated.lubricator is not None)
+        if (name := f"{projection.given.axis_id}/{component.id}") in greased:
+            yield Greasing(name, used.get(name), refill=component.lubrication.lubricator is not None)

@@ -225,6 +225,14 @@ def test_a_signal_that_is_mostly_rejected_says_why():
     assert warning.message.startswith("75% of the readings of f were rejected, most often for this: beyond")
 
 
+@pytest.mark.parametrize("steps", [1.5, 2.5, 3.7, 6])
+def test_an_offset_of_a_few_steps_along_the_way_is_no_acceleration(steps):
+    t, x, _, _ = shuttle(1.0, 1.0, 0.3, dwell=0.5, cycles=10, dt=0.02)
+    clean = analyze(fleet(), t, x=x)
+    status = analyze(fleet(), t, x=x + steps * 0.02 * (t > 0.65))
+    assert status.components[0].rated_life_km == pytest.approx(clean.components[0].rated_life_km, rel=0.02)
+
+
 @settings(max_examples=40, phases=[Phase.generate])
 @given(
     seed=st.integers(0, 2**32), fault=st.sampled_from(["none", "offset", "clock", "quality", "wraps", "declared wraps"])

@@ -48,7 +48,7 @@ def test_producer_and_worker_log_in_over_tls(secure_address, tmp_path, monkeypat
         worker = plant.start_worker()
         wait_until(lambda: worker.metric("axislife_samples_total") == len(motion.t))
         monkeypatch.setenv("AXISLIFE_KAFKA_PASSWORD", "guess")
-        refusal = axislife(*publish, expect=2).stderr
+        refusal = axislife(*publish, expect=(1, 2)).stderr
         monkeypatch.delenv("AXISLIFE_KAFKA_CA_FILE")
         monkeypatch.setenv("AXISLIFE_KAFKA_TLS", "1")
         assert "is not trusted" in axislife("dead-letters", *plant.options, expect=2).stderr
