@@ -53,4 +53,4 @@ def test_a_wheel_and_a_git_install_hold_every_file_and_run_the_demo(source, tmp_
     assert done.returncode == 0, done.stderr
     parts = json.loads(done.stdout)["components"]
     assert [part["attention"] for part in parts[:2]] == ["overdue", "due_soon"]
-    assert {part["end_of_life"]["basis"] for part in parts} == {"observed"}
+    assert {part["end_of_life"]["basis"] for part in parts if part["life_used"] is not None} == {"observed"}

@@ -81,7 +81,8 @@ class _Recount:
         self._load(*(bucket for bucket in buckets if bucket.start in due))
 
         def pass_on(index: int) -> None:
-            if (neighbour := around[index]) and not neighbour.is_closed:
+            # One that was never counted is marked already. To owe it would be to chase the stream, a bucket a round.
+            if (neighbour := around[index]) and not neighbour.is_closed and (neighbour.arrived or neighbour.seal):
                 has_room = neighbour.start in self._samples or self._rows < 2 * MOST_ROWS
                 (due if has_room and 0 < index <= len(buckets) else self.result.marks).add(neighbour.start)
 

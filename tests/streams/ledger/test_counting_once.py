@@ -15,8 +15,11 @@ from axislife.services.recording.files import Recordings
 from axislife.services.recording.ingesting import ingest
 from axislife.streams.fleet import load_fleet
 from axislife.streams.frame import concatenate
+from axislife.streams.ledger.kept.settings import settings_of
+from axislife.streams.ledger.locking import read_axes
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.ledger.recounting import _Recount
+from axislife.streams.ledger.recounting import _Recount, recount
+from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema
 from support.cli import COMMAND, axislife, axislife_json
@@ -224,3 +227,15 @@ def test_an_ingest_that_is_killed_can_simply_be_run_again(store_url, tmp_path):
     assert status["axes"][0]["travel_km"] == pytest.approx(0.15, rel=1e-9)
     for name in "life_used", "peak_load_n", "equivalent_load_n":
         assert [part[name] for part in status["components"]] == same_as([part[name] for part in expected["components"]])
+
+
+def test_counting_does_not_chase_the_buckets_that_came_after_it_began():
+    fleet = make_fleet()
+    with open_store(":memory:") as store:
+        Recorder(store, fleet).record([steady(1800)])
+        with store.reading() as connection:
+            (axis,) = read_axes(connection, ["m/X"]).values()
+            result = recount(
+                SharedReads(connection, [axis.key]), axis, axis.marked[:3], settings_of(*next(fleet.axes()))
+            )
+    assert (list(result.subtotals), result.marks) == (list(axis.marked[:3]), set())
