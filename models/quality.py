@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from axislife.models.axis import Axis
-from axislife.models.duty import RECENT_WEEKS, WEEK, instant
+from axislife.models.duty import LEAST_RECORD, RECENT_WEEKS, WEEK, instant
 from axislife.models.findings import Finding, figure, timespan
 from axislife.models.kinds.component import beyond
 from axislife.models.units import DAY, HOUR
@@ -205,8 +205,9 @@ def _are_ramps_smoothed_away(axis: Axis, sums: AxisSums) -> bool:
 def _gap_findings(sums: AxisSums, hours_per_day: float) -> Iterator[Finding]:
     elapsed = sums.max_time - sums.min_time
     missing = elapsed - sums.covered
-    # Over a week or more, nights and weekends explain the silence of a machine that is not planned to run always.
-    as_planned = elapsed >= 6 * DAY and hours_per_day < 24 and sums.covered >= elapsed / DAY * hours_per_day * HOUR / 2
+    # Over a working week, nights and weekends explain the silence of a machine that is not planned to run always.
+    planned = elapsed / DAY * hours_per_day * HOUR
+    as_planned = elapsed >= LEAST_RECORD and hours_per_day < 24 and sums.covered >= planned / 2
     lost = sums.hidden_motion_time if as_planned else missing
     if (gaps := round(sums.gaps)) and lost > GAP_SHARE * sums.covered:
         yield Finding(

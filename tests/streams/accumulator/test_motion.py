@@ -1,10 +1,12 @@
 """Travel, gaps, jumps and acceleration."""
 
+from datetime import timedelta
+
 import numpy as np
 import pytest
 
 from support.examples import THK_SCREW_LIFE_KM, thk_screw, thk_screw_cycle
-from support.motion import SCREW, analyze, codes, make_fleet, shuttle
+from support.motion import SCREW, START, analyze, codes, make_fleet, shuttle
 
 VELOCITY = {"velocity": {"name": "v", "unit": "m/s"}}
 ON_CHANGE = {"sampling": "on_change"}
@@ -50,6 +52,15 @@ def test_a_silence_beyond_max_gap_adds_neither_travel_nor_time(silence, gaps):
     assert ("gaps" in codes(axis)) == bool(gaps)
     assert axis.travel_km * 1000 == pytest.approx(0.2 if gaps else 0.3)
     assert axis.covered_hours * 3600 == pytest.approx(20 if gaps else 20 + silence)
+
+
+@pytest.mark.parametrize("day", range(11, 18))
+def test_nights_and_weekends_of_a_machine_on_one_shift_draw_no_warning_on_any_day_of_the_week(day):
+    shift = np.arange(8 * 60 + 1)
+    t = np.concatenate([86400 * day + 60 * shift for day in range(day + 1) if day % 7 < 5])
+    fleet = make_fleet(machine={"hours_per_day": 8, "max_gap": "2 min"})
+    status = analyze(fleet, t, START + timedelta(days=day, hours=12), x=t // 60 % 2 * 0.3)
+    assert "gaps" not in codes(status.axes[0])
 
 
 def test_data_slower_than_max_gap_gives_no_figure_and_says_why():
