@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from axislife.streams.frame import Frame
+from axislife.streams.wire.arrow_form import encode_arrow
 from benchmarks import plain
 
 AXES = "XYZW"
@@ -32,10 +33,12 @@ def signals(first_row, rows):
 
 def send_live(producer, axes, seconds):
     """Yields after each second's blocks, with the seconds by which the sender is behind."""
-    began = int(time.time())
+    began, ids = int(time.time()), [f"mill-{number}".encode() for number in range(axes // len(AXES))]
     for second in range(seconds):
         time.sleep(max(0, began + second + 1 - time.time()))
         times, block = (began + second) * 10**9 + np.arange(100) * 10**7, signals(second * 100, 100)
-        for number in range(axes // len(AXES)):
-            producer.send_frame(Frame(f"mill-{number}", times, block))
+        # The sender shares the worker's cores, so it encodes a block once for all ids of one length.
+        bodies = {length: encode_arrow(Frame("?" * length, times, block)) for length in set(map(len, ids))}
+        for id in ids:
+            producer.send_body(id, bodies[len(id)].replace(b"?" * len(id), id, 1))
         yield time.time() - (began + second + 1)

@@ -3,6 +3,7 @@
 import gc
 import json
 import logging
+import os
 import subprocess
 import sys
 from collections.abc import Iterable
@@ -80,6 +81,8 @@ def refresher_for(store: Store, store_name: str, fleet: FleetFile) -> Refresher 
 def _serve_the_worker() -> None:
     logging.disable()  # The worker tells of whatever goes wrong here.
     gc.set_threshold(100_000)
+    if hasattr(os, "nice"):
+        os.nice(5)  # When cores are short, storing the samples comes first.
     store_name, fleet_path = json.loads(sys.stdin.readline())
     try:
         fleet, store = FleetFile(Path(fleet_path)), open_store(store_name)

@@ -64,9 +64,8 @@ class AxisHistory:
     def restatements(self) -> list[datetime]:
         """When its past was counted again under other settings."""
         table = schema.restatements.c
-        return list(
-            self.connection.scalars(select(table.at).where(table.axis == self._key, table.changed).order_by(table.id))
-        )
+        query = select(table.axis, table.at).where(table.changed).order_by(table.id)
+        return [at for _, at in self._reads.rows(self._key or 0, "restatements", lambda: query)]
 
     def _subtotals(self, after: datetime | None, until: datetime | None, wear: bool) -> Iterable[Subtotal]:
         low, high = self._bounds(after, until)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -108,11 +109,12 @@ class Recorder:
         return commit.receipt
 
     def warm_up(self) -> None:
-        """Loads or compiles the loops now, so that the first real frame does not wait. It stores nothing."""
-        setup = settings_of(*next(self.fleet.axes())).setup
+        """Prepares the loops and each axis's settings now, so that the first frames do not wait. It stores nothing."""
+        by_id = {settings.id: settings for settings in starmap(settings_of, self.fleet.axes())}
+        id, settings = by_id.popitem()
         readings = Readings(np.arange(1, 3), {"position": np.zeros(2)})
-        unpack_readings(piece_row(0, "", readings)["content"])
-        count(setup, in_si(readings, setup))
+        unpack_readings(piece_row(0, id, readings)["content"])
+        count(settings.setup, in_si(readings, settings.setup))
 
 
 def _one_per_machine(frames: Iterable[Frame]) -> Sequence[Frame]:

@@ -83,10 +83,9 @@ def write_history(connection: Connection, rewrites: Sequence[Rewrite]) -> None:
     lives, marks = schema.part_lives, schema.history_changes
     connection.execute(delete(lives).where(lives.c.axis.in_([rewrite.axis for rewrite in rewrites])))
     for table in rewrites[0].since:
-        spans = [{"of": r.axis, "since": r.since[table]} for r in rewrites]
-        connection.execute(
-            delete(table).where(table.c.axis == bindparam("of"), table.c.time >= bindparam("since")), spans
-        )
+        for since in {rewrite.since[table] for rewrite in rewrites}:
+            axes = [rewrite.axis for rewrite in rewrites if rewrite.since[table] == since]
+            connection.execute(delete(table).where(table.c.axis.in_(axes), table.c.time >= since))
     for table in rewrites[0].rows:
         upsert(connection, table, [row for rewrite in rewrites for row in rewrite.rows[table]])
     if seen := [change for rewrite in rewrites for change in rewrite.changes]:
