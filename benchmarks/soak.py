@@ -20,12 +20,12 @@ def oldest_figures(database, axes, began):
 
 
 def usage(worker):
-    """Megabytes resident and processor seconds, of the worker and its child together. This needs Linux."""
+    """Megabytes (PSS, so that shared libraries count once) and processor seconds of the worker and its child."""
     pid, megabytes, seconds = worker.process.pid, 0.0, 0.0
     children = [child for file in Path(f"/proc/{pid}/task").glob("*/children") for child in file.read_text().split()]
     for each in pid, *children:
         fields = Path(f"/proc/{each}/stat").read_text().rpartition(")")[2].split()
-        megabytes += int(fields[21]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+        megabytes += int(Path(f"/proc/{each}/smaps_rollup").read_text().split("Pss:")[1].split()[0]) * 1024 / 1e6
         seconds += (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
     return megabytes, seconds
 

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from axislife.models.errors import BadRecord
 from axislife.streams.frame import Floats, Frame, Reject, Times
+from axislife.streams.wire.arrow_layouts import read_like_the_last, remember_layout
 from axislife.streams.wire.arrow_size import unpacked_size
 from axislife.streams.wire.blocks import Block, Column, machine_of
 from axislife.streams.wire.cells import as_cell
@@ -53,10 +54,23 @@ def _view(column: Any, dtype: type) -> Any:
 
 
 def read_arrow(data: bytes, key: bytes | None, timezone_of: TimezoneOf) -> Block:
+    if block := read_like_the_last(data, key):
+        return block
     try:
-        return _block(_batch(pa.py_buffer(data.removeprefix(_FILE_START))), key, timezone_of)
+        batch = _batch(pa.py_buffer(data.removeprefix(_FILE_START)))
+        block = _block(batch, key, timezone_of)
     except (pa.ArrowException, OSError, ValueError, OverflowError, struct.error, msgspec.DecodeError) as problem:
         raise BadRecord(f"The Arrow message is damaged: {shown(str(problem))}.") from None
+    if _is_as_encoded(batch):
+        remember_layout(data, key, block)
+    return block
+
+
+def _is_as_encoded(batch: Any) -> bool:
+    """Whether it is of the form that `encode_arrow` writes, in which no number needs a look."""
+    is_marked = (batch.schema.metadata or {}).get(b"marks") == b"axislife"
+    types = [_TIME if name == "time" else _FLOAT for name in batch.schema.names]
+    return is_marked and batch.schema.types == types and not any(column.null_count for column in batch.columns)
 
 
 def _batch(stream: Any) -> Any:

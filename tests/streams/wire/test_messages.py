@@ -13,7 +13,7 @@ from numpy.testing import assert_array_equal
 
 from axislife.models.errors import BadRecord
 from axislife.streams.frame import NO_READING, UNAVAILABLE, UNREADABLE, Frame, Reject, concatenate
-from axislife.streams.wire import MAX_BODY_BYTES, decode, encode_arrow, encode_json, split
+from axislife.streams.wire import MAX_BODY_BYTES, arrow_layouts, decode, encode_arrow, encode_json, split
 
 SIX = 1_767_592_800 * 10**9  # 2026-01-05T06:00:00Z
 MARKED = Frame(
@@ -208,3 +208,33 @@ def test_a_damaged_body_is_refused_or_gives_a_well_formed_frame(intact):
         with suppress(BadRecord):
             for frame in decode(bytes(damaged), b"mill"):
                 assert all(values.shape == frame.time.shape for values in frame.signals.values())
+
+
+def test_blocks_that_are_framed_alike_each_give_their_own_readings():
+    numbers = np.random.default_rng(1)
+    for turn, (machine, name, rows) in enumerate(
+        [("m1", "X", 5)] * 3 + [("m2", "X", 5), ("m2", "Y", 5), ("m2", "Y", 6)]
+    ):
+        signals = {name: numbers.random(rows), "F": numbers.choice([1.5, UNAVAILABLE, UNREADABLE], rows)}
+        sent = Frame(machine, SIX + 10 * turn + np.arange(rows), signals, clock_offset=2.0)
+        (got,) = decode(encode_arrow(sent), b"gateway")
+        assert_same(got, sent)
+        assert got.clock_offset == 2.0
+
+
+def test_a_damaged_block_is_read_alike_whether_or_not_a_sound_one_came_before():
+    def outcome(body, key):
+        try:
+            return [
+                (f.machine, f.time.tobytes(), {n: v.tobytes() for n, v in f.signals.items()}) for f in decode(body, key)
+            ]
+        except BadRecord:
+            return None
+
+    sound = encode_arrow(Frame("mill", SIX + np.arange(3), {"X": np.arange(3.0)}))
+    for place in range(len(sound)):
+        damaged = sound[:place] + bytes([sound[place] ^ 1]) + sound[place + 1 :]
+        decode(sound, b"known")
+        after_a_sound_one = outcome(damaged, b"known")
+        arrow_layouts._by_key.clear()
+        assert after_a_sound_one == outcome(damaged, b"known"), place
