@@ -1,9 +1,19 @@
+import gc
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support import forking
+
 pytest_plugins = ["support.servers"]
+
+# As the command line does. Idle BLAS threads spin on the other worker's core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)
 
 settings.register_profile(
     "seeded",
@@ -14,6 +24,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_xdist_setupnodes():
+    """Compiles the loops once for all workers. Two compilations may round the last digit differently."""
+    subprocess.run([sys.executable, "-P", forking.__file__], stdin=subprocess.DEVNULL, check=True)
 
 
 @pytest.fixture(scope="session")

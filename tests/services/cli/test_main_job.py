@@ -22,6 +22,14 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+def but_for_rounding(value):
+    if isinstance(value, dict):
+        return {key: but_for_rounding(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(but_for_rounding, value))
+    return pytest.approx(value, rel=1e-12, abs=0) if isinstance(value, float) else value
+
+
 def by_id(items):
     return {item["id"]: item for item in items}
 
@@ -61,9 +69,9 @@ def test_the_mazak_days_give_the_same_travel_in_any_order_and_when_repeated(shar
 
 def test_the_python_interface_takes_files_arrays_and_data_frames():
     expected = axislife_json("analyze", "run.csv", "--start", START.isoformat())
-    table = pd.read_csv("run.csv", float_precision="round_trip")
+    table = pd.read_csv("run.csv", converters=dict.fromkeys("tx", float))
     for data in "run.csv", ["run.csv"], table, {name: table[name].to_numpy() for name in table}:
-        assert api.analyze(data, "fleet.yaml", start=START).to_dict() == expected
+        assert api.analyze(data, "fleet.yaml", start=START).to_dict() == but_for_rounding(expected)
     assert expected["axes"][0]["travel_km"] == pytest.approx(0.01)
 
 
