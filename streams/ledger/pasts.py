@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, select
 
 from axislife.models.usage import Usage
 from axislife.streams.accumulator.setup import Setup
@@ -66,7 +66,7 @@ def settings_of_that_time(connection: Connection, axis: int, start: int) -> str 
     nearest = select(sums.layout).where(sums.axis == axis).limit(1)
     layout = connection.scalar(nearest.where(sums.start <= start).order_by(sums.start.desc()))
     layout = layout or connection.scalar(nearest.order_by(sums.start))
-    return connection.scalar(select(func.min(table.id)).where(table.axis == axis, table.layout == layout))
+    return connection.scalar(select(table.id).where(table.axis == axis, table.layout == layout).order_by(table.id))
 
 
 def accepted_settings(today: AxisSettings, history: AxisHistory, acceptance: Acceptance | None) -> set[tuple[str, str]]:
