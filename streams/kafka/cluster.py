@@ -42,8 +42,11 @@ class _Cause(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         for each in record.args or ():
             # A broker hangs up as it refuses a password, and about half of the attempts see only that.
-            is_news = self.cause is None or isinstance(self.cause, errors.KafkaConnectionError)
-            if is_news and isinstance(each, Exception) and not isinstance(each, errors.KafkaTimeoutError):
+            was_vague, is_vague = (isinstance(error, errors.KafkaConnectionError) for error in (self.cause, each))
+            is_news = self.cause is None or (was_vague and not is_vague)
+            # The last attempt is cut short when our patience ends, which tells nothing.
+            is_time_out = isinstance(each, errors.KafkaTimeoutError | errors.RequestTimedOutError | TimeoutError)
+            if is_news and isinstance(each, Exception) and not is_time_out:
                 self.cause = each
 
 
@@ -127,7 +130,7 @@ class Cluster:
                 raise InputError(f"Kafka at {self.address} is not trusted: {error}. {advice}") from error
             # The client may see the broker hang up before it has read why.
             hint = ". Or the login was refused: check the user and the password."
-            hung_up = self.sasl() and "socket disconnected" in str(error)
+            hung_up = self.sasl() and re.search("disconnected|reset|closed|broken pipe", str(error), re.IGNORECASE)
             raise Outage(f"Kafka at {self.address} is out of reach: {error}{hint if hung_up else ''}") from error
 
     def create_topics(self, *, dead_letters: bool = True) -> None:
