@@ -24,6 +24,8 @@ SHORT_BACKLOG = 12
 """Buckets. In a fleet of more than one slice, an axis with more is not waited for."""
 LONG_BACKLOG = 3000
 """Buckets of all the axes asked for. Counting more is left to the service that received them."""
+MOST_LIVE_AXES = 50
+"""With more, a second's work would change little, and only get in the way of their service."""
 
 
 def status_at(
@@ -52,6 +54,8 @@ def present_status(store: Store, fleet: Fleet, ids: Sequence[str] = (), *, wait:
 
 def _refresh_for_a_while(store: Store, stale: list[Staleness], now: datetime) -> list[Staleness]:
     """The oldest first. Returns those that were left."""
+    if sum(row.is_live for row in stale) > MOST_LIVE_AXES:
+        return stale
     stale, backlog = sorted(stale, key=lambda row: (row.as_of or datetime.min.replace(tzinfo=UTC), row.backlog)), 0
     taken: list[Staleness] = []
     left: list[Staleness] = []

@@ -49,6 +49,8 @@ class Sources(NamedTuple):
     revision: int
     backlog: int
     """Buckets that are still to be counted."""
+    latest: int | None
+    """The time of its newest sample."""
     events: list[Event]
     rows_left_out: int = 0
     rejects: int = 0
@@ -131,15 +133,15 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
 def read_sources(connection: Connection, axes: Sequence[Located], as_of: datetime) -> list[Sources]:
     table, machines = schema.axes.c, list({machine.id for machine, _ in axes})
     ids = [machine.axis_id(axis) for machine, axis in axes]
-    query = select(table.id, table.key, table.revision, func.json_array_length(table.marked))
+    query = select(table.id, table.key, table.revision, func.json_array_length(table.marked), table.latest)
     known = {
-        id: (key, revision, backlog)
-        for id, key, revision, backlog in connection.execute(query.where(among(connection, table.id, ids)))
+        id: (key, revision, backlog, latest)
+        for id, key, revision, backlog, latest in connection.execute(query.where(among(connection, table.id, ids)))
     }
     events, rejects = read_events(connection, machines), count_rejects(connection, machines, as_of)
     return [
         Sources(
-            *known.get(id, (None, 0, 0)),
+            *known.get(id, (None, 0, 0, None)),
             in_force((event for event in events.get(machine.id, ()) if overlaps(event.subject, id)), as_of),
             *rejects.get(machine.id, ()),
         )

@@ -29,6 +29,7 @@ from axislife.streams.store.connection import among, upsert
 
 MAX_AGE = timedelta(hours=1)
 """With no new data, events or settings, only the clock moves a status, and slowly."""
+LIVE_SECONDS = 60
 
 _decode_axis = msgspec.json.Decoder(AxisStatus).decode
 _decode_component = msgspec.json.Decoder(ComponentStatus).decode
@@ -43,6 +44,8 @@ class Staleness(NamedTuple):
     is_edited: bool
     """Its settings or its log have changed, and not just its data or the time."""
     backlog: int
+    is_live: bool
+    """It is being sent samples, so a service looks after its row."""
 
 
 def outdated(store: Store, axes: Sequence[Located], now: datetime, grace: timedelta = timedelta()) -> list[Located]:
@@ -62,8 +65,9 @@ def staleness(store: Store, axes: Sequence[Located], now: datetime, grace: timed
             )
             written = {id: row for id, *row in connection.execute(query)}
             for id, (machine, axis), sources in zip(ids, batch, read_sources(connection, batch, now), strict=True):
+                is_live = abs((sources.latest or 0) * 1e-9 - now.timestamp()) < LIVE_SECONDS
                 if id not in written:
-                    found.append(Staleness((machine, axis), None, not sources.backlog, sources.backlog))
+                    found.append(Staleness((machine, axis), None, not sources.backlog, sources.backlog, is_live))
                     continue
                 (as_of, derived_from, last_sample), zone = written[id], ZoneInfo(machine.timezone)
                 is_old = (
@@ -74,7 +78,7 @@ def staleness(store: Store, axes: Sequence[Located], now: datetime, grace: timed
                     present = digest(machine, axis, sources)
                     if is_old or last_sample == as_of or derived_from != present:
                         is_edited = derived_from.partition(":")[0] != present.partition(":")[0]
-                        found.append(Staleness((machine, axis), as_of, is_edited, sources.backlog))
+                        found.append(Staleness((machine, axis), as_of, is_edited, sources.backlog, is_live))
     return found
 
 

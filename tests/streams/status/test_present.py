@@ -8,6 +8,7 @@ import yaml
 
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.ledger.recording import Recorder
+from axislife.streams.status import present
 from axislife.streams.status.present import present_status, status_at
 from axislife.streams.store import open_store
 from support.motion import codes, fleet_text, frame
@@ -59,3 +60,11 @@ def test_an_edited_fleet_file_is_always_waited_for(store):
     send(store, 2, 30)
     status = present_status(store, plant("200 kg"))
     assert (travels(status), {axis.behind for axis in status.axes}) == ([30] * 14, {False})
+
+
+def test_a_large_plant_that_is_being_sent_samples_is_left_to_its_service(store, monkeypatch):
+    monkeypatch.setattr(present, "MOST_LIVE_AXES", 13)
+    just_now = frame([0, 1], datetime.now(UTC) - timedelta(seconds=2), x=[0, 1])
+    Recorder(store, plant()).record(replace(just_now, machine=id) for id in MACHINES)
+    assert {(axis.as_of, axis.behind) for axis in present_status(store, plant()).axes} == {(None, True)}
+    assert travels(present_status(store, plant(), ["m3"])) == [1]
