@@ -45,11 +45,15 @@ def quix(address, topic, fleet_path, store_name):
 
     from axislife.streams.fleet import load_fleet
     from axislife.streams.ledger.recording import Recorder
+    from axislife.streams.status.refreshing import Refresher
     from axislife.streams.store import open_store
     from axislife.streams.wire import Gatherer
 
     fleet = load_fleet(fleet_path)
-    recorder, gatherer = Recorder(open_store(store_name), fleet), Gatherer(m.feed for m in fleet.machines)
+    store = open_store(store_name)
+    recorder, gatherer = Recorder(store, fleet), Gatherer(m.feed for m in fleet.machines)
+    recorder.warm_up()
+    refresher = Refresher(store, lambda: fleet)
 
     class Ledger(BaseSink):
         counted = 0
@@ -58,7 +62,8 @@ def quix(address, topic, fleet_path, store_name):
             gatherer.add(value, key)
 
         def flush(self):
-            self.counted += recorder.record(gatherer.take()).counted
+            self.counted += recorder.record(frames := gatherer.take()).counted
+            refresher.note(frame.machine for frame in frames)
             print(self.counted, flush=True)
 
     app = Application(
@@ -71,7 +76,8 @@ def quix(address, topic, fleet_path, store_name):
         state_dir=tempfile.mkdtemp(),
     )
     app.dataframe(app.topic(topic, value_deserializer="bytes")).sink(Ledger())
-    app.run()
+    with refresher:
+        app.run()
 
 
 if __name__ == "__main__":

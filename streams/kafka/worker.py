@@ -122,7 +122,7 @@ class Worker:
             if time.monotonic() > until:
                 break
             if not fetched.records:
-                await asyncio.sleep(0.05)
+                await asyncio.sleep(0.005 if size > MOST_BYTES / 4 else 0.05)  # Of a backlog, more is on its way.
         return records
 
     async def _watch(self, app: Any) -> None:
