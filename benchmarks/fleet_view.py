@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 from fastapi.testclient import TestClient
-from sqlalchemy import func, insert, literal, select, true
+from sqlalchemy import bindparam, func, insert, literal, select, true, update
 
 from axislife.services.web.access import Tokens
 from axislife.services.web.app import create_app
@@ -18,7 +18,7 @@ from axislife.services.web.backend import Backend
 from axislife.streams.fleet import load_fleet
 from axislife.streams.frame import Frame
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.status.projecting import select_axes
+from axislife.streams.status.projecting import digest, read_sources, select_axes
 from axislife.streams.status.tables import outdated, refresh
 from axislife.streams.store import open_store, schema
 from axislife.streams.sums.buckets import ROLLUP_WIDTHS
@@ -51,6 +51,12 @@ def fill(store, fleet, days):
                 changed, rows = {name: func.replace(table.c[name], "mill-0", machine) for name in named}, true()
             source = select(*(changed.get(c.name, c) for c in table.c)).select_from(table.join(others, rows))
             connection.execute(insert(table).from_select(table.c.keys(), source))
+        axes, table = select_axes(fleet), schema.axis_status
+        digests = [
+            {"of": machine.axis_id(axis), "sources": digest(machine, axis, sources)}
+            for (machine, axis), sources in zip(axes, read_sources(connection, axes, now), strict=True)
+        ]
+        connection.execute(update(table).where(table.c.id == bindparam("of")), digests)
     assert not outdated(store, select_axes(fleet), datetime.now(UTC))
 
 
