@@ -64,8 +64,10 @@ class AxisHistory:
     def restatements(self) -> list[datetime]:
         """When its past was counted again under other settings."""
         table = schema.restatements.c
-        query = select(table.axis, table.at).where(table.changed).order_by(table.id)
-        return [at for _, at in self._reads.rows(self._key or 0, "restatements", lambda: query)]
+        rows = self._reads.rows(
+            self._key or 0, "restatements", lambda: select(table.axis, table.at).where(table.changed).order_by(table.id)
+        )
+        return [at for _, at in rows]
 
     def _subtotals(self, after: datetime | None, until: datetime | None, wear: bool) -> Iterable[Subtotal]:
         low, high = self._bounds(after, until)

@@ -66,11 +66,14 @@ def read_arrow(data: bytes, key: bytes | None, timezone_of: TimezoneOf) -> Block
     return block
 
 
+def _is_marked(batch: Any) -> bool:
+    return bool((batch.schema.metadata or {}).get(b"marks") == b"axislife")
+
+
 def _is_as_encoded(batch: Any) -> bool:
     """Whether it is of the form that `encode_arrow` writes, in which no number needs a look."""
-    is_marked = (batch.schema.metadata or {}).get(b"marks") == b"axislife"
     types = [_TIME if name == "time" else _FLOAT for name in batch.schema.names]
-    return is_marked and batch.schema.types == types and not any(column.null_count for column in batch.columns)
+    return _is_marked(batch) and batch.schema.types == types and not any(column.null_count for column in batch.columns)
 
 
 def _batch(stream: Any) -> Any:
@@ -95,7 +98,7 @@ def _block(batch: Any, key: bytes | None, timezone_of: TimezoneOf) -> Block:
     if len(set(names)) < len(names):
         raise BadRecord(f"The Arrow message has two columns of one name, among {shown(names)}.")
     time, rows, rejects = _times(stamps, machine, timezone_of)
-    marked = metadata.get(b"marks") == b"axislife"
+    marked = _is_marked(batch)
     signals: dict[str, Column] = {}
     for name, column in zip(names, columns, strict=True):
         if marked and column.type == _FLOAT and not column.null_count:
