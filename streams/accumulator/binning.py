@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from axislife.streams.accumulator.compiling import vectorised
+from axislife.streams.accumulator.compiling import larger, vectorised, where
 from axislife.streams.accumulator.readings import weigh_temperature
-from axislife.streams.accumulator.state import BY_POSITION, at
+from axislife.streams.accumulator.state import BY_POSITION
 from axislife.streams.accumulator.steps import BIN_WIDTH, FIRST_BIN, START, Work, lower_to
 from axislife.streams.sums.buckets import BUCKET, WEAR_BINS, bucket_of, wear_grid
 from axislife.streams.sums.layout import AXIS
@@ -27,10 +27,21 @@ def bucket_at(work: Work, used: int, time: int) -> int:
     return used + 1
 
 
-def note_covered(sums: Any, first: int, last: int, seconds: float, state: Any) -> None:
+def _note_covered(sums: Any, first: int, last: int, seconds: float, state: Any) -> None:
     sums[AXIS.covered] += seconds
     lower_to(sums, AXIS.min_time, first * 1e-9)
     sums[AXIS.max_time], state.covered_until = last * 1e-9, last
+
+
+@vectorised
+def cover_rows(time: Any, queue: Any, count: int, sums: Any, state: Any) -> None:
+    seconds, first = 0.0, 0
+    for i in range(count):
+        seconds += queue.covered[i]
+    if seconds:
+        while not queue.covered[first]:
+            first += 1
+        _note_covered(sums, time[first] - round(queue.covered[first] * 1e9), state.covered_until, seconds, state)
 
 
 def cover_silence(work: Work, used: int, start: int, end: int, state: Any) -> int:
@@ -39,23 +50,30 @@ def cover_silence(work: Work, used: int, start: int, end: int, state: Any) -> in
         used = bucket_at(work, used, start + 1)
         until = min(end, work.places[used - 1, START] + BUCKET)
         sums, seconds = work.sums[used - 1], (until - start) * 1e-9
-        note_covered(sums, start, until, seconds, state)
+        _note_covered(sums, start, until, seconds, state)
         weigh_temperature(sums, state.temperature, seconds)
         sums[AXIS.effort_squared] += 0.0 if math.isnan(state.load) else state.load**2 * seconds
         start = until
     return used
 
 
+@vectorised
+def _reach_of(points: Any, first: int, stop: int) -> tuple[float, float]:
+    """The lowest and the highest position of the steps to these points."""
+    depth = height = -math.inf
+    for k in range(first, stop):
+        point, start = points[k], points[k - 1].position
+        target, moves = point.position, (point.step >= BY_POSITION) & (point.distance != 0)
+        origin = where(point.jumped, target, start)
+        depth = larger(depth, where(moves, -min(origin, target), -math.inf))
+        height = larger(height, where(moves, max(origin, target), -math.inf))
+    return -depth, height
+
+
 def lay_wear_grid(work: Work, bucket: int, points: Any, k: int, stop: int) -> None:
     """Fits the bucket's wear map to the positions of its steps, from point k on."""
     sums = work.sums[bucket]
-    low, high = math.inf, -math.inf
-    while k < stop:
-        point = at(points, k)
-        if point.step >= BY_POSITION and point.distance:
-            origin = point.position if point.jumped else at(points, k - 1).position
-            low, high = min(point.position, origin, low), max(point.position, origin, high)
-        k += 1
+    low, high = _reach_of(points, max(k, 1), stop)
     sums[AXIS.min_position], sums[AXIS.max_position] = low, high
     if low <= high:
         work.places[bucket, BIN_WIDTH], work.places[bucket, FIRST_BIN] = wear_grid(low, high)

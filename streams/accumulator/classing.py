@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from axislife.streams.accumulator.compiling import vectorised
+from axislife.streams.accumulator.compiling import compiled, vectorised, where
 from axislife.streams.accumulator.samples import LOAD, PAYLOAD
-from axislife.streams.accumulator.setup import Setup
+from axislife.streams.accumulator.setup import Conversion, Setup
 from axislife.streams.accumulator.state import at
 from axislife.streams.accumulator.steps import QUEUE_LENGTH
 from axislife.streams.sums.spectrum import (
@@ -15,7 +15,6 @@ from axislife.streams.sums.spectrum import (
     MOST_CELLS,
     STROKE,
     STROKE_BINS,
-    Records,
     Spectrum,
     add_spectra,
     cell_key,
@@ -24,8 +23,7 @@ from axislife.streams.sums.spectrum import (
 
 MOST_SLOTS = 2**14
 EXTREMES = 8
-_SLOT = np.dtype([("key", "i8"), ("cell", "i8")])
-"""Cells are counted from 1."""
+_UNMAPPED = Conversion(np.nan, 0.0, 0.0)
 _SCRAMBLE = 0x1E3779B97F4A7C15
 
 
@@ -37,6 +35,8 @@ class Classes(NamedTuple):
     keys: Any
     """For each queued step."""
     slots: Any
+    """Each holds a cell, counted from 1, or zero."""
+    cell_keys: Any
     cells: Any
     used: Any
     extremes: Any
@@ -54,7 +54,8 @@ def empty_classes(rows: int, loads: tuple[float, float], payloads: tuple[float, 
         per_load,
         per_payload,
         np.empty(QUEUE_LENGTH, np.int64),
-        np.zeros(slots, _SLOT),
+        np.zeros(slots, np.int16),
+        np.empty(slots // 2, np.int64),
         np.empty(slots // 2, CELL),
         np.zeros(1, np.int64),
         np.zeros(EXTREMES + 1, CELL),
@@ -64,28 +65,46 @@ def empty_classes(rows: int, loads: tuple[float, float], payloads: tuple[float, 
 
 
 def spectrum_of(classes: Classes, setup: Setup) -> Spectrum:
-    cells = classes.cells[: classes.used[0]]
-    columns = cells.view("f8").reshape(-1, CELL.itemsize // 8)
-    columns[:, 1:] /= columns[:, :1]
-    extremes = classes.extremes[:EXTREMES]
-    extremes["travel"] = 0.0
-    spectrum = Spectrum(
-        _as_read(cells, setup), _as_read(extremes, setup), classes.strokes[classes.strokes["count"] > 0]
-    )
+    cells, extremes = classes.cells[: classes.used[0]], classes.extremes[:EXTREMES]
+    load, payload = (setup.conversions[channel] or _UNMAPPED for channel in (LOAD, PAYLOAD))
+    strokes = _finish(cells, extremes, classes.strokes, load[:2], payload[:2])
+    spectrum = Spectrum(cells, extremes, classes.strokes[:strokes])
     return spectrum if len(cells) <= MOST_CELLS else add_spectra([spectrum])
 
 
-def _as_read(cells: Records, setup: Setup) -> Records:
-    for name, channel in ("load", LOAD), ("earlier_load", LOAD), ("payload", PAYLOAD):
-        conversion = setup.conversions[channel]
-        cells[name] = (cells[name] - conversion.offset) / conversion.scale if conversion else np.nan
-    cells["earlier_load"][cells["below"] + cells["above"] == 0] = 0.0
-    return cells
+def _take_means(cell: Any, load: tuple[float, float], payload: tuple[float, float]) -> None:
+    """Each signal comes with its scale and its offset, and goes back to its own numbers."""
+    travel = cell.travel
+    cell.direction, cell.speed, cell.ft = cell.direction / travel, cell.speed / travel, cell.ft / travel
+    cell.acceleration, cell.reading_acceleration = cell.acceleration / travel, cell.reading_acceleration / travel
+    cell.below, cell.above = cell.below / travel, cell.above / travel
+    cell.load = (cell.load / travel - load[1]) / load[0]
+    cell.payload = (cell.payload / travel - payload[1]) / payload[0]
+    cell.earlier_load = (cell.earlier_load / travel - load[1]) / load[0] if cell.below + cell.above else 0.0
+    cell.earlier_acceleration /= travel
 
 
-def _own_acceleration(queue: Any, i: int) -> float:
-    """Not as its doubt was settled, which rests on the mass and the inertia."""
-    return float(queue.acceleration[i] if queue.is_phase[i] else queue.reading_acceleration[i])
+@compiled
+def _finish(cells: Any, extremes: Any, strokes: Any, load: tuple[float, float], payload: tuple[float, float]) -> int:
+    """Returns how many classes of stroke there are. They now come first."""
+    for cell in cells:
+        _take_means(cell, load, payload)
+    for step in extremes:
+        _take_means(step, load, payload)
+        step.travel = 0.0
+    used = 0
+    for stroke in strokes:
+        if stroke.count:
+            strokes[used], used = stroke, used + 1
+    return used
+
+
+def _describe(queue: Any, count: int) -> None:
+    for i in range(count):
+        # Not as its doubt was settled, which rests on the mass and the inertia.
+        queue.own_acceleration[i] = where(queue.is_phase[i] != 0, queue.acceleration[i], queue.reading_acceleration[i])
+        queue.load_or_nan[i] = where(queue.has_load[i] != 0, queue.load[i], np.nan)
+        queue.payload_or_nan[i] = where(queue.lacks_payload[i] != 0, np.nan, queue.payload[i])
 
 
 @vectorised
@@ -93,7 +112,7 @@ def _find_keys(queue: Any, count: int, classes: Classes) -> None:
     for i in range(count):
         key = cell_key(
             queue.direction[i] * (queue.speed[i] + 1e-9),
-            _own_acceleration(queue, i),
+            queue.own_acceleration[i],
             queue.load[i] * classes.per_largest_load,
             queue.payload[i] * classes.per_largest_payload,
             queue.ft[i],
@@ -104,30 +123,31 @@ def _find_keys(queue: Any, count: int, classes: Classes) -> None:
         classes.keys[i] = doubt_key(key, queue.below[i] + queue.above[i], earlier_load)
 
 
-def _cell_of(key: int, classes: Classes) -> Any:
+def _find_cell(key: int, classes: Classes) -> int:
     slots, mask = classes.slots, len(classes.slots) - 1
     index = (key * _SCRAMBLE >> 40) & mask
-    while at(slots, index).cell and at(slots, index).key != key:
+    while at(slots, index):
+        cell = at(slots, index) - 1
+        if at(classes.cell_keys, cell) == key:
+            return int(cell)
         index = (index + 1) & mask
-    slot = at(slots, index)
-    if not slot.cell:
-        if classes.used[0] == len(classes.cells):
-            return classes.cells[-1]  # Only noise in every signal at once makes this many.
-        classes.used[0] += 1
-        slot.key, slot.cell = key, classes.used[0]
-        classes.cells[slot.cell - 1] = classes.extremes[EXTREMES]
-    return at(classes.cells, slot.cell - 1)
+    new = int(classes.used[0])
+    if new == len(classes.cells):
+        return new - 1  # Only noise in every signal at once makes this many.
+    classes.used[0] = slots[index] = new + 1
+    classes.cell_keys[new], classes.cells[new] = key, classes.extremes[EXTREMES]
+    return new
 
 
 def _add_step(cell: Any, queue: Any, i: int, weight: float) -> None:
     cell.travel += weight
     cell.direction += weight * queue.direction[i]
     cell.speed += weight * queue.speed[i]
-    cell.acceleration += weight * _own_acceleration(queue, i)
-    cell.load += weight * queue.load[i] if queue.has_load[i] else np.nan
-    cell.reading_acceleration += weight * queue.reading_acceleration[i]
-    cell.payload += np.nan if queue.lacks_payload[i] else weight * queue.payload[i]
+    cell.acceleration += weight * queue.own_acceleration[i]
+    cell.load += weight * queue.load_or_nan[i]
+    cell.payload += weight * queue.payload_or_nan[i]
     cell.ft += weight * queue.ft[i]
+    cell.reading_acceleration += weight * queue.reading_acceleration[i]
     if queue.in_doubt[i]:
         cell.below += weight * queue.below[i]
         cell.above += weight * queue.above[i]
@@ -155,10 +175,14 @@ def _note_extreme(which: int, column: Any, sign: float, queue: Any, count: int, 
 
 
 def class_steps(queue: Any, count: int, classes: Classes) -> None:
+    _describe(queue, count)
     _find_keys(queue, count, classes)
+    cells = classes.keys  # Finding all first keeps the sums from waiting for each search.
     for i in range(count):
-        if queue.travel[i]:
-            _add_step(_cell_of(classes.keys[i], classes), queue, i, queue.travel[i])
+        cells[i] = _find_cell(classes.keys[i], classes) if queue.travel[i] > 0 else -1
+    for i in range(count):
+        if cells[i] >= 0:
+            _add_step(at(classes.cells, cells[i]), queue, i, queue.travel[i])
     columns = (queue.drive, queue.load, queue.acceleration, queue.speed, queue.payload)
     for which in range(EXTREMES):
         _note_extreme(which, columns[which % 5], 1.0 if which < 5 else -1.0, queue, count, classes)

@@ -21,7 +21,7 @@ from axislife.streams.sums import buckets, spectrum
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loops allocate nothing, so they can do without reference counts, which would halve their speed.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _registered: set[FunctionType] = set()
 
 
@@ -44,9 +44,7 @@ def vectorised(function: Function) -> Function:
     """For a part of a compiled loop that sees no NaN, so that its sums may be regrouped for SIMD."""
     _register_callees(cast(FunctionType, function))
     freedoms = {"arcp", "contract", "nnan", "nsz", "reassoc"}
-    return cast(
-        Function, numba.njit(fastmath=freedoms, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    )
+    return cast(Function, numba.njit(fastmath=freedoms, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -59,6 +57,13 @@ def larger(_: Any, first: Any, second: Any) -> Any:
         return builder.call(maximum, arguments, fastmath=("nnan", "nsz"))
 
     return numba.float64(numba.float64, numba.float64), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def where(typing: Any, condition: Any, first: Any, second: Any) -> Any:
+    """`first if condition else second` without a branch, which would be slow, or keep its loop from using SIMD."""
+    kind = typing.unify_types(first, second)
+    return kind(numba.boolean, kind, kind), lambda context, builder, signature, arguments: builder.select(*arguments)
 
 
 @cache

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from axislife.streams.accumulator.compiling import compiled
-from axislife.streams.accumulator.samples import CHANNELS, COARSE, FLAGS, POSITION, Samples, blank_samples, plain
+from axislife.streams.accumulator.samples import CHANNELS, COARSE, FLAGS, POSITION, Samples, plain
 from axislife.streams.accumulator.setup import Conversion, Setup
-from axislife.streams.frame import UNREADABLE, Floats, Frame, Reject, Times
+from axislife.streams.frame import NO_READING, UNREADABLE, Floats, Frame, Reject, Times
 from axislife.streams.instants import moment_text
 
 # Faulty sensors report such numbers as 32767 or 3.4e38, and one of them would outweigh years of running.
@@ -53,13 +53,14 @@ def axis_samples(frame: Frame, setup: Setup) -> tuple[Readings, list[Reject]]:
 
 
 def in_si(readings: Readings, setup: Setup) -> Samples:
-    samples = blank_samples(readings.time)
+    values = np.empty((FLAGS + 1, len(readings.time)))
+    values[FLAGS] = COARSE * readings.coarse_time
     for channel, conversion in enumerate(setup.conversions):
         if conversion and CHANNELS[channel] in readings.signals:
-            _convert_channel(plain(readings.signals[CHANNELS[channel]]), conversion, channel, samples.values[channel])
-    if readings.coarse_time:
-        samples.values[FLAGS] = COARSE
-    return samples
+            _convert_channel(plain(readings.signals[CHANNELS[channel]]), conversion, channel, values[channel])
+        else:
+            values[channel] = NO_READING
+    return Samples(readings.time, values)
 
 
 def _convert_channel(readings: Floats, conversion: Conversion, channel: int, converted: Floats) -> tuple[int, int]:

@@ -9,6 +9,7 @@ from typing import Any
 from axislife.models.mechanics import Table
 from axislife.streams.accumulator.binning import (
     bucket_at,
+    cover_rows,
     cover_silence,
     keep_fastest_friction,
     lay_wear_grid,
@@ -16,6 +17,7 @@ from axislife.streams.accumulator.binning import (
     spread_wear,
 )
 from axislife.streams.accumulator.classing import Classes, class_steps
+from axislife.streams.accumulator.columns import Memory, points_in
 from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.drive import find_drive_force
 from axislife.streams.accumulator.fitting import fill_windows, is_sampled
@@ -28,16 +30,15 @@ from axislife.streams.accumulator.readings import hold_readings
 from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.steps import ROWS_AT_ONCE, Work
-from axislife.streams.accumulator.travel import follow, holds
+from axislife.streams.accumulator.travel import follow, holds, mark_for_checks
 
 
 @compiled
 def accumulate(
     time: Any,
     values: Any,
-    rows: int,
-    points: Any,
-    span: tuple[int, int],
+    memory: Memory,
+    span: tuple[int, int, int],
     sensing: Sensing,
     table: Table,
     laws: Any,
@@ -48,7 +49,11 @@ def accumulate(
     peaks: tuple[Any, Any],
     windows: Any,
 ) -> tuple[int, int]:
-    """Adds the first rows, all of one bucket, whose points are the given span. Returns the buckets and windows used."""
+    """Adds rows of one bucket. Returns how many buckets and windows are used.
+
+    `span` is their first point, the first after theirs, and the number of all.
+    """
+    points, rows = points_in(memory, span[2]), len(time)
     state, queue, row, k, used = states[0], work.queues[0], 0, span[0], 0
     if holds(points, k, time[0], sensing, state):
         used = cover_silence(work, used, state.time, time[0], state)
@@ -58,11 +63,13 @@ def accumulate(
     watch.position = points[min(k, len(points) - 1)].position if len(points) else 0.0
     watch.position = 0.0 if math.isnan(watch.position) else watch.position
     lay_wear_grid(work, bucket, points, k, span[1])
+    mark_for_checks(points, sensing)
 
     while row < rows:
         first, stop = row, min(row + ROWS_AT_ONCE, rows)
         row, k = follow(time, (first, stop), points, k, sensing, laws, state, sums, work, classes.strokes)
         count = row - first
+        cover_rows(time[first:], queue, count, sums, state)
         hold_readings(time, values, first, count, queue, sensing, state, sums)
         observe_motion(queue, count, sensing, sums)
         find_drive_force(queue, count, sensing, table, state)

@@ -8,12 +8,15 @@ import math
 from typing import Any
 
 from axislife.models.usage import SLOW_STEP
-from axislife.streams.accumulator.compiling import compiled
+from axislife.streams.accumulator.columns import Memory, points_in
+from axislife.streams.accumulator.compiling import compiled, where
 from axislife.streams.accumulator.jumps import find_jumps
-from axislife.streams.accumulator.points import collect, measure_step
-from axislife.streams.accumulator.samples import COARSE, LOAD
+from axislife.streams.accumulator.points import collect, copy_observed, measure_steps
+from axislife.streams.accumulator.samples import COARSE, LOAD, Samples
 from axislife.streams.accumulator.setup import Sensing
-from axislife.streams.accumulator.state import BY_POSITION, BY_VELOCITY, at
+from axislife.streams.accumulator.state import BREAK, BY_POSITION, BY_VELOCITY
+from axislife.streams.accumulator.steps import ROWS_AT_ONCE
+from axislife.streams.sums.buckets import END
 
 MAX_HOP = 32
 """A hop spans `Sensing.stencil` in time, but no more points than this."""
@@ -23,110 +26,142 @@ ANY_RAMP = 100.0
 """m/s². The doubt at a slow point after which nothing is known."""
 
 
-def _look_back(points: Any, k: int) -> None:
-    point = at(points, k)
-    if point.behind < point.run:
-        return
-    behind = at(points, point.behind)
+def _link(points: Any, sensing: Sensing) -> None:
+    stencil, behind, run = int(sensing.stencil * 1e9), -1, 0
+    for k in range(len(points)):
+        point = points[k]
+        while (behind + 1 < k) & ((point.time - points[behind + 1].time >= stencil) | (k - behind > MAX_HOP)):
+            behind += 1
+            points[behind].ahead = k
+        is_smooth = (point.step >= BY_POSITION) & (not point.after_pause) & (not point.slipped)
+        run = where(is_smooth, where(points[k - 1].step == point.step, run, k - 1), k)
+        point.behind, point.ahead, point.run = behind, -1, run
+        point.chord, point.slope = _look_back(points, point, behind, run)
+
+
+def _look_back(points: Any, point: Any, index: int, run: int) -> tuple[float, float]:
+    """The speed and the acceleration over the hops that end at a point."""
+    if index < run:
+        return math.nan, math.nan
+    behind = points[index]
     per_second = 1e9 / (point.time - behind.time)
     if point.step == BY_VELOCITY:
-        point.slope = (point.velocity - behind.velocity) * per_second
-    else:
-        point.chord = (point.position - behind.position) * per_second
-        if behind.behind >= point.run:
-            point.slope = 2e9 * (point.chord - behind.chord) / (point.time - at(points, behind.behind).time)
+        return math.nan, (point.velocity - behind.velocity) * per_second
+    chord = (point.position - behind.position) * per_second
+    slope = 2e9 * (chord - behind.chord) / (point.time - points[behind.behind].time)
+    return chord, where(behind.behind < run, math.nan, slope)
 
 
-def _slope(points: Any, k: int, run: int) -> float:
-    return float(at(points, k).slope) if k >= 0 and at(points, k).run == run else math.nan
+def _slope(point: Any, run: int) -> float:
+    return float(where(point.run == run, point.slope, math.nan))
 
 
-def _acceleration(points: Any, k: int, sensing: Sensing) -> float:
-    """A blend of the estimates from behind and from ahead that leans to the smoother side, as in WENO schemes.
+def _look_around(points: Any, k: int) -> None:
+    point, one_hop = points[k], points[k - 1].ahead
+    run, ahead = point.run, points[where(point.step == BY_POSITION, points[one_hop].ahead, one_hop)]
+    slopes = _slope(points[point.behind], run), _slope(ahead, run), _slope(points[ahead.ahead], run)
+    point.far_slope_behind, point.slope_ahead, point.far_slope_ahead = slopes
+
+
+def _blend(point: Any, sensing: Sensing) -> float:
+    """Of the estimates from behind and from ahead. It leans to the smoother side, as in WENO schemes.
 
     Plain smoothing would round off the corners of each ramp, and with them several percent of the damage.
     """
-    point = at(points, k)
-    ahead = at(points, k - 1).ahead
-    if ahead >= 0 and point.step == BY_POSITION:
-        ahead = at(points, ahead).ahead
-    left, right = point.slope, _slope(points, ahead, point.run)
-    if math.isnan(left) or math.isnan(right):
-        return right if math.isnan(left) else float(left)
-    point.doubt = abs(left - right)
-    far_left, far_right = (_slope(points, point.behind, point.run), _slope(points, at(points, ahead).ahead, point.run))
-    if math.isnan(far_left + far_right):
-        return float(min(left, right) if left + right > 0 else max(left, right))
-    # Where all four agree to within what rounding the position can explain, their mean has the least noise.
-    spread = max(far_left, left, right, far_right) - min(far_left, left, right, far_right)
-    if spread * max(point.duration, sensing.stencil) ** 2 <= 0.75 * sensing.deadband:
-        return float(far_left + left + right + far_right) / 4
+    far_left, left, right, far_right = point.far_slope_behind, point.slope, point.slope_ahead, point.far_slope_ahead
+    span = max(point.duration, sensing.stencil)
     left_roughness = (left - far_left) ** 2 + 1e-5 * left**2 + 1e-12
     right_roughness = (right - far_right) ** 2 + 1e-5 * right**2 + 1e-12
     trust_in_left = right_roughness**2 / (left_roughness**2 + right_roughness**2)
-    return float(right + trust_in_left * (left - right))
+    # Where all four agree to within what rounding the position can explain, their mean has the least noise.
+    spread = max(far_left, left, right, far_right) - min(far_left, left, right, far_right)
+    mean = (far_left + left + right + far_right) / 4
+    of_four = where(spread * span**2 <= 0.75 * sensing.deadband, mean, right + trust_in_left * (left - right))
+    gentler = where(left + right > 0, min(left, right), max(left, right))
+    of_two = where(math.isnan(left), right, where(math.isnan(right), left, gentler))
+    return float(where(math.isnan(mean), of_two, of_four))
 
 
-def neighbour_speeds(points: Any, k: int, count: int, sensing: Sensing) -> tuple[float, float]:
-    """The signed speed of the steps before and after. Where there is no telling, it is this step's own."""
-    point = at(points, k)
-    before = after = point.speed
-    if point.flags & COARSE or point.slipped:
-        return before, after
-    if point.after_pause:
-        before = 0.0
-    elif at(points, k - 1).step >= BY_POSITION and not at(points, k - 1).slipped:
-        before = at(points, k - 1).speed
-    if k + 1 < count and at(points, k + 1).step >= BY_POSITION:
-        after = (
-            0.0 if at(points, k + 1).after_pause else after if at(points, k + 1).slipped else at(points, k + 1).speed
-        )
-    elif sensing.on_change and (k + 1 == count or at(points, k + 1).time - point.time > sensing.max_gap * 1e9):
-        after = 0.0
-    return before, after
+def _speed_of_neighbour(point: Any, neighbour: Any, is_after_pause: bool) -> float:
+    """Where there is no telling, it is the point's own."""
+    is_told = (neighbour.step >= BY_POSITION) & (not neighbour.slipped)
+    speed = where(is_after_pause, 0.0, where(is_told, neighbour.speed, point.speed))
+    return float(where((point.flags & COARSE != 0) | point.slipped, point.speed, speed))
+
+
+def _find_neighbour_speeds(before: Any, point: Any, after: Any, sensing: Sensing) -> None:
+    falls_silent = sensing.on_change & (after.time - point.time > sensing.max_gap * 1e9)
+    pauses = where(after.step >= BY_POSITION, after.after_pause, falls_silent)
+    speeds = _speed_of_neighbour(point, before, point.after_pause), _speed_of_neighbour(point, after, pauses)
+    point.speed_before, point.speed_after = speeds
+
+
+def _mend_acceleration(point: Any, after: Any, sensing: Sensing) -> None:
+    is_slow = point.duration > SLOW_STEP
+    # Between slow samples the smoother side may be the one that missed the ramp, and no load would show it.
+    if math.isnan(point.acceleration) or (is_slow and not sensing.mapped[LOAD]):
+        across = 0.0
+        if point.step >= BY_POSITION:
+            across = (point.speed_after - point.speed_before) / (2 * max(point.duration, sensing.stencil))
+        if not abs(point.acceleration) >= abs(across):
+            point.acceleration = across
+    if point.flags & COARSE:
+        point.acceleration = 0.0
+    if is_slow and after.step < BY_POSITION:
+        point.doubt = 0.0 if sensing.on_change else ANY_RAMP
+
+
+def _find_accelerations(points: Any, first: int, stop: int, sensing: Sensing) -> None:
+    """Several short loops are faster than one long one."""
+    to_mend = 0
+    for k in range(first, stop):
+        _look_around(points, k)
+    for k in range(first, stop):
+        points[k].acceleration = where(points[k].run < k, _blend(points[k], sensing), math.nan)
+    for k in range(first, stop):
+        point = points[k]
+        doubt = abs(point.slope - point.slope_ahead)
+        point.doubt = where((point.run < k) & (not math.isnan(doubt)), doubt, 0.0)
+        to_mend += math.isnan(point.acceleration) | (point.duration > SLOW_STEP) | (point.flags & COARSE != 0)
+    for k in range(first, stop):
+        _find_neighbour_speeds(points[k - 1], points[k], points[k + 1], sensing)
+    for k in range(first, stop if to_mend else first):
+        _mend_acceleration(points[k], points[k + 1], sensing)
 
 
 def speed_change(point: Any, other_speed: float, deadband: float) -> float:
     """Per second, from a point's step to a neighbour's. Zero if rounding the position can explain it."""
-    gain = other_speed - point.speed
-    return float(gain / point.duration) if abs(gain) * point.duration > deadband else 0.0
+    gain, duration = other_speed - point.speed, point.duration
+    return float(gain / duration) if abs(gain) * duration > deadband else 0.0
 
 
 @compiled
-def trace(time: Any, values: Any, sensing: Sensing, top_feed: float, earlier: Any, points: Any) -> int:
-    """Fills `points` with the earlier ones and those of these rows. Returns how many there are."""
-    count = collect(time, values, sensing, earlier, points)
-    for k in range(count):
-        measure_step(points, k, count, sensing)
-    find_jumps(points, len(earlier), count, sensing, top_feed)
-    stencil, behind = int(sensing.stencil * 1e9), -1
-    for k in range(count):
-        point = at(points, k)
-        point.ahead, point.doubt = -1, 0.0
-        point.chord = point.slope = math.nan
-        while behind + 1 < k and (point.time - at(points, behind + 1).time >= stencil or k - behind > MAX_HOP):
-            behind += 1
-            at(points, behind).ahead = k
-        point.behind = behind
-        point.run = k
-        if point.step >= BY_POSITION and not (point.after_pause or point.slipped):
-            before = at(points, k - 1)
-            point.run = before.run if before.step == point.step else k - 1
-            _look_back(points, k)
-    for k in range(count):
-        point = at(points, k)
-        point.acceleration = _acceleration(points, k, sensing) if point.run < k else math.nan
-        # Between slow samples the smoother side may be the one that missed the ramp, and no load would show it.
-        may_miss_a_ramp = point.duration > SLOW_STEP and not sensing.mapped[LOAD]
-        if may_miss_a_ramp or math.isnan(point.acceleration):
-            across = 0.0
-            if point.step >= BY_POSITION:
-                speed_before, speed_after = neighbour_speeds(points, k, count, sensing)
-                across = (speed_after - speed_before) / (2 * max(point.duration, sensing.stencil))
-            if not abs(point.acceleration) >= abs(across):
-                point.acceleration = across
-        if point.flags & COARSE:
-            point.acceleration = 0.0
-        if point.duration > SLOW_STEP and (k + 1 == count or at(points, k + 1).step < BY_POSITION):
-            point.doubt = 0.0 if sensing.on_change else ANY_RAMP
-    return count
+def trace(
+    pieces: tuple[Samples, Samples], sensing: Sensing, top_feed: float, earlier: Any, memory: Memory
+) -> tuple[int, int]:
+    """Fills the memory with the earlier points, and those of some samples and of the rows ahead of them.
+
+    Returns how many there are without the last piece's, and with them.
+    """
+    points = points_in(memory, collect(pieces, sensing, earlier, points_in(memory, 0)))
+    for end in points[-1], points[len(points)]:
+        end.row = end.run = end.behind = end.ahead = -1
+        end.step, end.time, end.duration = BREAK, END, math.inf
+    if len(points):
+        measure_steps(points, sensing)
+        find_jumps(points, len(earlier), sensing, top_feed)
+        _link(points, sensing)
+        for first in range(0, len(points), ROWS_AT_ONCE):
+            _find_accelerations(points, first, min(first + ROWS_AT_ONCE, len(points)), sensing)
+    own = len(points)
+    while own and points[own - 1].row >= len(pieces[0].time):
+        own -= 1
+    return own, len(points)
+
+
+@compiled
+def observed(memory: Memory, stop: int, last: Any) -> None:
+    """Fills `last` with the points before `stop`."""
+    points = points_in(memory, stop)
+    for k in range(len(last)):
+        copy_observed(points[stop - len(last) + k], last[k])

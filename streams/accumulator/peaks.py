@@ -11,6 +11,7 @@ import numpy as np
 from axislife.models.mechanics import Table
 from axislife.models.shocks import SHOCK_FACTOR, SLOW_SHOCK_FACTOR, SLOW_SHOCK_STEP
 from axislife.models.usage import SLOW_STEP
+from axislife.streams.accumulator.compiling import larger, vectorised, where
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.state import at
 from axislife.streams.sums.buckets import BUCKET
@@ -64,38 +65,52 @@ def _watch_for_a_dead_stop(
         watch.stop_position = queue.target[i] + queue.direction[i] * after * duration
 
 
-def _note_slot(time: Any, queue: Any, first: int, stop: int, table: Table, slot: Any, watch: Any) -> None:
-    """Rows of one slot."""
-    moving_time = impulse = 0.0
-    position = watch.position
-    for row in range(first, stop):
-        i = np.uintp(row)
-        force = abs(queue.drive[i])
-        if queue.travel[i]:
-            position = queue.target[i]
-            moving_time += queue.duration[i]
-            impulse += force * queue.duration[i]
-            if queue.direction[i] != watch.direction:
-                watch.direction, watch.turn = queue.direction[i], queue.origin[i]
-            if force > slot.driven and queue.acceleration[i] * queue.direction[i] > 0.5:
-                is_explained = abs(queue.surplus[i]) < force / 2 or not table.mass
-                slot.driven = force if is_explained and abs(position - watch.turn) > REBOUND else slot.driven
-        _note(slot, force, time[i], position, queue.duration[i])
-    slot.moving_time += moving_time
-    slot.impulse += impulse
-    watch.position = position
+def _position_at(queue: Any, first: int, row: int, watch: Any) -> float:
+    while row >= first and not at(queue.travel, row):
+        row -= 1
+    return float(queue.target[row] if row >= first else watch.position)
+
+
+@vectorised
+def _note_stretch(time: Any, queue: Any, first: int, stop: int, table: Table, slot: Any, watch: Any) -> None:
+    """Rows of one slot, among which the axis does not turn."""
+    moving_time = impulse = driven = peak = 0.0
+    turn = watch.turn
+    for j in range(stop - first):
+        i = np.uintp(first + j)
+        force, moves = abs(queue.drive[i]), queue.travel[i] != 0
+        seconds = where(moves, queue.duration[i], 0.0)
+        moving_time, impulse, peak = moving_time + seconds, impulse + force * seconds, larger(peak, force)
+        speeds_up = moves & (queue.acceleration[i] * queue.direction[i] > 0.5)
+        is_explained = (abs(queue.surplus[i]) < force / 2) | (not table.mass)
+        driven = larger(driven, where(speeds_up & is_explained & (abs(queue.target[i] - turn) > REBOUND), force, 0.0))
+    slot.moving_time, slot.impulse = slot.moving_time + moving_time, slot.impulse + impulse
+    slot.driven, row = max(slot.driven, driven), first
+    if peak > slot.force:
+        while row < stop - 1 and abs(at(queue.drive, row)) != peak:
+            row += 1
+        _note(slot, peak, time[row], _position_at(queue, first, row, watch), queue.duration[row])
+    watch.position = _position_at(queue, first, stop - 1, watch)
+
+
+def _turns(queue: Any, row: int, direction: float) -> bool:
+    return bool((at(queue.travel, row) != 0) & (at(queue.direction, row) != direction))
 
 
 def note_peaks(time: Any, queue: Any, count: int, sensing: Sensing, table: Table, slots: Any, watch: Any) -> None:
+    unmeasured = first = 0
     for i in range(0 if sensing.on_change else count):
+        unmeasured += queue.has_load[i] == 0
+    for i in range(count if unmeasured else 0):
         if not queue.has_load[i]:
             _watch_for_a_dead_stop(queue, i, time[i], sensing, table, slots, watch)
-    first = 0
     while first < count:
+        if _turns(queue, first, watch.direction):
+            watch.direction, watch.turn = queue.direction[first], queue.origin[first]
         stop, end = first + 1, (time[first] - 1) // SLOT * SLOT + SLOT
-        while stop < count and at(time, stop) <= end:
+        while stop < count and (at(time, stop) <= end) & (not _turns(queue, stop, watch.direction)):
             stop += 1
-        _note_slot(time, queue, first, stop, table, slots[(end - 1) % BUCKET // SLOT], watch)
+        _note_stretch(time, queue, first, stop, table, slots[(end - 1) % BUCKET // SLOT], watch)
         first = stop
 
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from axislife.models.factors import grease_ageing, temperature_factor
+from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.samples import ACCELERATION, LOAD, PAYLOAD, POSITION, TEMPERATURE, VELOCITY
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.steps import lower_to, raise_to
@@ -22,14 +23,13 @@ def weigh_temperature(sums: Any, celsius: float, seconds: float) -> None:
         lower_to(sums, AXIS.min_temperature, celsius)
 
 
-def _count_samples(values: Any, first: int, count: int, sums: Any) -> None:
+def _count_samples(values: Any, first: int, count: int, mapped: tuple[bool, ...], sums: Any) -> None:
+    """A signal that is not mapped is not even looked at."""
     samples = rejected = 0
-    position, velocity, load = values[POSITION][first:], values[VELOCITY][first:], values[LOAD][first:]
-    temperature, payload, acceleration = (
-        values[TEMPERATURE][first:],
-        values[PAYLOAD][first:],
-        values[ACCELERATION][first:],
-    )
+    position, velocity = values[POSITION][first:], values[VELOCITY * mapped[VELOCITY]][first:]
+    load, temperature = values[LOAD * mapped[LOAD]][first:], values[TEMPERATURE * mapped[TEMPERATURE]][first:]
+    payload = values[PAYLOAD * mapped[PAYLOAD]][first:]
+    acceleration = values[ACCELERATION * mapped[ACCELERATION]][first:]
     for i in range(count):
         samples += abs(position[i]) < UNREADABLE
         unreadable = (position[i] == UNREADABLE) | (velocity[i] == UNREADABLE) | (load[i] == UNREADABLE)
@@ -51,21 +51,43 @@ def _held(reading: float, now: int, value: float, since: int, sensing: Sensing) 
     return value if sensing.on_change or now - since <= sensing.max_gap * 1e9 else math.nan, since
 
 
+@vectorised
+def _sum_effort(queue: Any, count: int, load_before: float) -> float:
+    effort = load_before * load_before * queue.covered[0]
+    for i in range(count - 1):
+        effort += queue.load[i] * queue.load[i] * queue.covered[i + 1]
+    return float(effort)
+
+
+def _has_changed(queue: Any, i: int, load_before: float) -> bool:
+    before = load_before if not i else queue.load[i - 1] if queue.has_load[i - 1] else math.nan
+    return bool(not queue.has_load[i] or queue.load[i] != before)
+
+
+def _find_stuck_load(time: Any, queue: Any, count: int, state: Any) -> None:
+    changed, first = state.load_change_time, 0
+    if time[count - 1] - changed <= STUCK_TIME:  # None of these rows can be, and only the last change matters.
+        queue.load_is_stuck[:count], first = 0.0, count - 1
+        while first and not _has_changed(queue, first, state.load):
+            first -= 1
+    for i in range(first, count):
+        changed = time[i] if _has_changed(queue, i, state.load) else changed
+        queue.load_is_stuck[i] = time[i] - changed > STUCK_TIME
+    state.load_change_time = max(changed, time[count - 1] - 2 * STUCK_TIME)
+
+
 def _hold_load(time: Any, readings: Any, queue: Any, count: int, sensing: Sensing, state: Any, sums: Any) -> None:
     """Where there is none, the estimate stands in."""
-    load, load_time, changed, effort = state.load, state.load_time, state.load_change_time, 0.0
+    load, load_time, missing = state.load, state.load_time, 0
     for i in range(count):
-        effort += 0.0 if math.isnan(load) else load * load * queue.covered[i]
-        before, (load, load_time) = load, _held(readings[i], time[i], load, load_time, sensing)
-        changed = time[i] if load != before else changed
-        queue.load_is_stuck[i] = time[i] - changed > STUCK_TIME
+        queue.load[i], queue.has_load[i] = readings[i], 1.0
+        missing += not abs(readings[i]) < UNREADABLE
+    for i in range(0 if missing else count - 1, count):
+        load, load_time = _held(readings[i], time[i], load, load_time, sensing)
         queue.load[i], queue.has_load[i] = (0.0, 0.0) if math.isnan(load) else (load, 1.0)
-    state.load, state.load_time, state.load_change_time = (
-        load,
-        load_time,
-        max(changed, time[count - 1] - 2 * STUCK_TIME),
-    )
-    sums[AXIS.effort_squared] += effort
+    _find_stuck_load(time, queue, count, state)
+    sums[AXIS.effort_squared] += _sum_effort(queue, count, 0.0 if math.isnan(state.load) else state.load)
+    state.load, state.load_time = load, load_time
 
 
 def _hold_acceleration(time: Any, readings: Any, queue: Any, count: int, sensing: Sensing, state: Any) -> None:
@@ -100,7 +122,7 @@ def _hold_payload(readings: Any, queue: Any, count: int, usual: float, state: An
 def hold_readings(
     time: Any, values: Any, first: int, count: int, queue: Any, sensing: Sensing, state: Any, sums: Any
 ) -> None:
-    _count_samples(values, first, count, sums)
+    _count_samples(values, first, count, sensing.mapped, sums)
     sums[AXIS.max_sample_time] = time[first + count - 1] * 1e-9
     if not sensing.mapped[LOAD]:
         state.load = math.nan

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from axislife.streams.accumulator.state import BY_POSITION, at
+from axislife.streams.accumulator.state import BY_POSITION
 from axislife.streams.sums.layout import AXIS
 
 _TELLING_FACTORS, _ROUND_FACTORS = (25.4, 1000.0), (10.0, 100.0)
@@ -21,13 +21,13 @@ def _note(sums: Any, time: int, ratio: float) -> None:
 
 def check_jump(points: Any, k: int, sums: Any) -> None:
     """Whether the position was multiplied across the jump or the gap that ends at point k."""
-    before, point = at(points, k - 1), at(points, k)
+    before, point = points[k - 1], points[k]
     expected = before.position + before.speed * point.duration
     if not abs(expected) > 1e-5 or not abs(point.position) > 1e-5:
         return
     ratio = point.position / expected
     leeway = min(0.002 + abs(before.speed) * point.duration / abs(expected), 0.03)
-    speed = at(points, k + 1).speed if k + 1 < len(points) and at(points, k + 1).step >= BY_POSITION else math.nan
+    speed = points[k + 1].speed if k + 1 < len(points) and points[k + 1].step >= BY_POSITION else math.nan
     keeps_pace = before.speed != 0 and abs(speed / before.speed / ratio - 1) < 0.3
     if _is_near(ratio, _TELLING_FACTORS, leeway if keeps_pace else 0.002) or (
         keeps_pace and _is_near(ratio, _ROUND_FACTORS, leeway)

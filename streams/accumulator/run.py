@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from axislife.streams.accumulator.classing import empty_classes, spectrum_of
-from axislife.streams.accumulator.compiling import compiled
+from axislife.streams.accumulator.columns import times_in
+from axislife.streams.accumulator.compiling import compiled, larger, where
 from axislife.streams.accumulator.fitting import add_fit, empty_windows
 from axislife.streams.accumulator.loop import accumulate
-from axislife.streams.accumulator.motion import HOPS, MAX_HOP, trace
+from axislife.streams.accumulator.motion import HOPS, MAX_HOP, observed, trace
 from axislife.streams.accumulator.peaks import empty_peaks
 from axislife.streams.accumulator.samples import LOAD, NO_SAMPLES, PAYLOAD, POSITION, VELOCITY, Samples, chain, plain
 from axislife.streams.accumulator.setup import Sensing, Setup
-from axislife.streams.accumulator.state import NO_PAST, Edge
+from axislife.streams.accumulator.state import NO_PAST, OBSERVED, STATE, Edge
 from axislife.streams.accumulator.steps import empty_work, room_for_points
 from axislife.streams.frame import Times
 from axislife.streams.sums.buckets import BUCKET, DAY
@@ -34,14 +35,11 @@ class Counted(NamedTuple):
 
 def count(setup: Setup, samples: Samples, edge: Edge = NO_PAST, ahead: Samples = NO_SAMPLES) -> Counted:
     """`samples` lie in one bucket. The last steps look at `ahead`, the first rows after them."""
-    rows = chain([samples, ahead])
-    time, values = plain(rows.time), plain(rows.values)
-    points = room_for_points(len(edge.points) + rows.size)
-    state = edge.state.copy()
+    own, later = (Samples(plain(piece.time), plain(piece.values)) for piece in (samples, ahead))
+    (time, values), memory = own, room_for_points(len(edge.points) + samples.size + ahead.size)
+    state = edge.state.view(np.uint8).copy().view(STATE)  # numpy would copy each field by itself.
     top_feed = _top_feed(samples, setup.sensing, state) if setup.sensing.velocity_is_unsigned else 0.0
-    points = points[: trace(time, values, setup.sensing, top_feed, edge.points, points)]
-    beyond = points["row"][-ahead.size - 1 :]
-    span = len(edge.points), len(points) - int((beyond >= samples.size).sum())
+    span = len(edge.points), *trace((own, later), setup.sensing, top_feed, edge.points, memory)
 
     same_blocks = len(edge.stroke_damage) == len(setup.blocks)
     stroke_damage = edge.stroke_damage.copy() if same_blocks else np.zeros(len(setup.blocks))
@@ -52,20 +50,19 @@ def count(setup: Setup, samples: Samples, edge: Edge = NO_PAST, ahead: Samples =
     classes = empty_classes(samples.size, loads, payloads)
     mechanics = setup.sensing, setup.table, setup.laws, setup.blocks
     windows = empty_windows(samples.size if setup.sensing.mapped[LOAD] else 0)
-    used, full = accumulate(
-        time, values, samples.size, points, span, *mechanics, state, work, classes, empty_peaks(), windows
-    )
-    add_fit(windows[:full], work.sums[used - 1])
+    used, full = accumulate(time, values, memory, span, *mechanics, state, work, classes, empty_peaks(), windows)
+    add_fit(windows, full, work.sums[used - 1])
     if (load := setup.conversions[LOAD]) and loads[0] <= loads[1]:
-        as_read = sorted((end - load.offset) / load.scale for end in loads)
-        work.sums[used - 1, [int(AXIS.min_load_reading), int(AXIS.max_load_reading)]] = as_read
+        sums, as_read = work.sums[used - 1], sorted((end - load.offset) / load.scale for end in loads)
+        sums[int(AXIS.min_load_reading)], sums[int(AXIS.max_load_reading)] = as_read
 
     subtotals = [
         Subtotal(start, setup.layout, work.sums[i], WearMap(width, first, work.wear[i]) if width else None)
         for i, (start, width, first) in enumerate(work.places[:used].tolist())
     ]
-    behind = context_length(points["time"][: span[1]][::-1], setup.sensing)
-    following = Edge(points[span[1] - behind : span[1]].copy(), state, stroke_damage)
+    behind = np.empty(context_length(times_in(memory, span[1])[::-1], setup.sensing), OBSERVED)
+    observed(memory, span[1], behind)
+    following = Edge(behind, state, stroke_damage)
     return Counted(subtotals, spectrum_of(classes, setup), following)
 
 
@@ -80,17 +77,18 @@ def _top_feed(samples: Samples, sensing: Sensing, state: Any) -> float:
 
 @compiled
 def _range_of(readings: Any) -> tuple[float, float]:
-    low, high = math.inf, -math.inf
-    for reading in readings:
-        if abs(reading) < math.inf:
-            low, high = min(low, reading), max(high, reading)
-    return low, high
+    depth = high = -math.inf
+    for i in range(len(readings)):
+        is_number = abs(readings[i]) < math.inf
+        depth = larger(depth, where(is_number, -readings[i], -math.inf))
+        high = larger(high, where(is_number, readings[i], -math.inf))
+    return -depth, high
 
 
 def context_length(times: Times, sensing: Sensing) -> int:
     """How many of the points at these times, nearest first, a step can look at."""
     near = np.abs(times[:MOST_CONTEXT] - times[:1]) <= HOPS * sensing.stencil * 1e9
-    return min(int(near.sum()) + 2 * HOPS, len(times), MOST_CONTEXT)
+    return min(int(np.count_nonzero(near)) + 2 * HOPS, len(times), MOST_CONTEXT)
 
 
 def head_of(samples: Samples, ahead: Samples, sensing: Sensing) -> Samples:

@@ -9,39 +9,34 @@ from numpy.typing import NDArray
 BREAK, JUMP, BY_POSITION, BY_VELOCITY = range(4)
 """How a point follows the one before. A BREAK covers no time, and a JUMP covers time but adds no travel."""
 
-POINT = np.dtype(
+OBSERVED = np.dtype(
     [
         ("time", "i8"),
         ("position", "f8"),
         ("velocity", "f8"),
-        ("distance", "f8"),
-        ("duration", "f8"),
-        ("speed", "f8"),
-        ("chord", "f8"),
-        ("slope", "f8"),
-        ("acceleration", "f8"),
+        ("flags", "i8"),
         ("last_move", "f8"),
         ("last_move_time", "i8"),
-        ("row", "i4"),
-        ("behind", "i4"),
-        ("ahead", "i4"),
-        ("run", "i4"),
+    ]
+)
+"""What is known of a point that cannot be worked out from a few of its neighbours."""
+
+POINT = np.dtype(
+    [
+        *((name, "i8") for name in ("time", "last_move_time")),
+        *((name, "f8") for name in ("position", "velocity", "last_move", "distance", "duration", "speed")),
+        *((name, "f8") for name in ("speed_before", "speed_after", "chord", "acceleration")),
+        *((name, "f8") for name in ("slope", "slope_ahead", "far_slope_behind", "far_slope_ahead")),
         ("doubt", "f4"),
-        ("flags", "i1"),
-        ("step", "i1"),
-        ("jumped", "?"),
-        ("after_pause", "?"),
-        ("slipped", "?"),
-    ],
-    align=True,
+        *((name, "i4") for name in ("row", "behind", "ahead", "run")),
+        *((name, "i1") for name in ("flags", "step")),
+        *((name, "?") for name in ("jumped", "after_pause", "slipped", "stands_out")),
+    ]
 )
 """`speed` is signed. `behind` and `ahead` are the points one hop away, or −1. Points of one `run`, which is the
 index of its first point, are joined by smooth motion. `slope` is the acceleration as seen looking back, and
 `doubt` is how far that seen looking ahead differs from it. A step that has `slipped` counts as travel, but its length
 tells no speed. `last_move` is the length of the latest step that had any."""
-
-OBSERVED = "time", "position", "velocity", "flags", "last_move", "last_move_time"
-"""The fields of a point that cannot be worked out from a few of its neighbours."""
 
 
 def at(array: Any, index: Any) -> Any:
@@ -103,9 +98,9 @@ class Edge(NamedTuple):
     """All that the accumulator needs of the past in order to go on as if it had never stopped."""
 
     points: NDArray[Any]
-    """The last few, of which only the fields in OBSERVED count."""
+    """What was observed of the last few."""
     state: NDArray[Any]
     stroke_damage: NDArray[Any]
 
 
-NO_PAST = Edge(np.empty(0, POINT), np.array([tuple(FRESH_STATE.values())], STATE), np.empty(0))
+NO_PAST = Edge(np.empty(0, OBSERVED), np.array([tuple(FRESH_STATE.values())], STATE), np.empty(0))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from axislife.models.mechanics import Wrench
+from axislife.streams.accumulator.columns import Memory, capacity_for, room_in
 from axislife.streams.accumulator.setup import Setup
 from axislife.streams.accumulator.state import POINT
 from axislife.streams.frame import Floats
@@ -34,8 +35,9 @@ _MOTION = (
 _READINGS = ("load", "has_load", "load_is_stuck", "has_acceleration", "payload", "lacks_payload", "ft", "grease_ageing")
 _DOUBT = ("in_doubt", "reading_acceleration", "below", "above", "earlier_load", "earlier_acceleration", "is_phase")
 _WORKED_OUT = (*Wrench._fields, "surplus", "effort_time", "steady", "fw", "force", "equivalent", "per_load")
-QUEUE = np.dtype([(name, "f8", (QUEUE_LENGTH,)) for name in _MOTION + _READINGS + _DOUBT + _WORKED_OUT])
-"""No cell is ever NaN. A standstill is a step without travel, since its load counts for the peaks.
+_CLASSED = ("own_acceleration", "load_or_nan", "payload_or_nan")
+QUEUE = np.dtype([(name, "f8", (QUEUE_LENGTH,)) for name in _MOTION + _READINGS + _DOUBT + _WORKED_OUT + _CLASSED])
+"""No cell is NaN unless its name says so. A standstill is a step without travel, since its load counts for the peaks.
 
 `speed` has no sign, and those of the neighbouring steps are positive in this step's direction."""
 
@@ -71,17 +73,17 @@ class _Scratch(threading.local):
 
     def __init__(self) -> None:
         self.arrays = cache(lambda parts: (_aligned(1, QUEUE), _aligned(parts, np.dtype(("f8", QUEUE_LENGTH)))))
-        self.points = _aligned(0, POINT)
+        self.points: Memory = np.empty((0, 0), np.uint8)
 
 
 _scratch = _Scratch()
 
 
-def room_for_points(count: int) -> Records:
+def room_for_points(count: int) -> Memory:
     """Good until this thread asks again."""
-    if len(_scratch.points) < count:
-        _scratch.points = _aligned(count + count // 8, POINT)
-    return _scratch.points[:count]
+    if room_in(_scratch.points) < count:
+        _scratch.points = _aligned(POINT.itemsize, np.dtype((np.uint8, capacity_for(count))))
+    return _scratch.points
 
 
 def empty_work(setup: Setup, buckets: int, stroke_damage: Floats) -> Work:

@@ -3,15 +3,17 @@
 import math
 from typing import Any
 
-from axislife.streams.accumulator.binning import note_covered
+import numpy as np
+
+from axislife.streams.accumulator.compiling import larger, where
 from axislife.streams.accumulator.jumps import LEAST_JUMP
-from axislife.streams.accumulator.motion import neighbour_speeds, speed_change
+from axislife.streams.accumulator.motion import speed_change
 from axislife.streams.accumulator.parts import turn_stroke
 from axislife.streams.accumulator.rescaled import check_jump, check_stroke
 from axislife.streams.accumulator.samples import COARSE
 from axislife.streams.accumulator.setup import Sensing
-from axislife.streams.accumulator.state import BREAK, BY_POSITION, BY_VELOCITY, NEVER, at
-from axislife.streams.accumulator.steps import Work
+from axislife.streams.accumulator.state import BREAK, BY_POSITION, BY_VELOCITY, NEVER
+from axislife.streams.accumulator.steps import Work, raise_to
 from axislife.streams.sums.layout import AXIS
 from axislife.streams.sums.spectrum import stroke_bin
 
@@ -21,19 +23,19 @@ CREEP_SPEED, CREEP_TIME = 0.005, 5 * 10**9
 
 def holds(points: Any, k: int, now: int, sensing: Sensing, state: Any) -> bool:
     """Under on_change, whether the position before point k has held until now."""
-    if not sensing.on_change or not k or math.isnan(at(points, k - 1).position):
+    if not sensing.on_change or not k or math.isnan(points[k - 1].position):
         return False
     return bool(0 < now - state.time <= sensing.longest_step * 1e9)
 
 
-def _advance(point: Any, deadband: float, state: Any) -> tuple[float, bool]:
-    """Travel beyond the furthest point so far, and whether a new stroke would begin. It changes nothing.
+def _advance(slack: float, heading: float, deadband: float) -> tuple[float, bool]:
+    """Travel beyond the furthest point so far, and whether a new stroke begins.
 
     A retreat counts once it is longer than the deadband, and then it counts in full.
     """
-    slack = state.slack + point.distance
-    goes_on = slack * state.heading > 0
-    return (abs(slack), not goes_on) if goes_on or abs(slack) > deadband else (0.0, False)
+    if slack * heading > 0:
+        return abs(slack), False
+    return (abs(slack), True) if abs(slack) > deadband else (0.0, False)
 
 
 def _is_noise(point: Any, deadband: float, state: Any, sums: Any) -> bool:
@@ -59,55 +61,114 @@ def _compare_with_velocity(before: Any, point: Any, sensing: Sensing, sums: Any)
 
 
 def _note_interruption(points: Any, k: int, state: Any, sums: Any) -> None:
-    point = at(points, k)
+    point = points[k]
     state.stroke_is_whole = 0
-    if k and not math.isnan(at(points, k - 1).position):
-        state.still_position = at(points, k - 1).position
+    if k and not math.isnan(points[k - 1].position):
+        state.still_position = points[k - 1].position
     if math.isnan(point.position):
         return
     # A sample that stands alone in time has covered nothing, so what follows it is no gap in the record.
     if point.step == BREAK and k and state.covered_until != NEVER:
         sums[AXIS.gaps] += 1
         if abs(point.position - state.still_position) > 0.001:
-            sums[AXIS.hidden_motion_time] += (point.time - max(state.covered_until, at(points, k - 1).time)) * 1e-9
+            sums[AXIS.hidden_motion_time] += (point.time - max(state.covered_until, points[k - 1].time)) * 1e-9
     state.still_position, state.still_since = point.position, point.time
 
 
-def _queue_move(
-    queue: Any, i: int, points: Any, k: int, travel: float, speeds: tuple[float, float], sensing: Sensing, state: Any
-) -> None:
-    point, (before, after) = at(points, k), speeds
-    sign = math.copysign(1.0, point.speed)
-    queue.travel[i], queue.distance[i], queue.direction[i] = travel, abs(point.distance), state.heading
-    queue.speed[i], queue.speed_before[i], queue.speed_after[i] = (abs(point.speed), before * sign, after * sign)
-    queue.acceleration[i], queue.last_acceleration[i] = point.acceleration, state.acceleration
-    queue.origin[i], queue.target[i] = (point.position if point.jumped else at(points, k - 1).position, point.position)
-    state.acceleration = point.acceleration
-    state.moving_until = point.time + int(2e9 * min(point.duration, sensing.max_gap))
-
-
-def _queue_standstill(queue: Any, i: int, direction: float, acceleration: float) -> None:
-    queue.travel[i] = queue.distance[i] = queue.speed[i] = queue.speed_before[i] = queue.speed_after[i] = 0.0
-    queue.origin[i] = queue.target[i] = 0.0
-    queue.direction[i], queue.acceleration[i], queue.last_acceleration[i] = direction, acceleration, 0.0
+def _hold(queue: Any, i: int, points: Any, k: int, now: int, sensing: Sensing, state: Any) -> None:
+    queue.covered[i] = 0.0
+    if holds(points, k, now, sensing, state):
+        queue.covered[i], state.covered_until = (now - state.time) * 1e-9, now
+    state.time = now
 
 
 def _queue_between_points(queue: Any, i: int, points: Any, k: int, now: int, sensing: Sensing, state: Any) -> None:
     """A row before point k shares the motion of the step before, and what is in doubt about it."""
-    moving = now <= state.moving_until
-    _queue_standstill(queue, i, state.heading if moving else 0.0, state.acceleration if moving else 0.0)
+    _hold(queue, i, points, k, now, sensing, state)
+    direction, acceleration = (state.heading, state.acceleration) if now <= state.moving_until else (0.0, 0.0)
+    queue.direction[i], queue.acceleration[i], queue.next_acceleration[i] = direction, acceleration, acceleration
+    queue.travel[i] = queue.distance[i] = queue.speed[i] = queue.speed_before[i] = queue.speed_after[i] = 0.0
+    queue.origin[i] = queue.target[i] = queue.last_acceleration[i] = queue.is_coarse[i] = 0.0
     queue.duration[i] = queue.doubt[i] = queue.speed_change[i] = 0.0
-    queue.next_acceleration[i] = queue.acceleration[i]
-    if 0 < k < len(points) and at(points, k).step >= BY_POSITION:
-        point = at(points, k)
-        speed_before, _ = neighbour_speeds(points, k, len(points), sensing)
+    if 0 < k < len(points) and points[k].step >= BY_POSITION:
+        point = points[k]
         queue.next_acceleration[i], queue.doubt[i] = point.acceleration, point.doubt
-        queue.speed_change[i] = -speed_change(point, speed_before, sensing.deadband)
+        queue.speed_change[i] = -speed_change(point, point.speed_before, sensing.deadband)
 
 
-def _class_stroke(length: float, strokes: Any) -> None:
+def _queue_point(queue: Any, i: int, before: Any, point: Any, after: Any, deadband: float) -> None:
+    """All but its travel and its direction, which are there. With no travel, it is a standstill."""
+    moves, sign, acceleration = queue.travel[i] != 0, math.copysign(1.0, point.speed), point.acceleration
+    speeds = abs(point.speed), point.speed_before * sign, point.speed_after * sign
+    target, distance, start = point.position, abs(point.distance), before.position
+    change, next_one = speed_change(point, point.speed_after, deadband), after.acceleration
+    following = next_one if after.run == point.run else acceleration
+    origin, is_step = target if point.jumped else start, point.step >= BY_POSITION
+    queue.duration[i], queue.doubt[i], queue.is_coarse[i] = point.duration, point.doubt, point.flags & COARSE != 0
+    queue.speed[i], queue.speed_before[i], queue.speed_after[i] = speeds if moves else (0.0, 0.0, 0.0)
+    queue.origin[i], queue.target[i], queue.distance[i] = (origin, target, distance) if moves else (0.0, 0.0, 0.0)
+    queue.acceleration[i], queue.speed_change[i] = acceleration if moves else 0.0, change if is_step else 0.0
+    # The motor pushes before the table has left the deadband.
+    queue.next_acceleration[i] = following if moves | (abs(following) > abs(acceleration)) else acceleration
+
+
+def _queue_points(
+    queue: Any, first: int, count: int, points: Any, k: int, sensing: Sensing, state: Any, sums: Any
+) -> None:
+    for j in range(count):
+        _queue_point(queue, np.uintp(first + j), points[k + j - 1], points[k + j], points[k + j + 1], sensing.deadband)
+    travel, accelerations, last = queue.travel[first:], queue.acceleration[first:], queue.last_acceleration[first:]
+    covered, steepest = queue.covered[first:], -math.inf
+    for j in range(0 if sensing.on_change else count):
+        covered[j] = points[k + j].duration
+    for j in range(count):
+        slope = abs(points[k + j].slope)
+        tells = (travel[j] != 0) & (points[k + j].step == BY_POSITION) & (not math.isnan(slope))
+        steepest = larger(steepest, where(tells, slope, -math.inf))
+    raise_to(sums, AXIS.max_slope, steepest)
+    last[0] = state.acceleration if travel[0] else 0.0
+    for j in range(count - 1):
+        acceleration = accelerations[j]
+        last[j + 1] = acceleration if travel[j + 1] else 0.0
+    point = points[k + count - 1]
+    state.time, state.acceleration = point.time, accelerations[count - 1]
+    state.moving_until = point.time + int(2e9 * min(point.duration, sensing.max_gap)) if travel[count - 1] else NEVER
+
+
+def _end_stroke(now: int, laws: Any, state: Any, sums: Any, work: Work, strokes: Any) -> None:
+    turn_stroke(laws, state.stroke if state.stroke_is_whole else math.nan, sums, work)
+    check_stroke(state.stroke if state.stroke_is_whole else math.nan, now, state, sums)
+    length = state.stroke if state.stroke_is_whole else 0.0
     strokes[stroke_bin(length)].travel += length
     strokes[stroke_bin(length)].count += 1
+    state.stroke_is_whole, state.stroke = state.stroke > 0, 0.0
+
+
+def _check_step(points: Any, k: int, travel: float, sensing: Sensing, state: Any, sums: Any) -> bool:
+    """Notes what the step to point k says of the data. Returns whether it is a move."""
+    point = points[k]
+    moves = point.step >= BY_POSITION
+    if point.jumped:
+        sums[AXIS.jumps] += 1
+    if k and (point.jumped or point.step == BREAK):
+        check_jump(points, k, sums)
+    if (moves or (point.jumped and sensing.velocity_is_unsigned)) and not point.after_pause:
+        _compare_with_velocity(points[k - 1], point, sensing, sums)
+    if not moves:
+        _note_interruption(points, k, state, sums)
+    if not moves or (point.step == BY_VELOCITY and _is_noise(point, sensing.deadband, state, sums)):
+        return False
+    sums[AXIS.rough_travel] += travel if point.slipped and abs(point.distance) <= LEAST_JUMP else 0.0
+    sums[AXIS.velocity_travel] += travel if point.step == BY_VELOCITY else 0.0
+    return True
+
+
+def mark_for_checks(points: Any, sensing: Sensing) -> None:
+    """A plain step by position has nothing to note."""
+    for k in range(len(points)):
+        point = points[k]
+        has_velocity = not math.isnan(point.velocity)
+        point.stands_out = (point.step != BY_POSITION) | point.slipped | has_velocity | sensing.on_change
 
 
 def follow(
@@ -126,71 +187,32 @@ def follow(
 
     Where a part's damage depends on the length of the stroke, it stops before a stroke that is not its first.
     """
-    queue, row, covered, first_covered = work.queues[0], rows[0], 0.0, NEVER
-    while row < rows[1]:
-        i, now = row - rows[0], at(time, row)
-        is_point = k < len(points) and at(points, k).row == row
-        moves = is_point and at(points, k).step >= BY_POSITION
-        travel, turns = _advance(at(points, k), sensing.deadband, state) if moves else (0.0, False)
-        if turns and i and sensing.depends_on_strokes:
-            break
-
-        since = now
-        if holds(points, k, now, sensing, state):
-            since = state.time
-        elif is_point and at(points, k).step != BREAK and not sensing.on_change:
-            since = at(points, k - 1).time
-        queue.is_coarse[i] = is_point and at(points, k).flags & COARSE != 0
-        queue.covered[i] = seconds = (now - since) * 1e-9
-        if since < now:
-            covered, first_covered = covered + seconds, since if first_covered == NEVER else first_covered
-            state.covered_until = now
-        state.time, row = now, row + 1
-
-        if not is_point:
-            _queue_between_points(queue, i, points, k, now, sensing, state)
-            continue
-
-        point = at(points, k)
-        if point.jumped:
-            sums[AXIS.jumps] += 1
-        if k and (point.jumped or point.step == BREAK):
-            check_jump(points, k, sums)
-        if k and (moves or (point.jumped and sensing.velocity_is_unsigned)) and not point.after_pause:
-            _compare_with_velocity(at(points, k - 1), point, sensing, sums)
-        if not moves:
-            _note_interruption(points, k, state, sums)
-        elif point.step == BY_VELOCITY and _is_noise(point, sensing.deadband, state, sums):
-            travel = 0.0
-        else:
-            state.slack += point.distance
-        joined = k + 1 < len(points) and at(points, k + 1).run == point.run
-        following = at(points, k + 1).acceleration if joined else point.acceleration
-        speeds = neighbour_speeds(points, k, len(points), sensing) if moves else (0.0, 0.0)
-        queue.doubt[i] = point.doubt
-        queue.speed_change[i] = speed_change(point, speeds[1], sensing.deadband) if moves else 0.0
-        if travel:
-            if turns:
-                turn_stroke(laws, state.stroke if state.stroke_is_whole else math.nan, sums, work)
-                check_stroke(state.stroke if state.stroke_is_whole else math.nan, now, state, sums)
-                _class_stroke(state.stroke if state.stroke_is_whole else 0.0, strokes)
-                state.stroke_is_whole, state.stroke = state.stroke > 0, 0.0
-            if point.slipped and abs(point.distance) <= LEAST_JUMP:
-                sums[AXIS.rough_travel] += travel
-            if abs(point.slope) > sums[AXIS.max_slope] and point.step == BY_POSITION:
-                sums[AXIS.max_slope] = abs(point.slope)
-            if point.step == BY_VELOCITY:
-                sums[AXIS.velocity_travel] += travel
-            state.heading, state.slack, state.stroke = (math.copysign(1.0, state.slack), 0.0, state.stroke + travel)
-            _queue_move(queue, i, points, k, travel, speeds, sensing, state)
-        else:
-            _queue_standstill(queue, i, 0.0, 0.0)
-            state.acceleration, state.moving_until = 0.0, NEVER
-            # The motor pushes before the table has left the deadband.
-            following = following if abs(following) > abs(point.acceleration) else point.acceleration
-        queue.duration[i], queue.next_acceleration[i] = point.duration, following
-        k += 1
-
-    if first_covered != NEVER:
-        note_covered(sums, first_covered, state.covered_until, covered, state)
+    queue, (row, stop) = work.queues[0], rows
+    while row < stop:
+        first, slack, heading = k, state.slack, state.heading
+        while row < stop and points[k].row == row:
+            point, i, moves = points[k], np.uintp(row - rows[0]), True
+            travel, turns = _advance(slack + point.distance, heading, sensing.deadband)
+            if turns and i and sensing.depends_on_strokes and point.step >= BY_POSITION:
+                stop = row
+                break
+            if point.stands_out:
+                _hold(queue, i, points, k, point.time, sensing, state)
+                moves = _check_step(points, k, travel, sensing, state, sums)
+            if (point.step != BREAK) & (not sensing.on_change):
+                state.covered_until = point.time
+            slack, travel = (slack + point.distance, travel) if moves else (slack, 0.0)
+            if travel:
+                if turns:
+                    _end_stroke(point.time, laws, state, sums, work, strokes)
+                    heading = math.copysign(1.0, slack)
+                slack, state.stroke = 0.0, state.stroke + travel
+            queue.travel[i], queue.direction[i] = travel, heading if travel else 0.0
+            row, k = row + 1, k + 1
+        state.slack, state.heading = slack, heading
+        if k > first:
+            _queue_points(queue, row - rows[0] - (k - first), k - first, points, first, sensing, state, sums)
+        if row < stop:
+            _queue_between_points(queue, row - rows[0], points, k, time[row], sensing, state)
+            row += 1
     return row, k

@@ -10,7 +10,7 @@ import numpy as np
 from sqlalchemy import ColumnElement, Connection, select
 
 from axislife.streams.accumulator.samples import CHANNELS, FLAGS, NO_SAMPLES, Samples, blank_samples
-from axislife.streams.accumulator.state import FRESH_STATE, NO_PAST, OBSERVED, POINT, STATE, Edge
+from axislife.streams.accumulator.state import FRESH_STATE, NO_PAST, OBSERVED, STATE, Edge
 from axislife.streams.ledger.kept.packing import pack_columns, unpack_columns
 from axislife.streams.ledger.kept.seals import Seal
 from axislife.streams.ledger.sharing import SharedReads
@@ -116,7 +116,7 @@ _decode_edge = msgspec.msgpack.Decoder(_StoredEdge).decode
 
 
 def pack_edge(edge: Edge) -> bytes:
-    points = {name: edge.points[name].tolist() for name in OBSERVED}
+    points = {name: edge.points[name].tolist() for name in OBSERVED.names or ()}
     state = {
         name: value.tolist() if isinstance(value, np.ndarray) else value
         for name, value in zip(FRESH_STATE, edge.state.item(), strict=True)
@@ -128,7 +128,7 @@ def unpack_edge(content: bytes | None) -> Edge:
     if content is None:
         return NO_PAST
     stored = _decode_edge(content)
-    points = np.zeros(len(stored.points["time"]), POINT)
+    points = np.zeros(len(stored.points["time"]), OBSERVED)
     for name, values in stored.points.items():
         points[name] = values
     state = tuple(stored.state.get(name, fresh) for name, fresh in FRESH_STATE.items())
