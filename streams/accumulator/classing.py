@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from axislife.streams.accumulator.compiling import compiled, vectorised, where
 from axislife.streams.accumulator.samples import LOAD, PAYLOAD
 from axislife.streams.accumulator.setup import Conversion, Setup
 from axislife.streams.accumulator.state import at
 from axislife.streams.accumulator.steps import QUEUE_LENGTH
+from axislife.streams.compiling import compiled, vectorised, where
 from axislife.streams.sums.spectrum import (
     CELL,
     FINE,

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.samples import CHANNELS, COARSE, FLAGS, POSITION, Samples, plain
 from axislife.streams.accumulator.setup import Conversion, Setup
+from axislife.streams.compiling import compiled
 from axislife.streams.frame import NO_READING, UNREADABLE, Floats, Frame, Reject, Times
 from axislife.streams.instants import moment_text
 

@@ -11,10 +11,10 @@ from typing import Any
 
 from axislife.models.mechanics import Table, drive_force_from_torque, estimated_drive_force, torque_from_drive_force
 from axislife.models.usage import RAMP_STEPS, SLOW_STEP
-from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.motion import ANY_RAMP
 from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.accumulator.setup import Sensing
+from axislife.streams.compiling import vectorised
 
 CORNER = 0.5
 """m/s². A narrower range of acceleration is taken for noise."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from axislife.models.learning import FIT_FIELDS, SLOWEST_STEP, TERMS
-from axislife.streams.accumulator.compiling import compiled, larger, vectorised, where
+from axislife.streams.compiling import compiled, larger, vectorised, where
 from axislife.streams.frame import Floats
 from axislife.streams.sums.layout import AXIS
 

@@ -11,8 +11,8 @@ from axislife.models.mechanics import (
     torque_from_drive_force,
 )
 from axislife.models.usage import FRICTION_BANDS
-from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.setup import Sensing
+from axislife.streams.compiling import vectorised
 from axislife.streams.sums.layout import AXIS
 
 

@@ -18,7 +18,6 @@ from axislife.streams.accumulator.binning import (
 )
 from axislife.streams.accumulator.classing import Classes, class_steps
 from axislife.streams.accumulator.columns import Memory, points_in
-from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.drive import find_drive_force
 from axislife.streams.accumulator.fitting import fill_windows, is_sampled
 from axislife.streams.accumulator.forces import find_forces, observe_effort, observe_forces
@@ -31,6 +30,7 @@ from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.steps import ROWS_AT_ONCE, Work
 from axislife.streams.accumulator.travel import follow, holds, mark_for_checks
+from axislife.streams.compiling import compiled
 
 
 @compiled

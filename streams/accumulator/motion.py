@@ -9,13 +9,13 @@ from typing import Any
 
 from axislife.models.usage import SLOW_STEP
 from axislife.streams.accumulator.columns import Memory, points_in
-from axislife.streams.accumulator.compiling import compiled, where
 from axislife.streams.accumulator.jumps import find_jumps
 from axislife.streams.accumulator.points import collect, copy_observed, measure_steps
 from axislife.streams.accumulator.samples import COARSE, LOAD, Samples
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.state import BREAK, BY_POSITION, BY_VELOCITY
 from axislife.streams.accumulator.steps import ROWS_AT_ONCE
+from axislife.streams.compiling import compiled, where
 from axislife.streams.sums.buckets import END
 
 MAX_HOP = 32

@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from axislife.models.factors import grease_ageing, temperature_factor
-from axislife.streams.accumulator.compiling import vectorised
 from axislife.streams.accumulator.samples import ACCELERATION, LOAD, PAYLOAD, POSITION, TEMPERATURE, VELOCITY
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.steps import lower_to, raise_to
+from axislife.streams.compiling import vectorised
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE
 from axislife.streams.sums.layout import AXIS
 

@@ -8,13 +8,13 @@ import numpy as np
 from axislife.models.factors import stroke_factor
 from axislife.models.mechanics import Table, estimated_drive_force
 from axislife.models.usage import FAST_SPEED, Usage
-from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.drive import best_fit, measured_drive_force
 from axislife.streams.accumulator.forces import find_forces
 from axislife.streams.accumulator.parts import load_parts
 from axislife.streams.accumulator.samples import LOAD, PAYLOAD
 from axislife.streams.accumulator.setup import Sensing, Setup
 from axislife.streams.accumulator.steps import ROWS_AT_ONCE, Work, empty_work, raise_to
+from axislife.streams.compiling import compiled
 from axislife.streams.frame import Floats
 from axislife.streams.sums.layout import AXIS, AXIS_WIDTH, BLOCK, BLOCK_WIDTH, PART, PART_WIDTH
 from axislife.streams.sums.naming import usage_of

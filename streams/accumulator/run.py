@@ -7,7 +7,6 @@ import numpy as np
 
 from axislife.streams.accumulator.classing import empty_classes, spectrum_of
 from axislife.streams.accumulator.columns import times_in
-from axislife.streams.accumulator.compiling import compiled, larger, where
 from axislife.streams.accumulator.fitting import add_fit, empty_windows
 from axislife.streams.accumulator.loop import accumulate
 from axislife.streams.accumulator.motion import HOPS, MAX_HOP, observed, trace
@@ -16,6 +15,7 @@ from axislife.streams.accumulator.samples import LOAD, NO_SAMPLES, PAYLOAD, POSI
 from axislife.streams.accumulator.setup import Sensing, Setup
 from axislife.streams.accumulator.state import NO_PAST, OBSERVED, STATE, Edge
 from axislife.streams.accumulator.steps import empty_work, room_for_points
+from axislife.streams.compiling import compiled, larger, where
 from axislife.streams.frame import Times
 from axislife.streams.sums.buckets import BUCKET, DAY
 from axislife.streams.sums.layout import AXIS

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from axislife.streams.accumulator.compiling import larger, where
 from axislife.streams.accumulator.jumps import LEAST_JUMP
 from axislife.streams.accumulator.motion import speed_change
 from axislife.streams.accumulator.parts import turn_stroke
@@ -14,6 +13,7 @@ from axislife.streams.accumulator.samples import COARSE
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.state import BREAK, BY_POSITION, BY_VELOCITY, NEVER
 from axislife.streams.accumulator.steps import Work, raise_to
+from axislife.streams.compiling import larger, where
 from axislife.streams.sums.layout import AXIS
 from axislife.streams.sums.spectrum import stroke_bin
 

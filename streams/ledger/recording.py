@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from axislife.streams.accumulator.compiling import announce_first_run
 from axislife.streams.accumulator.converting import Readings, axis_samples, in_si
 from axislife.streams.accumulator.loop import accumulate
 from axislife.streams.accumulator.run import count
+from axislife.streams.compiling import announce_first_run
 from axislife.streams.fleet import Fleet
 from axislife.streams.frame import Frame, Reject, concatenate
 from axislife.streams.instants import to_nanoseconds

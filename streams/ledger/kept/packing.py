@@ -11,8 +11,8 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from axislife.streams.accumulator.compiling import compiled
 from axislife.streams.accumulator.samples import plain
+from axislife.streams.compiling import compiled
 from axislife.streams.frame import Floats, Times
 from axislife.streams.ledger.compressing import compress, decompress
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from sqlalchemy import Connection, inspect, text
 
 from axislife.models.errors import InputError
+from axislife.streams.store.schema import metadata
 
 _FOLDER = Path(__file__).parent
 _VERSION_TABLE = "alembic_version"
@@ -24,16 +25,26 @@ def stored_revision(connection: Connection) -> str | None:
 
 def migrate(connection: Connection, name: str) -> None:
     """Within the caller's transaction, so that a store is upgraded whole or not at all."""
-    from alembic import command
-    from alembic.config import Config
-
     if connection.dialect.name == "postgresql":
         connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
     revision = stored_revision(connection)
     if revision and revision not in known_revisions():
         raise InputError(f"{name} has schema version {revision}, from a newer axislife or another program.")
-    if not revision and connection.dialect.name == "sqlite" and inspect(connection).get_table_names():
+    if revision or connection.dialect.name == "postgresql":
+        upgrade(connection)
+    elif inspect(connection).get_table_names():
         raise InputError(f"{name} is another program's database. Name a new file for the store.")
+    else:
+        # A new file has no past to carry over, and no views.
+        metadata.create_all(connection, checkfirst=False)
+        connection.execute(text(f"CREATE TABLE {_VERSION_TABLE} (version_num VARCHAR(32) NOT NULL PRIMARY KEY)"))
+        connection.execute(text(f"INSERT INTO {_VERSION_TABLE} VALUES (:last)"), {"last": known_revisions()[-1]})
+
+
+def upgrade(connection: Connection) -> None:
+    from alembic import command
+    from alembic.config import Config
+
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(_FOLDER).replace("%", "%%"))
     command.upgrade(config, "head")

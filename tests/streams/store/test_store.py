@@ -3,11 +3,11 @@ import sqlite3
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import text
+from sqlalchemy import create_engine, inspect, text
 
 from axislife.models.errors import InputError, Outage
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.store import open_store, schema
+from axislife.streams.store import migrations, open_store, schema
 from deploy.servers.common import free_port
 from support.ledger import record, rough_case, same_as, totals, totals_after
 
@@ -69,3 +69,24 @@ def test_a_server_that_is_down_is_an_outage_and_its_password_is_not_shown():
 def test_a_wrong_password_cannot_be_waited_out(postgres_url):
     with pytest.raises(InputError, match="authentication failed"):
         open_store(postgres_url.replace("@", "wrong@"))
+
+
+def test_a_new_file_has_the_schema_that_the_migrations_lead_to(tmp_path):
+    def described(connection):
+        found = inspect(connection)
+        return {
+            table: (
+                sorted((c["name"], str(c["type"]), c["nullable"], c["default"]) for c in found.get_columns(table)),
+                found.get_pk_constraint(table)["constrained_columns"],
+                sorted((index["column_names"], index["unique"]) for index in found.get_indexes(table)),
+                sorted(unique["column_names"] for unique in found.get_unique_constraints(table)),
+                [(key["constrained_columns"], key["options"]) for key in found.get_foreign_keys(table)],
+                found.get_table_options(table),
+                "AUTOINCREMENT" in connection.scalar(text(f"SELECT sql FROM sqlite_master WHERE name = '{table}'")),
+            )
+            for table in found.get_table_names()
+        }, migrations.stored_revision(connection)
+
+    with create_engine("sqlite://").begin() as migrated, open_store(tmp_path / "new.db") as new, new.reading() as made:
+        migrations.upgrade(migrated)
+        assert described(made) == described(migrated)

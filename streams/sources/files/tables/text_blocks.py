@@ -17,6 +17,8 @@ from axislife.streams.sources.files.tables.header import is_comment
 from axislife.streams.text import SPACES, split_cells
 
 _MAX_LINES_IN_CELL = 20
+_LONG_TABLE = 1_000_000
+"""Lines, after which it pays to load a compiled loop."""
 _IS_CONTENT = np.isin(np.arange(256), list(FILLER), invert=True)
 
 
@@ -38,12 +40,21 @@ def cells_of(line: str, separator: str) -> list[str]:
 def parse_block(layout: Layout, types: Mapping[int, Any], decimal: str, line: int, data: bytes, count: int) -> Block:
     """Whole lines, `count` of them, of which the first has the number `line`."""
     if layout.separator != SPACES and max(types) < layout.width:
-        columns = _parse_regular(layout, types, decimal, data, count)
+        columns = _parse_plain(layout, types, decimal, data, count) if line > _LONG_TABLE else None
+        columns = columns or _parse_regular(layout, types, decimal, data, count)
         if columns and not _hides_odd_lines(columns, data):
             return Block(columns, count, line)
         if block := _parse_around_odd_lines(layout, types, decimal, line, data):
             return block
     return parse_lines(layout, list(types), line, data.decode("utf-8", "replace").split("\n")[:count])
+
+
+def _parse_plain(
+    layout: Layout, types: Mapping[int, Any], decimal: str, data: bytes, count: int
+) -> dict[int, Column] | None:
+    from axislife.streams.sources.files.tables.plain_rows import parse_plain_rows
+
+    return parse_plain_rows(data, count, layout.width, layout.separator, decimal, types)
 
 
 def _parse_regular(

@@ -5,6 +5,7 @@ import inspect
 import logging
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -13,10 +14,11 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from llvmlite import ir
+from numba.core import caching
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic, register_jitable
 
 from axislife.models import factors, kinds, learning, mechanics, shocks, usage
-from axislife.streams.sums import buckets, spectrum
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,19 +27,39 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _registered: set[FunctionType] = set()
 
 
+class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
+    """Wherever the same sources are installed, they share what was compiled."""
+
+    def get_cache_path(self) -> str:
+        return str(_cache_folder())
+
+    @classmethod
+    def from_function(cls, function: FunctionType, file: str) -> Any:
+        return super(caching.UserProvidedCacheLocator, cls).from_function(function, file)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """This uses numba's private names, and so its version is pinned."""
+
+    _impl_class = type("Files", (caching.CompileResultCacheImpl,), {"_locator_classes": [_Locator]})
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba would first set up its whole compiler, which takes a fifth of a short command's time."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
 def compiled(function: Function) -> Function:
     """Compiles a loop together with every plain function of ours that it calls.
 
     So the formulas stay ordinary Python in `models`, where they can be read and tested without numba.
     """
     _register_callees(cast(FunctionType, function))
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder())
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # No folder can be written to.
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    loop = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # No folder can be written to.
+        loop._cache = _Cache(function)
+    return cast(Function, loop)
 
 
 def vectorised(function: Function) -> Function:
@@ -84,10 +106,10 @@ def _register_callees(function: FunctionType) -> None:
 @cache
 def _cache_folder() -> Path:
     """One folder per state of the sources: numba itself would miss a change in another file."""
-    files = [
-        Path(inspect.getfile(module)) for module in (factors, learning, mechanics, shocks, usage, buckets, spectrum)
-    ]
-    for folder in Path(inspect.getfile(kinds)).parent, Path(__file__).parent:
+    here = Path(__file__)
+    files = [here, here.with_name("sums") / "buckets.py", here.with_name("sums") / "spectrum.py"]
+    files += [Path(inspect.getfile(module)) for module in (factors, learning, mechanics, shocks, usage)]
+    for folder in Path(inspect.getfile(kinds)).parent, here.with_name("accumulator"):
         files += sorted(folder.glob("*.py"))
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
     for file in files:
