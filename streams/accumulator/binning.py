@@ -100,7 +100,19 @@ def keep_fastest_friction(rows: Any) -> None:
     for first in range(len(rows) - 4, -1, -4):
         if found:
             rows[first : first + 4] = 0.0
-        found = found or rows[first].sum() + rows[first + 2].sum() > LEAST_STEADY_TRAVEL
+        travel = 0.0
+        for column in range(WEAR_BINS):  # numba's `sum` would have it import SciPy.
+            travel += rows[first, column] + rows[first + 2, column]
+        found = found or travel > LEAST_STEADY_TRAVEL
+
+
+def _share_out(bins: Any, low: float, high: float, per_bin: float) -> None:
+    first, last = np.uint32(low), np.uint32(high)
+    bins[first] += (first + 1 - low) * per_bin
+    bins[last] += (high - last) * per_bin
+    if last > first + 1:
+        for index in range(first + 1, last):
+            bins[index] += per_bin
 
 
 @vectorised
@@ -115,15 +127,15 @@ def spread_wear(queue: Any, count: int, bucket: int, work: Work) -> None:
         highs[i] = min(max(max(origin, target), 0.0), WEAR_BINS - 1e-6)
         shares[i] = 1 / max(highs[i] - lows[i], 1e-9)
     for part in range(len(damages)):
-        bins, damage = wear[part], damages[part]
+        # A sum that stays in a register until the bin changes does not wait for memory.
+        bins, damage, current, gathered = wear[part], damages[part], np.uint32(0), 0.0
         for i in range(count):
             first, last = np.uint32(lows[i]), np.uint32(highs[i])
-            if first == last:
-                bins[last] += damage[i]
-                continue
-            per_bin = shares[i] * damage[i]
-            bins[first] += (first + 1 - lows[i]) * per_bin
-            bins[last] += (highs[i] - last) * per_bin
-            if last > first + 1:
-                for index in range(first + 1, last):
-                    bins[index] += per_bin
+            if first == last == current:
+                gathered += damage[i]
+            elif first == last:
+                bins[current] += gathered
+                current, gathered = last, damage[i]
+            else:
+                _share_out(bins, lows[i], highs[i], shares[i] * damage[i])
+        bins[current] += gathered

@@ -8,7 +8,7 @@ from axislife.streams.accumulator.samples import LOAD, PAYLOAD
 from axislife.streams.accumulator.setup import Conversion, Setup
 from axislife.streams.accumulator.state import at
 from axislife.streams.accumulator.steps import QUEUE_LENGTH
-from axislife.streams.compiling import compiled, vectorised, where
+from axislife.streams.compiling import add_to_fields, compiled, vectorised, where
 from axislife.streams.sums.spectrum import (
     CELL,
     FINE,
@@ -140,19 +140,13 @@ def _find_cell(key: int, classes: Classes) -> int:
 
 
 def _add_step(cell: Any, queue: Any, i: int, weight: float) -> None:
-    cell.travel += weight
-    cell.direction += weight * queue.direction[i]
-    cell.speed += weight * queue.speed[i]
-    cell.acceleration += weight * queue.own_acceleration[i]
-    cell.load += weight * queue.load_or_nan[i]
-    cell.payload += weight * queue.payload_or_nan[i]
-    cell.ft += weight * queue.ft[i]
-    cell.reading_acceleration += weight * queue.reading_acceleration[i]
-    if queue.in_doubt[i]:
-        cell.below += weight * queue.below[i]
-        cell.above += weight * queue.above[i]
-        cell.earlier_load += weight * queue.earlier_load[i]
-        cell.earlier_acceleration += weight * queue.earlier_acceleration[i]
+    """In the order of a cell's fields."""
+    motion = 1.0, queue.direction[i], queue.speed[i], queue.own_acceleration[i]
+    readings = queue.load_or_nan[i], queue.payload_or_nan[i], queue.ft[i], queue.reading_acceleration[i]
+    add_to_fields(cell, 0, weight, motion + readings)
+    if queue.in_doubt[i] > 0:
+        doubt = queue.below[i], queue.above[i], queue.earlier_load[i], queue.earlier_acceleration[i]
+        add_to_fields(cell, len(motion + readings), weight, doubt)
 
 
 @vectorised

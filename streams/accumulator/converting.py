@@ -15,6 +15,8 @@ from axislife.streams.instants import moment_text
 # Faulty sensors report such numbers as 32767 or 3.4e38, and one of them would outweigh years of running.
 _PLAUSIBLE = ((-1e6, 1e6), (-1e6, 1e6), (-1e8, 1e8), (-100.0, 500.0), (-1e7, 1e7), (-1e4, 1e4))
 """In SI, for each channel."""
+_NOWHERE = np.empty(0)
+"""For readings that are only checked."""
 
 
 class Readings(NamedTuple):
@@ -33,14 +35,14 @@ class Readings(NamedTuple):
 def axis_samples(frame: Frame, setup: Setup) -> tuple[Readings, list[Reject]]:
     """The rows of a frame that say something about this axis, and the faults that were found in them."""
     signals, faults, is_dense = {}, [], False
-    converted = np.empty(len(frame))
     for channel, (name, conversion) in enumerate(zip(setup.names, setup.conversions, strict=True)):
         if name is None or conversion is None or name not in frame.signals:
             continue
         signals[CHANNELS[channel]] = values = plain(frame.signals[name])
-        wild, absent = _convert_channel(values, conversion, channel, converted)
+        wild, absent = _convert_channel(values, conversion, channel, _NOWHERE)
         is_dense |= not absent
         if wild:
+            _convert_channel(values, conversion, channel, converted := np.empty(len(frame)))
             first = np.argmax((converted == UNREADABLE) & (values != UNREADABLE))
             place, text = moment_text(frame.time[first]), f"{values[first]:g}"
             is_wrapped = 0.75 * 2**32 < values[first] < 2**32
@@ -80,7 +82,8 @@ def _convert(
         value = (reading - span if reading >= span / 2 else reading) * scale + offset
         is_number = abs(reading) < math.inf
         is_wild = is_number & ((value < low) | (value > high))
-        converted[row] = UNREADABLE if is_wild else value if is_number else reading
+        if len(converted):
+            converted[row] = UNREADABLE if is_wild else value if is_number else reading
         wild += is_wild
         absent += math.isnan(reading)
     return wild, absent

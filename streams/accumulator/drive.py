@@ -71,6 +71,8 @@ def _take_at_face_value(queue: Any, count: int, sensing: Sensing, table: Table) 
         queue.reading_acceleration[i] = acceleration
         queue.drive[i] = measured if queue.has_load[i] > 0 else estimate
         queue.surplus[i] = queue.drive[i] - estimate
+    for i in range(count):
+        acceleration = queue.acceleration[i]
         low, high = _range_at_reading(queue, i, sensing.usual_acceleration)
         width = max(high, acceleration) - min(low, acceleration)
         queue.in_doubt[i] = queue.has_load[i] * (1 - queue.has_acceleration[i]) if width >= CORNER else 0.0

@@ -30,11 +30,13 @@ def _link(points: Any, sensing: Sensing) -> None:
     stencil, behind, run = int(sensing.stencil * 1e9), -1, 0
     for k in range(len(points)):
         point = points[k]
-        while (behind + 1 < k) & ((point.time - points[behind + 1].time >= stencil) | (k - behind > MAX_HOP)):
+        while behind + 1 < k and (point.time - points[behind + 1].time >= stencil or k - behind > MAX_HOP):
             behind += 1
             points[behind].ahead = k
-        is_smooth = (point.step >= BY_POSITION) & (not point.after_pause) & (not point.slipped)
-        run = where(is_smooth, where(points[k - 1].step == point.step, run, k - 1), k)
+        if point.step < BY_POSITION or point.after_pause or point.slipped:
+            run = k
+        elif points[k - 1].step != point.step:
+            run = k - 1
         point.behind, point.ahead, point.run = behind, -1, run
         point.chord, point.slope = _look_back(points, point, behind, run)
 
@@ -48,8 +50,9 @@ def _look_back(points: Any, point: Any, index: int, run: int) -> tuple[float, fl
     if point.step == BY_VELOCITY:
         return math.nan, (point.velocity - behind.velocity) * per_second
     chord = (point.position - behind.position) * per_second
-    slope = 2e9 * (chord - behind.chord) / (point.time - points[behind.behind].time)
-    return chord, where(behind.behind < run, math.nan, slope)
+    if behind.behind < run:
+        return chord, math.nan
+    return chord, 2e9 * (chord - behind.chord) / (point.time - points[behind.behind].time)
 
 
 def _slope(point: Any, run: int) -> float:

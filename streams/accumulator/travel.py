@@ -171,6 +171,20 @@ def mark_for_checks(points: Any, sensing: Sensing) -> None:
         point.stands_out = (point.step != BY_POSITION) | point.slipped | has_velocity | sensing.on_change
 
 
+def _run_on(queue: Any, first: int, rows: tuple[int, int], points: Any, k: int, state: Any) -> int:
+    """Most steps are plain, and go on from the furthest point or stand there. Returns how many follow from point k."""
+    (row, stop), heading, stroke, count = rows, state.heading, state.stroke, 0
+    while row + count < stop:
+        point, i = points[k + count], np.uintp(first + count)
+        if (point.row != row + count) | point.stands_out | (not point.distance * heading >= 0):
+            break
+        queue.travel[i], queue.direction[i] = abs(point.distance), where(point.distance != 0, heading, 0.0)
+        stroke, count = stroke + abs(point.distance), count + 1
+    if count:
+        state.stroke, state.covered_until = stroke, points[k + count - 1].time
+    return count
+
+
 def follow(
     time: Any,
     rows: tuple[int, int],
@@ -189,27 +203,26 @@ def follow(
     """
     queue, (row, stop) = work.queues[0], rows
     while row < stop:
-        first, slack, heading = k, state.slack, state.heading
+        first = k
         while row < stop and points[k].row == row:
-            point, i, moves = points[k], np.uintp(row - rows[0]), True
-            travel, turns = _advance(slack + point.distance, heading, sensing.deadband)
+            point, i, moves = points[k], row - rows[0], True
+            travel, turns = _advance(state.slack + point.distance, state.heading, sensing.deadband)
             if turns and i and sensing.depends_on_strokes and point.step >= BY_POSITION:
                 stop = row
                 break
             if point.stands_out:
                 _hold(queue, i, points, k, point.time, sensing, state)
                 moves = _check_step(points, k, travel, sensing, state, sums)
-            if (point.step != BREAK) & (not sensing.on_change):
+            if point.step != BREAK and not sensing.on_change:
                 state.covered_until = point.time
-            slack, travel = (slack + point.distance, travel) if moves else (slack, 0.0)
+            state.slack, travel = (state.slack + point.distance, travel) if moves else (state.slack, 0.0)
             if travel:
                 if turns:
                     _end_stroke(point.time, laws, state, sums, work, strokes)
-                    heading = math.copysign(1.0, slack)
-                slack, state.stroke = 0.0, state.stroke + travel
-            queue.travel[i], queue.direction[i] = travel, heading if travel else 0.0
-            row, k = row + 1, k + 1
-        state.slack, state.heading = slack, heading
+                state.heading, state.slack, state.stroke = math.copysign(1.0, state.slack), 0.0, state.stroke + travel
+            queue.travel[i], queue.direction[i] = travel, state.heading if travel else 0.0
+            taken = 1 + (_run_on(queue, i + 1, (row + 1, stop), points, k + 1, state) if travel else 0)
+            row, k = row + taken, k + taken
         if k > first:
             _queue_points(queue, row - rows[0] - (k - first), k - first, points, first, sensing, state, sums)
         if row < stop:

@@ -3,18 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from axislife.streams.accumulator.converting import in_si
-from axislife.streams.accumulator.run import count, head_of
-from axislife.streams.accumulator.samples import FLAGS, LOAD, PARTED, PAYLOAD, Samples, chain
+from axislife.streams.accumulator.run import MOST_CONTEXT, count, head_of
+from axislife.streams.accumulator.samples import FLAGS, LOAD, PARTED, PAYLOAD, POSITION, Samples, chain
 from axislife.streams.accumulator.setup import Setup
 from axislife.streams.accumulator.state import Edge
 from axislife.streams.instants import SECOND
-from axislife.streams.ledger.kept.merging import Merged, merge
+from axislife.streams.ledger.kept.merging import Merged, are_in_order, merge
 from axislife.streams.ledger.kept.pieces import Piece, join, joinable
 from axislife.streams.ledger.kept.seals import Seal
 from axislife.streams.ledger.kept.settings import SettingsHistory
@@ -33,21 +34,36 @@ class Derived(NamedTuple):
 
 
 class BucketSamples:
-    """All that is kept of one bucket, merged."""
+    """All that is kept of one bucket, merged. That takes memory, and so waits until it is needed."""
 
     def __init__(self, pieces: Sequence[Piece], seal: Seal | None, settings: SettingsHistory) -> None:
         self.pieces, self._seal = pieces, seal
         self.setup = (settings[pieces[-1].settings] if pieces else settings.today).setup
-        groups = [(settings[group[0].settings].setup, join(group)) for group in joinable(pieces)] if pieces else []
-        converted = [(setup, in_si(readings, setup)) for setup, readings in groups]
-        self.kept: Merged = merge([samples for _, samples in converted], self.setup.sensing)
-        self._claims = [(setup, samples.time.min(), samples.time.max()) for setup, samples in converted]
+        self.groups = [(group, join(group)) for group in joinable(pieces)] if pieces else []
+        """Pieces that may be stored as one, each with their readings."""
+        self._readings = [(settings[group[0].settings].setup, readings) for group, readings in self.groups]
         self._outline = unpack_samples(seal.outline if seal else None)
+        self.length = self._outline.size + sum(len(readings.time) for _, readings in self.groups)
+
+    @cached_property
+    def kept(self) -> Merged:
+        return merge([in_si(readings, setup) for setup, readings in self._readings], self.setup.sensing)
+
+    @cached_property
+    def samples(self) -> Samples:
         whole = chain([self._outline, self.kept.samples])
-        self.samples = whole.select(np.argsort(whole.time, kind="stable")) if seal and pieces else whole
+        return whole.select(np.argsort(whole.time, kind="stable")) if self._seal and self.pieces else whole
 
     def head(self, ahead: bytes | None) -> bytes:
-        return pack_samples(head_of(self.samples, unpack_samples(ahead), self.setup.sensing))
+        return pack_samples(head_of(self._first_rows() or self.samples, unpack_samples(ahead), self.setup.sensing))
+
+    def _first_rows(self) -> Samples | None:
+        """Enough for the head, where they can be told without merging."""
+        if self._seal or len(self._readings) != 1 or self.length <= MOST_CONTEXT:
+            return None
+        ((setup, readings),) = self._readings
+        rows = in_si(readings.rows(slice(MOST_CONTEXT)), setup)
+        return rows if are_in_order(readings.time) and len(rows.read(POSITION)) == MOST_CONTEXT else None
 
     def derive(self, edge: bytes | None, ahead: bytes | None) -> Derived:
         if self._seal and not self.pieces and edge == self._seal.edge:
@@ -72,9 +88,10 @@ class BucketSamples:
 
     def _stretches(self) -> list[tuple[Setup, int]]:
         """The settings of the rows up to each stop. Time stays under those with which it was first covered."""
-        if all(setup is self.setup for setup, _, _ in self._claims):
+        if all(setup is self.setup for setup, _ in self._readings):
             return [(self.setup, self.samples.size)]
-        claims = [list(group) for _, group in groupby(self._claims, lambda claim: id(claim[0]))]
+        spans = [(setup, readings.time.min(), readings.time.max()) for setup, readings in self._readings]
+        claims = [list(group) for _, group in groupby(spans, lambda claim: id(claim[0]))]
         owner, time = np.zeros(self.samples.size, np.intp), self.samples.time
         for index, group in reversed(list(enumerate(claims))):
             owner[(min(claim[1] for claim in group) <= time) & (time <= max(claim[2] for claim in group))] = index

@@ -16,6 +16,7 @@ from axislife.streams.compiling import announce_first_run
 from axislife.streams.fleet import Fleet
 from axislife.streams.frame import Frame, Reject, concatenate
 from axislife.streams.instants import to_nanoseconds
+from axislife.streams.ledger.kept.merging import are_in_order
 from axislife.streams.ledger.kept.pieces import by_bucket, piece_row, unpack_readings
 from axislife.streams.ledger.kept.settings import AxisSettings, save_settings, settings_of
 from axislife.streams.ledger.locking import AxisRow, lock_axes, note_arrivals
@@ -130,8 +131,7 @@ def _offer(frame: Frame, settings: AxisSettings, rejects: list[Reject]) -> _Offe
     if not len(readings.time):
         return None
     pieces = [(piece, piece_row(start, settings.id, piece)) for start, piece in by_bucket(readings)]
-    is_in_order = bool((readings.time[1:] > readings.time[:-1]).all())
-    return _Offer(settings, pieces, is_in_order, frame.clock_offset, rejects)
+    return _Offer(settings, pieces, are_in_order(readings.time), frame.clock_offset, rejects)
 
 
 def _take(reads: SharedReads, axis: AxisRow, offer: _Offer, now: datetime, commit: _Commit) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import func, select
 
 from axislife.streams.ledger.counting import BucketSamples
-from axislife.streams.ledger.kept.pieces import MOST_PIECES, join, joinable, piece_row, read_pieces
+from axislife.streams.ledger.kept.pieces import MOST_PIECES, piece_row, read_pieces
 from axislife.streams.ledger.kept.settings import AxisSettings, SettingsHistory
 from axislife.streams.ledger.kept.states import Bucket, buckets_before, buckets_between, buckets_from
 from axislife.streams.ledger.locking import AxisRow
@@ -122,7 +122,7 @@ class _Recount:
             pieces = read_pieces(self._reads, self._axis.key, list(wanted))
             for start, bucket in wanted.items():
                 self._samples[start] = BucketSamples(pieces[start], bucket.seal, self._settings)
-                self._rows += self._samples[start].samples.size
+                self._rows += self._samples[start].length
 
     def _update_head(self, bucket: Bucket, following: Bucket | None) -> bool:
         """Returns whether it changed."""
@@ -134,7 +134,7 @@ class _Recount:
     def _derive(self, bucket: Bucket, preceding: Bucket | None, following: Bucket | None) -> bool:
         """Returns whether the state at its end changed."""
         self._load(bucket)
-        result, samples, old_edge = self.result, self._samples[bucket.start], bucket.edge
+        result, samples, old_edge = self.result, self._samples.pop(bucket.start), bucket.edge
         derived = samples.derive(preceding.edge if preceding else None, following.head if following else None)
         spectra = spectrum_rows(self._axis.key, BUCKET, bucket.start, derived.spectra)
         result.subtotals[bucket.start], result.states[bucket.start] = derived.subtotals, bucket
@@ -153,9 +153,9 @@ class _Recount:
         if len(samples.pieces) <= MOST_PIECES:
             return sum(piece.size for piece in samples.pieces)
         size = 0
-        for group in joinable(samples.pieces):
+        for group, readings in samples.groups:
             if len(group) > 1:
-                row = piece_row(start, group[0].settings, join(group))
+                row = piece_row(start, group[0].settings, readings)
                 self.result.joined.append(
                     (group[0].revision, row | {"axis": self._axis.key, "revision": group[-1].revision})
                 )

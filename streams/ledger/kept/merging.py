@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from axislife.streams.accumulator.samples import CHANNELS, FLAGS, PARTED, POSITION, Samples, blank_samples, chain
 from axislife.streams.accumulator.setup import Sensing
-from axislife.streams.frame import UNREADABLE
+from axislife.streams.frame import UNREADABLE, Times
 from axislife.streams.ledger.kept.passes import sort_out_passes
 from axislife.streams.ledger.kept.stamps import are_coarse, fingerprints, spread_over_stamps
 
@@ -26,9 +26,13 @@ class Merged(NamedTuple):
     was_spread: bool = False
 
 
+def are_in_order(time: Times) -> bool:
+    return not np.count_nonzero(time[1:] <= time[:-1])
+
+
 def merge(pieces: Sequence[Samples], sensing: Sensing) -> Merged:
     given = chain(pieces)
-    if (given.time[1:] > given.time[:-1]).all():
+    if are_in_order(given.time):
         return Merged(given)
     lost, rows = np.zeros(given.size, bool), np.arange(given.size)
     samples, was_spread = given, are_coarse(given)
