@@ -2,6 +2,7 @@
 
 import os
 import time
+from contextlib import suppress
 from pathlib import Path
 from statistics import fmean
 
@@ -22,7 +23,10 @@ def oldest_figures(database, axes, began):
 def usage(worker):
     """Megabytes (PSS, so that shared libraries count once) and processor seconds of the worker and its child."""
     pid, megabytes, seconds = worker.process.pid, 0.0, 0.0
-    children = [child for file in Path(f"/proc/{pid}/task").glob("*/children") for child in file.read_text().split()]
+    children = []
+    for thread in Path(f"/proc/{pid}/task").iterdir():
+        with suppress(OSError):  # It has just ended.
+            children += (thread / "children").read_text().split()
     for each in pid, *children:
         fields = Path(f"/proc/{each}/stat").read_text().rpartition(")")[2].split()
         megabytes += int(Path(f"/proc/{each}/smaps_rollup").read_text().split("Pss:")[1].split()[0]) * 1024 / 1e6

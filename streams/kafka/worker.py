@@ -25,8 +25,9 @@ from axislife.streams.kafka.refreshing import refresher_for
 from axislife.streams.stopping import end_soon
 from axislife.streams.store import open_store
 
-GATHER_SECONDS, LONGEST_ROUND = 0.6, 2.0
-"""A commit costs by its axes more than by its samples. So after a slow one we gather longer, up to such a round."""
+GATHER_SECONDS, LONGEST_DELAY = 0.6, 3.2
+"""A commit costs by its axes more than by its samples. So after a slow one we gather longer, as far as a message is
+still stored within this delay."""
 MOST_BYTES, MOST_MESSAGES = 32_000_000, 100_000
 """A batch that reaches either is committed at once."""
 PATIENCE = 10.0
@@ -95,18 +96,23 @@ class Worker:
             await asyncio.wait([asyncio.create_task(app.stop())], timeout=5)
 
     async def _count(self) -> None:
-        took = 0.0
+        """Each batch is gathered while the one before is committed."""
+        took, records = 0.0, await self._gather(GATHER_SECONDS)
         while not self._stop.is_set():
-            records = await self._gather(max(GATHER_SECONDS, min(2 * took, LONGEST_ROUND - took)))
-            positions, began = dict(self._progress.read), time.monotonic()
-            if records:
-                self._committing = True
-                self._note(await asyncio.to_thread(self._committer.commit, records, self._fleet.fleet))
-                self._committing = False
-            took = time.monotonic() - began if len(records) < MOST_MESSAGES else 0.0
-            if any(offset != self._progress.durable.get(partition) for partition, offset in positions.items()):
-                self._health.waiting("reading kafka", False)
-            self._progress.durable |= positions
+            seconds, positions = max(GATHER_SECONDS, min(4 * took, LONGEST_DELAY - took)), dict(self._progress.read)
+            took, records = await asyncio.gather(self._commit(records, positions), self._gather(seconds))
+
+    async def _commit(self, records: list[Any], positions: Offsets) -> float:
+        """Returns the seconds that it took, unless it was of a backlog."""
+        began = time.monotonic()
+        if records:
+            self._committing = True
+            self._note(await asyncio.to_thread(self._committer.commit, records, self._fleet.fleet))
+            self._committing = False
+        if any(offset != self._progress.durable.get(partition) for partition, offset in positions.items()):
+            self._health.waiting("reading kafka", False)
+        self._progress.durable |= positions
+        return time.monotonic() - began if len(records) < MOST_MESSAGES else 0.0
 
     async def _gather(self, seconds: float) -> list[Any]:
         records: list[Any] = []
@@ -119,7 +125,7 @@ class Worker:
             for of_partition in fetched.records.values():
                 records += of_partition
                 size += sum(len(record.value or b"") for record in of_partition)
-            if time.monotonic() > until:
+            if time.monotonic() > until and not self._committing:
                 break
             if not fetched.records:
                 await asyncio.sleep(0.005 if size > MOST_BYTES / 4 else 0.05)  # Of a backlog, more is on its way.

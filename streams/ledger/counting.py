@@ -15,8 +15,8 @@ from axislife.streams.accumulator.samples import FLAGS, LOAD, PARTED, PAYLOAD, P
 from axislife.streams.accumulator.setup import Setup
 from axislife.streams.accumulator.state import Edge
 from axislife.streams.instants import SECOND
-from axislife.streams.ledger.kept.merging import Merged, are_in_order, merge
-from axislife.streams.ledger.kept.pieces import Piece, join, joinable
+from axislife.streams.ledger.kept.merging import Merged, merge
+from axislife.streams.ledger.kept.pieces import Piece, are_in_order, join, joinable
 from axislife.streams.ledger.kept.seals import Seal
 from axislife.streams.ledger.kept.settings import SettingsHistory
 from axislife.streams.ledger.kept.states import pack_edge, pack_samples, unpack_edge, unpack_samples

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, bindparam, select, update
 
 from axislife.streams.store import schema
-from axislife.streams.store.connection import among, insert_new
+from axislife.streams.store.bulk import among, insert_new, upsert
 
 BATCH = 2000
 """Ids in one query, well under every database's limit of parameters."""
@@ -33,7 +33,6 @@ class AxisRow(NamedTuple):
 
 
 _SELECT = select(*(schema.axes.c[name] for name in AxisRow._fields)).order_by(schema.axes.c.id)
-_UPDATE = update(schema.axes).where(schema.axes.c.key == bindparam("of"))
 
 
 def read_axes(connection: Connection, ids: Iterable[str], *, lock: bool = False) -> dict[str, AxisRow]:
@@ -42,7 +41,8 @@ def read_axes(connection: Connection, ids: Iterable[str], *, lock: bool = False)
     found: dict[str, AxisRow] = {}
     for first in range(0, len(wanted), BATCH):
         query = _SELECT.where(among(connection, schema.axes.c.id, wanted[first : first + BATCH]))
-        found |= {row.id: AxisRow(*row) for row in connection.execute(query.with_for_update() if lock else query)}
+        rows = connection.execute(query.with_for_update() if lock else query).all()
+        found |= {axis.id: axis for axis in map(AxisRow._make, rows)}
     return found
 
 
@@ -50,7 +50,7 @@ def lock_axes(connection: Connection, ids: Iterable[str], *, create: bool = Fals
     table, wanted = schema.axes.c, sorted(ids)
     for first in range(0, len(wanted) if create else 0, BATCH):
         batch = wanted[first : first + BATCH]
-        known = set(connection.scalars(select(table.id).where(among(connection, table.id, batch))))
+        known = set(connection.scalars(select(table.id).where(among(connection, table.id, batch))).all())
         insert_new(
             connection, schema.axes, [{"id": id, "revision": 0, "stale_hours": []} for id in batch if id not in known]
         )
@@ -59,8 +59,7 @@ def lock_axes(connection: Connection, ids: Iterable[str], *, create: bool = Fals
 
 def save_axes(connection: Connection, axes: Sequence[AxisRow]) -> None:
     """For anything but an arrival, with the axes locked. Each gets its next generation."""
-    if rows := [{"of": axis.key} | axis._replace(generation=axis.generation + 1)._asdict() for axis in axes]:
-        connection.execute(_UPDATE, [{name: row[name] for name in row if name != "key"} for row in rows])
+    upsert(connection, schema.axes, [axis._asdict() | {"generation": axis.generation + 1} for axis in axes])
 
 
 def change_axis(connection: Connection, axis: AxisRow, **changes: Any) -> AxisRow:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, select
 
 from axislife.streams.store import schema
-from axislife.streams.store.connection import among, upsert_many
+from axislife.streams.store.bulk import among, upsert
 
 TOO_LATE = "too_late"
 """By the bucket that they were for, the samples that came after it was sealed."""
@@ -33,7 +33,7 @@ class Noticed(NamedTuple):
 
 def save_notices(connection: Connection, notices: Sequence[Notice]) -> None:
     """Each replaces that of its period, so that a resend is not noticed twice."""
-    upsert_many(connection, schema.notices, [notice._asdict() | {"amount": float(notice.amount)} for notice in notices])
+    upsert(connection, schema.notices, [notice._asdict() | {"amount": float(notice.amount)} for notice in notices])
 
 
 def read_notices(connection: Connection, axes: Sequence[int], offsets_since: int) -> dict[int, dict[str, Noticed]]:

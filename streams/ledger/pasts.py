@@ -13,7 +13,7 @@ from axislife.streams.instants import to_datetime
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.ledger.kept.settings import AxisSettings
 from axislife.streams.store import schema
-from axislife.streams.store.connection import among
+from axislife.streams.store.bulk import among
 from axislife.streams.sums.layout import digest
 
 Acceptance = tuple[str, int]

@@ -2,23 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, func, select
+from sqlalchemy import Connection, delete, func, select
 
 from axislife.streams.ledger.kept.states import save_buckets
 from axislife.streams.ledger.locking import AxisRow
 from axislife.streams.ledger.recounting import Recounted
 from axislife.streams.ledger.rows import save_layouts, subtotal_row
 from axislife.streams.store import schema
-from axislife.streams.store.connection import among, upsert_many
+from axislife.streams.store.bulk import among, upsert
 from axislife.streams.sums.buckets import BUCKET, HOUR, round_down
 
 _pieces, _sums, _spectra = schema.pieces.c, schema.buckets.c, schema.spectra.c
-_DELETE_JOINED = delete(schema.pieces).where(
-    _pieces.axis == bindparam("of"),
-    _pieces.start == bindparam("at"),
-    _pieces.revision.between(bindparam("since"), bindparam("until")),
-)
 
 
 def post(connection: Connection, results: Sequence[Recounted], locked: Mapping[str, AxisRow]) -> list[AxisRow]:
@@ -29,16 +25,21 @@ def post(connection: Connection, results: Sequence[Recounted], locked: Mapping[s
     _take_back(connection, results)
     derived = [(r.axis.key, source, row) for r in results for source, rows in r.subtotals.items() for row in rows]
     save_layouts(connection, (row.layout for _, _, row in derived))
-    upsert_many(connection, schema.buckets, [subtotal_row(axis, row, source=source) for axis, source, row in derived])
-    upsert_many(connection, schema.spectra, [row for result in results for row in result.spectra])
+    upsert(connection, schema.buckets, [subtotal_row(axis, row, source=source) for axis, source, row in derived])
+    upsert(connection, schema.spectra, [row for result in results for row in result.spectra])
     save_buckets(connection, ((result.axis.key, bucket) for result in results for bucket in result.states.values()))
-    if joined := [pair for result in results for pair in result.joined]:
-        spans = [
-            {"of": row["axis"], "at": row["start"], "since": since, "until": row["revision"]} for since, row in joined
-        ]
-        connection.execute(_DELETE_JOINED, spans)
-        upsert_many(connection, schema.pieces, [row for _, row in joined])
+    _replace_joined(connection, [pair for result in results for pair in result.joined])
     return [_after(result, locked[result.axis.id], remarked[result.axis.key]) for result in results]
+
+
+def _replace_joined(connection: Connection, joined: Sequence[tuple[int, dict[str, Any]]]) -> None:
+    alike = defaultdict(list)
+    for since, row in joined:
+        alike[row["start"], since, row["revision"]].append(row["axis"])
+    for (start, since, until), axes in alike.items():
+        pieces = _pieces.start == start, _pieces.revision.between(since, until)
+        connection.execute(delete(schema.pieces).where(among(connection, _pieces.axis, axes), *pieces))
+    upsert(connection, schema.pieces, [row for _, row in joined])
 
 
 def _marked_meanwhile(connection: Connection, results: Sequence[Recounted]) -> dict[int, set[int]]:

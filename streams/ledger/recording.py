@@ -16,8 +16,7 @@ from axislife.streams.compiling import announce_first_run
 from axislife.streams.fleet import Fleet
 from axislife.streams.frame import Frame, Reject, concatenate
 from axislife.streams.instants import to_nanoseconds
-from axislife.streams.ledger.kept.merging import are_in_order
-from axislife.streams.ledger.kept.pieces import by_bucket, piece_row, unpack_readings
+from axislife.streams.ledger.kept.pieces import are_in_order, by_bucket, piece_row, unpack_readings
 from axislife.streams.ledger.kept.settings import AxisSettings, save_settings, settings_of
 from axislife.streams.ledger.locking import AxisRow, lock_axes, note_arrivals
 from axislife.streams.ledger.notices import CLOCK_OFFSET, TOO_LATE, Notice, save_notices
@@ -27,7 +26,7 @@ from axislife.streams.ledger.rejects import save_rejects, without_wild_times
 from axislife.streams.ledger.released import adopt
 from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import Store, schema
-from axislife.streams.store.connection import upsert_many
+from axislife.streams.store.bulk import upsert
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, HOUR, round_down
 
 
@@ -81,6 +80,7 @@ class Recorder:
         announce_first_run(accumulate)
         self.store = store
         self.fleet = fleet
+        self._axes: dict[str, list[tuple[str, AxisSettings]]] = {}
 
     def record(self, frames: Iterable[Frame]) -> Receipt:
         """Keeps the frames in one transaction: all of them or, if it raises, none. It is safe to repeat."""
@@ -88,12 +88,12 @@ class Recorder:
         offers: dict[str, _Offer] = {}
         set_aside: list[tuple[Frame, list[Reject]]] = []
         for frame in _one_per_machine(frames):
-            machine = self.fleet.machine(frame.machine)
+            axes_of_machine = self._axes_of(frame.machine)
             frame, rejects = without_wild_times(frame, now)
             set_aside.append((frame, rejects))
-            for axis in machine.axes:
-                if offer := _offer(frame, settings_of(machine, axis), rejects):
-                    offers[machine.axis_id(axis)] = offer
+            for id, settings in axes_of_machine:
+                if offer := _offer(frame, settings, rejects):
+                    offers[id] = offer
 
         with self.store.writing() as connection:
             locked = lock_axes(connection, offers, create=True).values()
@@ -102,12 +102,18 @@ class Recorder:
             for row in axes:
                 _take(reads, row, offers[row.id], now, commit)
             save_settings(connection, commit.settings)
-            upsert_many(connection, schema.pieces, commit.pieces)
+            upsert(connection, schema.pieces, commit.pieces)
             save_notices(connection, commit.notices)
             note_arrivals(connection, commit.arrivals)
             save_rejects(connection, set_aside, now)
         commit.receipt.rejects = [reject for _, rejects in set_aside for reject in rejects]
         return commit.receipt
+
+    def _axes_of(self, id: str) -> list[tuple[str, AxisSettings]]:
+        if id not in self._axes:
+            machine = self.fleet.machine(id)
+            self._axes[id] = [(machine.axis_id(axis), settings_of(machine, axis)) for axis in machine.axes]
+        return self._axes[id]
 
     def warm_up(self) -> None:
         """Prepares the loops and each axis's settings now, so that the first frames do not wait. It stores nothing."""

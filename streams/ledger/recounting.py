@@ -12,7 +12,13 @@ from sqlalchemy import func, select
 from axislife.streams.ledger.counting import BucketSamples
 from axislife.streams.ledger.kept.pieces import MOST_PIECES, piece_row, read_pieces
 from axislife.streams.ledger.kept.settings import AxisSettings, SettingsHistory
-from axislife.streams.ledger.kept.states import Bucket, buckets_before, buckets_between, buckets_from
+from axislife.streams.ledger.kept.states import (
+    Bucket,
+    buckets_before,
+    buckets_between,
+    buckets_from,
+    has_buckets_before,
+)
 from axislife.streams.ledger.locking import AxisRow
 from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.ledger.spectra import spectrum_rows
@@ -103,7 +109,7 @@ class _Recount:
         axis, first, last = self._axis, self.result.done[0], self.result.done[-1]
         near = buckets_between(self._reads, axis.key, first - 2 * BUCKET, last + BUCKET)
         earlier, later = [b for b in near if b.start < first], [b for b in near if b.start > last]
-        if len(earlier) < 2:
+        if len(earlier) < 2 and has_buckets_before(self._reads, axis.key, first - 2 * BUCKET):
             earlier = buckets_before(self._reads.connection, axis.key, first, 2)
         if not later and (axis.latest or 0) > last + BUCKET:
             later = buckets_from(self._reads.connection, axis.key, last + 1, 1)

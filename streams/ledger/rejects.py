@@ -11,7 +11,7 @@ from sqlalchemy import Connection, case, func, select
 from axislife.streams.frame import Frame, Reject
 from axislife.streams.instants import moment_text, to_datetime, to_nanoseconds
 from axislife.streams.store import schema
-from axislife.streams.store.connection import among, insert_new
+from axislife.streams.store.bulk import among, insert_new
 
 EARLIEST = datetime(1990, 1, 1, tzinfo=UTC)
 FURTHEST_AHEAD = timedelta(days=5 * 365)

@@ -19,7 +19,7 @@ from axislife.streams.ledger.rows import save_layouts, subtotal_from_row
 from axislife.streams.ledger.sealing import SEALED, add_sealed
 from axislife.streams.ledger.spectra import add_to_days, take_spectra
 from axislife.streams.store import Store, schema
-from axislife.streams.store.connection import insert_new
+from axislife.streams.store.bulk import insert_new
 from axislife.streams.sums.buckets import (
     BEGINNING,
     BUCKET,

@@ -10,7 +10,7 @@ from axislife.streams.ledger.locking import AxisRow
 from axislife.streams.ledger.rows import read_subtotals, subtotal_row
 from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import schema
-from axislife.streams.store.connection import among, upsert_many
+from axislife.streams.store.bulk import among, upsert
 from axislife.streams.sums.buckets import BUCKET, ROLLUP_WIDTHS, round_down
 from axislife.streams.sums.totals import by_period
 
@@ -34,7 +34,7 @@ def roll_up(connection: Connection, axes: Sequence[AxisRow]) -> list[AxisRow]:
             for axis in axes
             if axis.stale_hours
         ]
-        upsert_many(connection, schema.history_changes, changes)
+        upsert(connection, schema.history_changes, changes)
     return [axis._replace(stale_hours=[]) for axis in axes]
 
 
@@ -51,7 +51,7 @@ def _roll_up_hours(connection: Connection, axes: Sequence[int], hours: Sequence[
             ]
             outdated = table.width == width, table.start >= start, table.start < stop
             connection.execute(delete(schema.rollups).where(among(connection, table.axis, axes), *outdated))
-            upsert_many(connection, schema.rollups, rows)
+            upsert(connection, schema.rollups, rows)
         finer = width
 
 

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Select, null, select
 
 from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import schema
-from axislife.streams.store.connection import insert_new
+from axislife.streams.store.bulk import insert_new
 from axislife.streams.sums.buckets import BUCKET
 from axislife.streams.sums.layout import Layout
 from axislife.streams.sums.totals import Subtotal

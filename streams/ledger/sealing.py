@@ -27,7 +27,7 @@ from axislife.streams.ledger.rows import subtotal_from_row, subtotal_row
 from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.ledger.spectra import add_to_days, take_spectra
 from axislife.streams.store import schema
-from axislife.streams.store.connection import among, upsert_many
+from axislife.streams.store.bulk import among, upsert
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END
 from axislife.streams.sums.totals import Subtotal, add_subtotals
 
@@ -118,4 +118,4 @@ def add_sealed(connection: Connection, axis: int, subtotals: Iterable[Subtotal])
         if (row.start, row.layout) in places:
             places[row.start, row.layout].append(subtotal_from_row(connection, *row))
     rows = [subtotal_row(axis, add_subtotals(group, start)[0], source=SEALED) for (start, _), group in places.items()]
-    upsert_many(connection, schema.buckets, rows)
+    upsert(connection, schema.buckets, rows)

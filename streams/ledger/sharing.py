@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Select
 
-from axislife.streams.store.connection import among
+from axislife.streams.store.bulk import among
 
 
 class SharedReads:

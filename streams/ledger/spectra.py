@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Connection, and_, delete, or_, select
 
 from axislife.streams.ledger.compressing import compress, decompress
 from axislife.streams.store import schema
-from axislife.streams.store.connection import upsert_many
+from axislife.streams.store.bulk import upsert
 from axislife.streams.sums.buckets import BUCKET, DAY, round_down
 from axislife.streams.sums.layout import Layout
 from axislife.streams.sums.spectrum import CELL, STROKE, Records, Spectrum, add_spectra
@@ -87,7 +87,7 @@ def add_to_days(connection: Connection, axis: int, spectra: Iterable[tuple[int, 
     for (day, layout), added in days.items():
         sealed = take_spectra(connection, axis, _table.width == DAY, _table.start == day, _table.layout == layout)
         total = add_spectra([*(spectrum for _, _, spectrum in sealed), *added])
-        upsert_many(connection, schema.spectra, [_row(axis, DAY, day, layout, total)])
+        upsert(connection, schema.spectra, [_row(axis, DAY, day, layout, total)])
 
 
 def read_spectrum(connection: Connection, axis: int, low: int, high: int, most: int | None) -> Spectrum | None:

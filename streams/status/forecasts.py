@@ -12,7 +12,7 @@ from axislife.models.usage import axis_total
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.status.projecting import Projected
 from axislife.streams.store import schema
-from axislife.streams.store.connection import upsert
+from axislife.streams.store.bulk import upsert
 
 Work = Literal["replace", "relubricate"]
 KEPT = 20

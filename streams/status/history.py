@@ -11,7 +11,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from msgspec import to_builtins
-from sqlalchemy import Connection, Table, bindparam, delete, select
+from sqlalchemy import Connection, Table, delete, select
 
 from axislife.models import units
 from axislife.models.friction import BANDS, friction_force
@@ -22,7 +22,7 @@ from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.status.projecting import Projected
 from axislife.streams.status.series import greased_by, intervals_used, shown_life, wear_bins, worst_load
 from axislife.streams.store import schema
-from axislife.streams.store.connection import upsert
+from axislife.streams.store.bulk import among, upsert
 
 Row = dict[str, Any]
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
@@ -88,9 +88,11 @@ def write_history(connection: Connection, rewrites: Sequence[Rewrite]) -> None:
             connection.execute(delete(table).where(table.c.axis.in_(axes), table.c.time >= since))
     for table in rewrites[0].rows:
         upsert(connection, table, [row for rewrite in rewrites for row in rewrite.rows[table]])
-    if seen := [change for rewrite in rewrites for change in rewrite.changes]:
-        taken_up = marks.c.axis == bindparam("axis"), marks.c.revision == bindparam("revision")
-        connection.execute(delete(marks).where(*taken_up), seen)
+    taken_up = defaultdict(list)
+    for change in (change for rewrite in rewrites for change in rewrite.changes):
+        taken_up[change["revision"]].append(change["axis"])
+    for revision, keys in taken_up.items():
+        connection.execute(delete(marks).where(among(connection, marks.c.axis, keys), marks.c.revision == revision))
 
 
 def _states(connection: Connection, ids: Sequence[str]) -> dict[str, Any]:

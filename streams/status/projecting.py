@@ -29,7 +29,7 @@ from axislife.streams.status.arrivals import OFFSET_MEMORY, REJECTS_WINDOW, noti
 from axislife.streams.status.replaying import SpectrumSource
 from axislife.streams.status.updating import bring_up_to_date
 from axislife.streams.store import Store, schema
-from axislife.streams.store.connection import among
+from axislife.streams.store.bulk import among
 
 AXES_AT_ONCE = 50
 """Keeps each transaction short, so that it holds up no writer for long."""

@@ -2,19 +2,23 @@
 
 import random
 import time
+from collections import deque
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
 from axislife.streams.background import Repeating
 from axislife.streams.fleet import Fleet
-from axislife.streams.status.projecting import AXES_AT_ONCE, select_axes
+from axislife.streams.status.projecting import AXES_AT_ONCE, Located, select_axes
 from axislife.streams.status.tables import drop_departed, outdated, refresh
 from axislife.streams.store import Store
 
 LEAST_GRACE, MOST_GRACE, OTHERS_GRACE = timedelta(seconds=15), timedelta(minutes=1), timedelta(minutes=15)
 """How long a row may lag its data. Another process's machines are left to it, unless it has gone."""
 GRACE_PER_AXIS = timedelta(seconds=0.2)
-AXES_IN_A_SLICE = 48
+AXES_IN_A_SLICE, SLICES_FOR_TWO_THREADS = 48, 8
+RANGES_IN_A_ROUND = 400
+"""An axis's ranges take twice as long as its figures, which must not wait for those of a whole plant."""
 REST_PER_WORK = 0.1
 
 
@@ -42,10 +46,23 @@ class Refresher(Repeating):
         due = outdated(self._store, own, now, min(max(len(own) * GRACE_PER_AXIS, LEAST_GRACE), MOST_GRACE))
         others = outdated(self._store, [axis for axis in axes if axis[0].id not in self._own], now, OTHERS_GRACE)
         due += random.sample(others, len(others))  # So that several workers do not start on the same ones.
-        for first in range(0, len(due) + 1, AXES_IN_A_SLICE):
-            refresh(
-                self._store, due[first : first + AXES_IN_A_SLICE], datetime.now(UTC), of_many=len(axes) > AXES_AT_ONCE
-            )
-            if self.stopping.wait(REST_PER_WORK * (time.monotonic() - began)) or self._fleet() is not fleet:
+        most_ranges = -(-RANGES_IN_A_ROUND * AXES_IN_A_SLICE // len(due)) if due and len(axes) > AXES_AT_ONCE else None
+        slices = deque(due[first : first + AXES_IN_A_SLICE] for first in range(0, len(due), AXES_IN_A_SLICE))
+        self.stopping.wait(REST_PER_WORK * (time.monotonic() - began))
+        if len(slices) < SLICES_FOR_TWO_THREADS or self._store.engine.dialect.name != "postgresql":
+            self._work_through(slices, fleet, most_ranges)
+            return
+        # While one waits for the database, or counts, the other has the interpreter.
+        with ThreadPoolExecutor(1) as pool:
+            other = pool.submit(self._work_through, slices, fleet, most_ranges)
+            self._work_through(slices, fleet, most_ranges)
+            other.result()
+
+    def _work_through(self, slices: deque[list[Located]], fleet: Fleet, most_ranges: int | None) -> None:
+        while not self.stopping.is_set() and self._fleet() is fleet:
+            try:
+                began, axes = time.monotonic(), slices.popleft()
+            except IndexError:
                 return
-            began = time.monotonic()
+            refresh(self._store, axes, datetime.now(UTC), most_ranges=most_ranges)
+            self.stopping.wait(REST_PER_WORK * (time.monotonic() - began))

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import msgspec
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection, Table, delete, select
 
-from axislife.models.findings import Finding
 from axislife.models.status import AxisStatus, ComponentStatus, LifeRange, LubricationStatus
 from axislife.streams.fleet import Fleet
 from axislife.streams.ledger.locking import BATCH, lock_axes
@@ -23,13 +23,15 @@ from axislife.streams.status.projecting import (
     projections,
     read_sources,
 )
-from axislife.streams.status.spreads import reuse_spreads
+from axislife.streams.status.spreads import reuse_spreads, work_out_spreads
 from axislife.streams.store import Store, schema
-from axislife.streams.store.connection import among, upsert
+from axislife.streams.store.bulk import among, upsert
 
 MAX_AGE = timedelta(hours=1)
 """With no new data, events or settings, only the clock moves a status, and slowly."""
 LIVE_SECONDS = 60
+OWED = ":ranges"
+"""Ends the `sources` of a row whose ranges have had to wait, so that it stays out of date."""
 
 _decode_axis = msgspec.json.Decoder(AxisStatus).decode
 _decode_component = msgspec.json.Decoder(ComponentStatus).decode
@@ -82,27 +84,31 @@ def staleness(store: Store, axes: Sequence[Located], now: datetime, grace: timed
     return found
 
 
-def refresh(store: Store, axes: Sequence[Located], now: datetime, *, of_many: bool = False) -> None:
-    """Projects these axes, and writes their rows. `of_many` says that they are one slice of a large fleet."""
-    are_many = of_many or len(axes) > AXES_AT_ONCE
+def refresh(store: Store, axes: Sequence[Located], now: datetime, *, most_ranges: int | None = None) -> None:
+    """Projects these axes, and writes their rows.
+
+    For a slice of a large fleet, `most_ranges` is how many of them may have their ranges worked out anew.
+    """
+    are_many = most_ranges is not None or len(axes) > AXES_AT_ONCE
     while axes:
         with projections(store, axes[:AXES_AT_ONCE], now) as found:
-            for projection, _ in found if are_many else ():
-                reuse_spreads(store, projection)
-            shown = [(projection, Projected(projection.status(), projection.components())) for projection, _ in found]
+            each = [projection for projection, _ in found]
+            spreads, owed = reuse_spreads(each, most_ranges) if are_many else (list(map(work_out_spreads, each)), set())
+            shown = [(projection, Projected(projection.status(), projection.components())) for projection in each]
             history = plan_history(shown)
             shown = shown[: len(history) or None]
             forecasts = present_forecasts(shown)
         axis_rows = [
-            _axis_row(status.axis, now, sources) | {"machine_name": machine.display_name}
-            for (machine, _), (_, status), (_, sources) in zip(axes, shown, found, strict=False)
+            _axis_row(status.axis, now, sources + OWED * (status.axis.id in owed))
+            | {"machine_name": machine.display_name, "spreads": kept and msgspec.json.encode(kept).decode()}
+            for (machine, _), (_, status), (_, sources), kept in zip(axes, shown, found, spreads, strict=False)
         ]
         axes = axes[len(shown) :]
         part_rows = [_part_row(part, now) for _, status in shown for part in status.components]
         ids = [row["id"] for row in axis_rows]
         with store.writing() as connection:
             lock_axes(connection, ids, create=True)  # Another process may be refreshing the same ones.
-            connection.execute(delete(schema.part_status).where(schema.part_status.c.axis.in_(ids)))
+            connection.execute(delete(schema.part_status).where(among(connection, schema.part_status.c.axis, ids)))
             upsert(connection, schema.axis_status, axis_rows)
             upsert(connection, schema.part_status, part_rows)
             write_history(connection, history)
@@ -135,13 +141,13 @@ def read_rows(connection: Connection, ids: Sequence[str]) -> list[Projected]:
 
 
 def _axis_row(axis: AxisStatus, now: datetime, sources: str) -> dict[str, Any]:
-    return _columns(axis, schema.axis_status.c.keys(), axis.warnings, now) | {"sources": sources}
+    return _columns(axis, schema.axis_status, now) | {"sources": sources}
 
 
 def _part_row(part: ComponentStatus, now: datetime) -> dict[str, Any]:
     life, lubrication = part.end_of_life, part.lubrication or LubricationStatus()
     return (
-        _columns(part, schema.part_status.c.keys(), part.warnings, now)
+        _columns(part, schema.part_status, now)
         | {f"end_of_life_{name}": getattr(life, name) for name in life.__struct_fields__}
         | {f"lubrication_{name}": getattr(lubrication, name) for name in ("used", "due", "reason", "since", "amount")}
         | {"lubricant_name": lubrication.name, "lubrication_note": lubrication.note}
@@ -157,12 +163,15 @@ def _range_columns(span: LifeRange | None) -> dict[str, Any]:
     return dict(zip(names, ends, strict=True), range_cause=cause)
 
 
-def _columns(
-    status: AxisStatus | ComponentStatus, names: list[str], warnings: list[Finding], now: datetime
-) -> dict[str, Any]:
-    return {name: getattr(status, name) for name in names if name in status.__struct_fields__} | {
+def _columns(status: AxisStatus | ComponentStatus, table: Table, now: datetime) -> dict[str, Any]:
+    return {name: getattr(status, name) for name in _shared_names(type(status), table)} | {
         "machine": status.id.split("/")[0],
         "as_of": now,
-        "warnings": ", ".join(dict.fromkeys(warning.code for warning in warnings)),
+        "warnings": ", ".join(dict.fromkeys(warning.code for warning in status.warnings)),
         "document": msgspec.json.encode(status).decode(),
     }
+
+
+@cache
+def _shared_names(kind: type[msgspec.Struct], table: Table) -> list[str]:
+    return [name for name in kind.__struct_fields__ if name in table.c]

@@ -1,29 +1,22 @@
 """Opens a store, and gives out its transactions."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from functools import cache
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
+import msgspec
 from sqlalchemy import (
-    ARRAY,
     URL,
-    ColumnElement,
     Connection,
     Engine,
-    Executable,
     StaticPool,
-    Table,
-    any_,
     create_engine,
     event,
     exc,
-    literal,
     make_url,
 )
-from sqlalchemy.dialects import sqlite
 
 from axislife.models.errors import InputError, Outage
 from axislife.streams.store import migrations
@@ -114,63 +107,6 @@ def open_store(location: str | Path, *, create: bool = True) -> Store:
     return store
 
 
-def among(connection: Connection, column: ColumnElement[Any], values: Sequence[Any]) -> ColumnElement[bool]:
-    """`column.in_(values)`. PostgreSQL takes them as one array, at a fraction of the cost of a parameter for each."""
-    if connection.dialect.name != "postgresql":
-        return column.in_(values)
-    return column == any_(literal(list(values), ARRAY(column.type)))
-
-
-def upsert(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Inserts rows, in place of those with the same primary key."""
-    if rows:
-        connection.execute(_insert(connection.dialect.name, table, True), rows)
-
-
-def upsert_many(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
-    """`upsert` for whole rows of plain numbers, text and bytes, each with a key of its own.
-
-    PostgreSQL takes them as one array for each column, at a fraction of the cost of a statement for each row.
-    """
-    if connection.dialect.name != "postgresql" or not rows:
-        upsert(connection, table, rows)
-        return
-    names, keys = table.c.keys(), table.primary_key.columns.keys()
-    arrays = ", ".join(f"%b::{column.type.compile(connection.dialect)}[]" for column in table.c)
-    changes = ", ".join(f"{name} = excluded.{name}" for name in names if name not in keys)
-    columns = ([row[name] for row in rows] for name in names)
-    connection.exec_driver_sql(
-        f"INSERT INTO {table.name} ({', '.join(names)}) SELECT * FROM unnest({arrays}) "
-        f"ON CONFLICT ({', '.join(keys)}) DO UPDATE SET {changes}",
-        # An array of nothing but NULL has no type to be sent as. unnest pads a missing one with NULL.
-        tuple(column if column.count(None) < len(column) else None for column in columns),
-    )
-
-
-def insert_new(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Inserts the rows that are not there yet."""
-    if rows:
-        connection.execute(_insert(connection.dialect.name, table, False), rows)
-
-
-@cache
-def _insert(dialect: str, table: Table, replace: bool) -> Executable:
-    statement: Any
-    if dialect == "sqlite":
-        statement = sqlite.insert(table)
-    else:
-        from sqlalchemy.dialects import postgresql
-
-        statement = postgresql.insert(table)
-    others = {column.name: statement.excluded[column.name] for column in table.c if not column.primary_key}
-    result: Executable = (
-        statement.on_conflict_do_update(index_elements=table.primary_key.columns, set_=others)
-        if replace
-        else statement.on_conflict_do_nothing()
-    )
-    return result
-
-
 def _postgres(address: str) -> Store:
     try:
         url = make_url(address)
@@ -183,6 +119,7 @@ def _postgres(address: str) -> Store:
     engine = create_engine(
         url.set(drivername="postgresql+psycopg", query=patience | dict(url.query)),
         pool_pre_ping=True,
+        json_deserializer=msgspec.json.decode,
         # Behind PgBouncer, the next transaction may be on a connection that has not seen the statement.
         connect_args={"prepare_threshold": None},
     )

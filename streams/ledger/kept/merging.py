@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from axislife.streams.accumulator.samples import CHANNELS, FLAGS, PARTED, POSITION, Samples, blank_samples, chain
 from axislife.streams.accumulator.setup import Sensing
-from axislife.streams.frame import UNREADABLE, Times
+from axislife.streams.frame import UNREADABLE
 from axislife.streams.ledger.kept.passes import sort_out_passes
+from axislife.streams.ledger.kept.pieces import are_in_order
 from axislife.streams.ledger.kept.stamps import are_coarse, fingerprints, spread_over_stamps
 
 Mask = NDArray[np.bool_]
@@ -24,10 +25,6 @@ class Merged(NamedTuple):
     overlap: float = 0.0
     """Seconds of a second pass over the same time that were left out."""
     was_spread: bool = False
-
-
-def are_in_order(time: Times) -> bool:
-    return not np.count_nonzero(time[1:] <= time[:-1])
 
 
 def merge(pieces: Sequence[Samples], sensing: Sensing) -> Merged:

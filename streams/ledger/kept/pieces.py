@@ -9,12 +9,14 @@ import numpy as np
 from sqlalchemy import Select, select
 
 from axislife.streams.accumulator.converting import Readings
-from axislife.streams.frame import NO_READING
+from axislife.streams.accumulator.samples import plain
+from axislife.streams.compiling import compiled
+from axislife.streams.frame import NO_READING, Times
 from axislife.streams.ledger.kept.packing import pack_columns, unpack_columns
 from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import schema
-from axislife.streams.store.connection import among
-from axislife.streams.sums.buckets import BUCKET, bucket_of
+from axislife.streams.store.bulk import among
+from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, bucket_of
 
 MOST_PIECES = 16
 """A bucket with more has them joined: many small ones pack badly, and are slow to read."""
@@ -30,13 +32,29 @@ class Piece(NamedTuple):
     """Bytes in the store."""
 
 
+@compiled
+def _survey(time: Times) -> tuple[int, int, bool]:
+    """The earliest, the latest, and whether each is later than the one before. numpy takes ten times as long on few."""
+    first, last, steps_back = END, BEGINNING, 0
+    for i in range(len(time)):
+        first, last = min(first, time[i]), max(last, time[i])
+    for i in range(len(time) - 1):
+        steps_back += time[i + 1] <= time[i]
+    return first, last, steps_back == 0
+
+
+def are_in_order(time: Times) -> bool:
+    return _survey(plain(time))[2]
+
+
 def by_bucket(readings: Readings) -> Iterator[tuple[int, Readings]]:
     """The rows of each bucket, in the order in which they came."""
     time = readings.time
-    if bucket_of(time.min()) == bucket_of(time.max()):
-        yield bucket_of(time.item(0)), readings
+    earliest, latest, in_order = _survey(plain(time))
+    if bucket_of(earliest) == bucket_of(latest):
+        yield bucket_of(earliest), readings
         return
-    if (time[1:] < time[:-1]).any():
+    if not in_order:
         readings = readings.rows(np.argsort(bucket_of(time), kind="stable"))
     first = 0
     while first < len(time):
@@ -48,11 +66,12 @@ def by_bucket(readings: Readings) -> Iterator[tuple[int, Readings]]:
 
 def piece_row(start: int, settings: str, readings: Readings) -> dict[str, Any]:
     """All but its axis and revision."""
+    first, last, _ = _survey(plain(readings.time))
     return {
         "start": start,
         "settings": settings,
-        "first": int(readings.time.min()),
-        "last": int(readings.time.max()),
+        "first": first,
+        "last": last,
         "length": len(readings.time),
         "content": bytes([readings.coarse_time]) + pack_columns(readings.time, readings.signals),
     }

@@ -14,7 +14,7 @@ from axislife.streams.accumulator.setup import Setup, build_setup
 from axislife.streams.fleet import Machine
 from axislife.streams.ledger.rows import save_layouts
 from axislife.streams.store import schema
-from axislife.streams.store.connection import insert_new
+from axislife.streams.store.bulk import insert_new
 from axislife.streams.sums.layout import Layout, digest
 
 _MACHINE_KEYS = "sampling", "max_gap"

@@ -7,7 +7,7 @@ from typing import Any
 
 import msgspec
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection, Select, select
 
 from axislife.streams.accumulator.samples import CHANNELS, FLAGS, NO_SAMPLES, Samples, blank_samples
 from axislife.streams.accumulator.state import FRESH_STATE, NO_PAST, OBSERVED, STATE, Edge
@@ -15,7 +15,7 @@ from axislife.streams.ledger.kept.packing import pack_columns, unpack_columns
 from axislife.streams.ledger.kept.seals import Seal
 from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import schema
-from axislife.streams.store.connection import upsert_many
+from axislife.streams.store.bulk import upsert
 
 _NAMES = (*CHANNELS, "flags")
 _decode_seal = msgspec.msgpack.Decoder(Seal).decode
@@ -65,6 +65,15 @@ def buckets_between(reads: SharedReads, axis: int, first: int, last: int) -> lis
     return list(map(_bucket, rows))
 
 
+def has_buckets_before(reads: SharedReads, axis: int, start: int) -> bool:
+    def query() -> Select[Any]:
+        table, key = schema.bucket_states.c, schema.axes.c.key
+        nearest = select(table.start).where(table.axis == key, table.start < start).order_by(table.start.desc())
+        return select(key, nearest.limit(1).scalar_subquery())
+
+    return reads.rows(axis, ("before", start), query)[0][1] is not None
+
+
 def buckets_before(connection: Connection, axis: int, start: int, count: int) -> list[Bucket]:
     """The nearest, in order of time."""
     column = schema.bucket_states.c.start
@@ -83,7 +92,7 @@ def save_buckets(connection: Connection, buckets: Iterable[tuple[int, Bucket]]) 
         | {"axis": axis, "seal": msgspec.msgpack.encode(bucket.seal) if bucket.seal else None}
         for axis, bucket in buckets
     ]
-    upsert_many(connection, schema.bucket_states, rows)
+    upsert(connection, schema.bucket_states, rows)
 
 
 def pack_samples(samples: Samples) -> bytes:

@@ -35,8 +35,10 @@ axis_status = Table(
     Column("friction_rise", Double),
     Column("machine_name", FreeText),
     Column("silent", Boolean),
+    Column("spreads", Text),
 )
-"""`sources` is a digest of what the row was derived from. `document` is the JSON of `status`."""
+"""`sources` is a digest of what the row was derived from. `document` is the JSON of `status`, and `spreads` that
+of the factors behind its ranges."""
 
 part_status = Table(
     "part_status",
