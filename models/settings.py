@@ -51,13 +51,12 @@ class Settings(BaseModel):
 
     def changed(self, values: Mapping[KeyPath, Any]) -> Self:
         """A copy with other values at these keys, unchecked."""
-        fields = {name: getattr(self, name) for name in self.__pydantic_fields__}
+        own, copy = vars(self), object.__new__(type(self))
+        # What was worked out from the old values, and kept beside them, must not pass to the copy.
+        fields = {name: own[name] for name in self.__pydantic_fields__}
         for (key, *below), value in values.items():
             fields[key] = fields[key].changed({tuple(below): value}) if below else value
-        copy = self.model_copy()
-        # What was worked out from the old values, and kept beside them, must not pass to the copy.
-        vars(copy).clear()
-        vars(copy).update(fields, _spans=vars(self).get("_spans", {}))
+        copy.__setstate__(self.__getstate__() | {"__dict__": fields | {"_spans": own.get("_spans", {})}})
         return copy
 
     @model_validator(mode="wrap")

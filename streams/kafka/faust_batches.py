@@ -40,6 +40,7 @@ class _Thread(driver.AIOKafkaConsumerThread):
         # while Faust waits for the group. A worker that is truly stuck ends itself.
         consumer._max_poll_interval_ms = 2**63
         consumer._fetch_max_wait_ms = 200  # Every other request waits behind a fetch.
+        consumer._fetch_min_bytes = 1_000_000  # Or a busy plant's messages would be fetched a few at a time.
         return consumer
 
 

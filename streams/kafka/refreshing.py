@@ -90,7 +90,7 @@ def _serve_the_worker() -> None:
         print(json.dumps(str(error)), flush=True)
         return
     gc.freeze()
-    with store, fleet, Refresher(store, lambda: fleet.fleet) as refresher:
+    with store, fleet, Refresher(store, lambda: fleet.fleet, rest=0.0) as refresher:
         print("null", flush=True)
         for line in sys.stdin:
             refresher.note(json.loads(line))

@@ -30,13 +30,16 @@ class AxisHistory:
     def __init__(self, reads: SharedReads, key: int | None) -> None:
         self.connection, self._reads, self._key = reads.connection, reads, key
         self._rows: dict[tuple[int, int, int, bool], list[Subtotal]] = {}
+        self._usages: dict[tuple[int, int], list[Usage]] = {}
         self._whole = self._read(_WIDTHS[0], BEGINNING, END, wear=False)
         self._first = min((subtotal.field("min_time") for subtotal in self._whole), default=0.0)
         self._last = max((max(t.field("max_sample_time"), t.field("max_time")) for t in self._whole), default=0.0)
 
     def between(self, after: datetime | None, until: datetime | None) -> list[Usage]:
         """The use under each set of settings that was in force."""
-        return [usage_of(total) for total in add_subtotals(self._subtotals(after, until, wear=False), 0)]
+        if (bounds := self._bounds(after, until)) not in self._usages:
+            self._usages[bounds] = list(map(usage_of, add_subtotals(self._subtotals(after, until, wear=False), 0)))
+        return self._usages[bounds].copy()
 
     def periods(self, width: timedelta, after: datetime, until: datetime) -> dict[datetime, list[Usage]]:
         """The use in each five minutes, hour or UTC day that has any, by its start. The outer two are cut to fit."""

@@ -25,9 +25,9 @@ REST_PER_WORK = 0.1
 class Refresher(Repeating):
     when_it_fails = "The status tables cannot be refreshed for now"
 
-    def __init__(self, store: Store, fleet: Callable[[], Fleet]) -> None:
+    def __init__(self, store: Store, fleet: Callable[[], Fleet], rest: float = REST_PER_WORK) -> None:
         super().__init__()
-        self._store, self._fleet = store, fleet
+        self._store, self._fleet, self._rest = store, fleet, rest
         self._known: Fleet | None = None
         self._own: set[str] = set()
 
@@ -48,7 +48,7 @@ class Refresher(Repeating):
         due += random.sample(others, len(others))  # So that several workers do not start on the same ones.
         most_ranges = -(-RANGES_IN_A_ROUND * AXES_IN_A_SLICE // len(due)) if due and len(axes) > AXES_AT_ONCE else None
         slices = deque(due[first : first + AXES_IN_A_SLICE] for first in range(0, len(due), AXES_IN_A_SLICE))
-        self.stopping.wait(REST_PER_WORK * (time.monotonic() - began))
+        self.stopping.wait(self._rest * (time.monotonic() - began))
         if len(slices) < SLICES_FOR_TWO_THREADS or self._store.engine.dialect.name != "postgresql":
             self._work_through(slices, fleet, most_ranges)
             return
@@ -65,4 +65,4 @@ class Refresher(Repeating):
             except IndexError:
                 return
             refresh(self._store, axes, datetime.now(UTC), most_ranges=most_ranges)
-            self.stopping.wait(REST_PER_WORK * (time.monotonic() - began))
+            self.stopping.wait(self._rest * (time.monotonic() - began))

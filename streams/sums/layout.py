@@ -1,7 +1,7 @@
 """What each number in a row of sums means, and under which settings it was computed."""
 
 import hashlib
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import msgspec
 import numpy as np
@@ -50,7 +50,7 @@ class Layout(msgspec.Struct, frozen=True, dict=True):
     @cached_property
     def blank(self) -> Floats:
         """The row of no time at all: −inf for maxima, +inf for minima, and zero for sums."""
-        return np.array([neutral(field) for field in self.fields])
+        return _blank(self.fields)
 
     @cached_property
     def columns(self) -> dict[str, slice]:
@@ -64,6 +64,11 @@ class Layout(msgspec.Struct, frozen=True, dict=True):
     def settings_of(self, part: PartLayout) -> str:
         """A digest of all that a part's sums depend on."""
         return self.settings + part.mechanics
+
+
+@lru_cache(maxsize=256)
+def _blank(fields: tuple[str, ...]) -> Floats:
+    return np.array([neutral(field) for field in fields])
 
 
 def digest(content: bytes) -> str:

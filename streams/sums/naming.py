@@ -1,7 +1,6 @@
 """A stored row of numbers as named sums."""
 
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable
 
 from axislife.models.friction_map import BANDS, SteadyRunning
 from axislife.models.usage import AxisSums, BlockSums, PartSums, PartUsage, Sums, Usage, neutral
@@ -10,18 +9,13 @@ from axislife.streams.sums.wear import FRICTION_ROWS, WearMap, add_wear_maps
 
 
 def usage_of(subtotal: Subtotal) -> Usage:
-    layout, numbers = subtotal.layout, iter(subtotal.sums.tolist())
-    axis = _named(AxisSums, layout.axis_fields, numbers)
-    parts = {
-        part.id: PartUsage(
-            axis,
-            _named(PartSums, layout.part_fields, numbers),
-            tuple(_named(BlockSums, layout.block_fields, numbers) for _ in range(part.blocks)),
-            part.rated,
-            layout.settings_of(part),
-        )
-        for part in layout.parts
-    }
+    layout, numbers, parts = subtotal.layout, subtotal.sums.tolist(), {}
+    axis = _named(AxisSums, layout.axis_fields, numbers, 0)
+    for part, columns in zip(layout.parts, layout.columns.values(), strict=True):
+        starts = range(columns.start + len(layout.part_fields), columns.stop, len(layout.block_fields))
+        own = _named(PartSums, layout.part_fields, numbers, columns.start)
+        blocks = tuple([_named(BlockSums, layout.block_fields, numbers, start) for start in starts])
+        parts[part.id] = PartUsage(axis, own, blocks, part.rated, layout.settings_of(part))
     return Usage(axis, parts)
 
 
@@ -54,10 +48,10 @@ def steady_running_of(subtotals: Iterable[Subtotal]) -> SteadyRunning | None:
     return SteadyRunning(total.width, bins)
 
 
-def _named(kind: type[Sums], fields: tuple[str, ...], numbers: Iterator[float]) -> Sums:
+def _named(kind: type[Sums], fields: tuple[str, ...], numbers: list[float], start: int) -> Sums:
     """A sum that did not exist when the row was written counts as nothing."""
-    values = islice(numbers, len(fields))
-    if fields == kind._fields:
-        return kind._make(values)
+    values = numbers[start : start + len(fields)]
+    if fields is kind._fields or fields == kind._fields:
+        return tuple.__new__(kind, values)
     stored = dict(zip(fields, values, strict=True))
     return kind._make(stored.get(field, neutral(field)) for field in kind._fields)

@@ -6,6 +6,7 @@ between them are small, so their bytes are laid out by significance, and zstd th
 
 import math
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import Any
 
 import msgspec
@@ -37,6 +38,7 @@ class _Packed(msgspec.Struct, array_like=True):
 
 
 _encode, _decode = msgspec.msgpack.Encoder().encode, msgspec.msgpack.Decoder(_Packed).decode
+_FACTS = attrgetter("decimals", "first", "width", "has_marks")
 
 
 def pack_columns(time: Times, columns: Mapping[str, Floats]) -> bytes:
@@ -57,15 +59,9 @@ def unpack_columns(content: bytes) -> tuple[Times, dict[str, Floats]]:
     packed = _decode(content)
     count = sum(column.width + column.has_marks for column in packed.columns)
     planes = decompress(packed.planes, count, packed.length)
-    whole, used, columns = np.empty((len(packed.columns), packed.length), np.int64), 0, {}
-    for index, column in enumerate(packed.columns):
-        marks, used = planes[used : used + column.has_marks], used + column.has_marks
-        _read_steps(planes[used : used + column.width], column.first, whole[index])
-        used += column.width
-        if index:
-            columns[column.name] = values = whole[index].view(np.float64)
-            _as_floats(whole[index], column.decimals, marks, values)
-    return whole[0], columns
+    whole, facts = np.empty((len(packed.columns), packed.length), np.int64), map(_FACTS, packed.columns)
+    _read_columns(planes, np.array(list(facts)), whole, floats := whole.view(np.float64))
+    return whole[0], {column.name: floats[index] for index, column in enumerate(packed.columns) if index}
 
 
 def _is_exact(values: Any, count: int, power: float, whole: Any) -> bool:
@@ -99,7 +95,6 @@ def _as_whole_numbers(values: Any, whole: Any, marks: Any) -> tuple[int, bool]:
     return found, marked > 0
 
 
-@compiled
 def _as_floats(whole: Any, decimals: int, marks: Any, values: Any) -> None:
     """`values` is the memory of `whole`."""
     power = 10.0**decimals
@@ -128,7 +123,6 @@ def _write_steps(whole: Any, planes: Any) -> tuple[int, int]:
     return first, width
 
 
-@compiled
 def _read_steps(planes: Any, first: int, whole: Any) -> None:
     whole[:] = 0
     for width in range(len(planes)):
@@ -138,3 +132,15 @@ def _read_steps(planes: Any, first: int, whole: Any) -> None:
     for i in range(len(whole)):
         first += np.int64(np.uint64(whole[i]) >> np.uint64(1)) ^ -(whole[i] & 1)
         whole[i] = first
+
+
+@compiled
+def _read_columns(planes: Any, facts: Any, whole: Any, floats: Any) -> None:
+    """`floats` is the memory of `whole`. The first column stays whole numbers."""
+    used = 0
+    for index in range(len(whole)):
+        decimals, first, width, has_marks = facts[index]
+        _read_steps(planes[used + has_marks : used + has_marks + width], first, whole[index])
+        if index:
+            _as_floats(whole[index], decimals, planes[used : used + has_marks], floats[index])
+        used += has_marks + width

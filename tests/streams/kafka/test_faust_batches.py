@@ -18,7 +18,12 @@ def test_what_we_override_and_set_is_still_what_the_libraries_use(tmp_path):
         driver.Consumer.__mro__[1]: ["self._new_consumer_thread()", "async def seek_to_committed"],
         driver.Consumer.__mro__[2]: ["self.seek_to_committed()", "self.verify_event_path(", "self.flow_active"],
         driver.AIOKafkaConsumerThread: ["self._create_worker_consumer(", "def _ensure_consumer", "self.thread_loop"],
-        AIOKafkaConsumer.start: ["=self._isolation_level", "=self._max_poll_interval_ms", "=self._fetch_max_wait_ms"],
+        AIOKafkaConsumer.start: [
+            "=self._isolation_level",
+            "=self._max_poll_interval_ms",
+            "=self._fetch_max_wait_ms",
+            "=self._fetch_min_bytes",
+        ],
         SubscriptionState: ["def reassignment_in_progress", "def subscription"],
         Assignment: ["def state_value", "def tps"],
         TopicPartitionState: ["def has_valid_position", "def position"],
