@@ -63,7 +63,7 @@ def quix(address, topic, fleet_path, store_name):
 
         def flush(self):
             self.counted += recorder.record(frames := gatherer.take()).counted
-            refresher.note(frame.machine for frame in frames)
+            refresher.note((frame.machine for frame in frames), is_backlog=True)
             print(self.counted, flush=True)
 
     app = Application(

@@ -34,7 +34,8 @@ class RefresherProcess(Repeating):
         self._own: set[str] = set()
         self._told: set[str] = set()
 
-    def note(self, machines: Iterable[str]) -> None:
+    def note(self, machines: Iterable[str], is_backlog: bool = False) -> None:
+        """The child gives way to a backlog by its priority."""
         self._own.update(machines)
 
     def step(self) -> None:

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -55,6 +56,16 @@ def run_worker(
             asyncio.new_event_loop().run_until_complete(worker.run(folder))
 
 
+@dataclass
+class _Batch:
+    records: list[Any] = field(default_factory=list)
+    size: int = 0
+
+    @property
+    def is_full(self) -> bool:
+        return self.size >= MOST_BYTES or len(self.records) >= MOST_MESSAGES
+
+
 class Worker:
     def __init__(
         self,
@@ -62,7 +73,7 @@ class Worker:
         group: str,
         fleet: FleetFile,
         committer: Committer,
-        note: Callable[[list[str]], None],
+        note: Callable[[list[str], bool], None],
         metrics: Metrics,
         health: Health,
         stop: threading.Event,
@@ -97,39 +108,39 @@ class Worker:
 
     async def _count(self) -> None:
         """Each batch is gathered while the one before is committed."""
-        took, records = 0.0, await self._gather(GATHER_SECONDS)
+        took, batch = 0.0, await self._gather(GATHER_SECONDS, False)
         while not self._stop.is_set():
             seconds, positions = max(GATHER_SECONDS, min(4 * took, LONGEST_DELAY - took)), dict(self._progress.read)
-            took, records = await asyncio.gather(self._commit(records, positions), self._gather(seconds))
+            took, batch = await asyncio.gather(self._commit(batch, positions), self._gather(seconds, batch.is_full))
 
-    async def _commit(self, records: list[Any], positions: Offsets) -> float:
+    async def _commit(self, batch: _Batch, positions: Offsets) -> float:
         """Returns the seconds that it took, unless it was of a backlog."""
         began = time.monotonic()
-        if records:
+        if batch.records:
             self._committing = True
-            self._note(await asyncio.to_thread(self._committer.commit, records, self._fleet.fleet))
+            self._note(await asyncio.to_thread(self._committer.commit, batch.records, self._fleet.fleet), batch.is_full)
             self._committing = False
         if any(offset != self._progress.durable.get(partition) for partition, offset in positions.items()):
             self._health.waiting("reading kafka", False)
         self._progress.durable |= positions
-        return time.monotonic() - began if len(records) < MOST_MESSAGES else 0.0
+        return 0.0 if batch.is_full else time.monotonic() - began
 
-    async def _gather(self, seconds: float) -> list[Any]:
-        records: list[Any] = []
-        size, until = 0, time.monotonic() + seconds
-        while size < MOST_BYTES and len(records) < MOST_MESSAGES and not self._stop.is_set():
+    async def _gather(self, seconds: float, is_behind: bool) -> _Batch:
+        """Of a backlog, more is always on its way, and so it is asked for sooner."""
+        batch, until = _Batch(), time.monotonic() + seconds
+        while not batch.is_full and not self._stop.is_set():
             fetched = await self._consumer.fetch()
             self._progress.resume(self._consumer.resumed_at)
             self._consumer.resumed_at = {}
             self._progress.note(fetched)
             for of_partition in fetched.records.values():
-                records += of_partition
-                size += sum(len(record.value or b"") for record in of_partition)
+                batch.records += of_partition
+                batch.size += sum(len(record.value or b"") for record in of_partition)
             if time.monotonic() > until and not self._committing:
                 break
             if not fetched.records:
-                await asyncio.sleep(0.005 if size > MOST_BYTES / 4 else 0.05)  # Of a backlog, more is on its way.
-        return records
+                await asyncio.sleep(0.003 if is_behind or batch.size > MOST_BYTES / 2 else 0.05)
+        return batch
 
     async def _watch(self, app: Any) -> None:
         """Acknowledges, and keeps the health and the lag up to date. It ends only by raising."""

@@ -30,13 +30,19 @@ class Refresher(Repeating):
         self._store, self._fleet, self._rest = store, fleet, rest
         self._known: Fleet | None = None
         self._own: set[str] = set()
+        self._last_step, self._gives_way_until = time.monotonic(), 0.0
 
-    def note(self, machines: Iterable[str]) -> None:
-        """This process has data of these machines."""
+    def note(self, machines: Iterable[str], is_backlog: bool = False) -> None:
+        """This process has data of these machines. While it stores a backlog, it refreshes only once a minute."""
         self._own.update(machines)
+        if is_backlog:
+            self._gives_way_until = min(time.monotonic() + self.every, self._last_step + MOST_GRACE.total_seconds())
 
     def step(self) -> None:
         began, fleet = time.monotonic(), self._fleet()
+        if began < self._gives_way_until:
+            return
+        self._last_step = began
         if fleet is not self._known:
             drop_departed(self._store, fleet)
             self._own.update(fleet.by_id if self._known else ())
