@@ -97,22 +97,21 @@ def measure(folder):
                 "status --json": lambda: run_process(*AXISLIFE, "status", "--json", *places).output,
                 "GET /api/status": lambda: httpx.get(f"{address}/api/status", timeout=900, trust_env=False).text,
             }
-            seconds, ages = {way: [] for way in ways}, {}
-            for _ in range(ROUNDS):
+            seconds, started, ages = {way: [] for way in ways}, time.perf_counter(), None
+            while ages is None or len(seconds["status --json"]) < ROUNDS:
                 for way, ask in ways.items():
                     began = time.perf_counter()
                     answer = json.loads(ask())
                     seconds[way].append(time.perf_counter() - began)
-                    last = [axis["last_sample"] for axis in answer["axes"]]
-                    oldest = datetime.fromisoformat(min(last)) if all(last) else None
-                    ages[way] = (
-                        f"{(datetime.now(UTC) - oldest).total_seconds():.0f} s old" if oldest else "not all there"
-                    )
+                if ages is None and all(last := [axis["last_sample"] for axis in answer["axes"]]):
+                    oldest = datetime.now(UTC) - datetime.fromisoformat(min(last))
+                    ages = time.perf_counter() - started, oldest.total_seconds()
                 time.sleep(5)
             in_time = worker.metric('axislife_delay_seconds_bucket{le="4.0"}')
             in_time /= worker.metric("axislife_delay_seconds_count")
         worker.stop()
     for way, (first, *later) in seconds.items():
-        detail = f"later {max(later):.1f} s at most; the last figures were {ages[way]}"
+        detail = f"then up to {max(later):.1f} s"
         report(f"{way}: slowest answer, s", max(first, *later), f"first {first:.1f} s, {detail}", at_most=5)
+    report("seconds until every axis had figures", ages[0], f"the oldest were then {ages[1]:.0f} s old")
     report("meanwhile: % of samples durable within 5 s", 100 * in_time, "", at_least=99)
