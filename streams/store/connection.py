@@ -1,7 +1,9 @@
 """Opens a store, and gives out its transactions."""
 
+import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -10,13 +12,18 @@ import msgspec
 from sqlalchemy import (
     URL,
     Connection,
+    Dialect,
     Engine,
+    NullPool,
+    QueuePool,
     StaticPool,
     create_engine,
     event,
     exc,
     make_url,
 )
+from sqlalchemy.schema import CreateIndex, CreateTable
+from sqlalchemy.util import LRUCache
 
 from axislife.models.errors import InputError, Outage
 from axislife.streams.store import migrations
@@ -38,6 +45,7 @@ _UNUSABLE = (
     "permission denied",
     "invalid connection option",
 )
+_compiled_for_sqlite: LRUCache[Any, Any] = LRUCache(1000)
 
 
 class Store:
@@ -91,7 +99,6 @@ def open_store(location: str | Path, *, create: bool = True) -> Store:
     store = _postgres(location) if "://" in location else _sqlite(location, create)
     try:
         if location == IN_MEMORY:
-            metadata.create_all(store.engine)
             return store
         with store.reading() as connection:
             revision = migrations.stored_revision(connection)
@@ -132,8 +139,21 @@ def _postgres(address: str) -> Store:
     return Store(engine, url.difference_update_query(["password"]).render_as_string(hide_password=True))
 
 
+@cache
+def _sqlite_dialect() -> Dialect:
+    """Each analysis has a store of its own. With one dialect, they can share the statements that it has compiled."""
+    with create_engine("sqlite://", poolclass=NullPool).connect() as connection:
+        return connection.dialect
+
+
+@cache
+def _empty_tables() -> str:
+    statements: list[Any] = [CreateTable(table) for table in metadata.sorted_tables]
+    statements += [CreateIndex(index) for table in metadata.sorted_tables for index in table.indexes]
+    return ";".join(str(statement.compile(dialect=_sqlite_dialect())) for statement in statements)
+
+
 def _sqlite(location: str, create: bool) -> Store:
-    pool: dict[str, Any] = {"poolclass": StaticPool} if location == IN_MEMORY else {}
     if location != IN_MEMORY:
         path = Path(location).expanduser()
         if not path.exists() and not create:
@@ -141,8 +161,16 @@ def _sqlite(location: str, create: bool) -> Store:
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"The store {path} must be a file in a folder that exists.")
         location = str(path)
-    arguments = {"timeout": WAIT_FOR_OTHER_WRITER, "isolation_level": None, "check_same_thread": False}
-    engine = create_engine(URL.create("sqlite", database=location), connect_args=arguments, **pool)
+
+    def connect() -> Any:
+        connection = sqlite3.connect(location, WAIT_FOR_OTHER_WRITER, isolation_level=None, check_same_thread=False)
+        if location == IN_MEMORY:
+            connection.executescript(_empty_tables())
+        return connection
+
+    pool = (StaticPool if location == IN_MEMORY else QueuePool)(connect, dialect=_sqlite_dialect())
+    url = URL.create("sqlite", database=location)
+    engine = Engine(pool, _sqlite_dialect(), url, execution_options={"compiled_cache": _compiled_for_sqlite})
 
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
