@@ -1,7 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
+PIP := $(BIN)/python -m pip
+PINNED := --quiet --constraint constraints.txt
+# uv installs in a fifth of pip's time. It does not read pip's settings, so pip stays in charge where they name an index.
+install = { ! $(PIP) config list | grep -q 'index' && $(PIP) install $(PINNED) uv \
+	&& $(BIN)/uv pip install --python $(BIN)/python $(PINNED) --editable $(1); } \
+	|| $(PIP) install --no-compile $(PINNED) --editable $(1)
 TYPED := build/typed
 # Modules are compiled when they are first imported, and must then be kept.
 unexport PYTHONDONTWRITEBYTECODE
@@ -37,11 +42,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing axislife into $(VENV). This takes a minute or two."
-	@$(INSTALL) .
+	@echo "Installing axislife into $(VENV)."
+	@$(call install,.)
 	@touch $@
 
 $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing axislife and its test tools into $(VENV). This takes a minute or two."
-	@$(INSTALL) '.[dev]'
+	@echo "Installing axislife and its test tools into $(VENV)."
+	@$(call install,'.[dev]')
 	@touch $@ $(VENV)/installed

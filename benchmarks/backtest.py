@@ -71,7 +71,7 @@ class Timetable:
     def seconds(self, after: datetime | None, until: datetime | None) -> np.ndarray:
         """Of each spell, within this stretch."""
         low, high = after.timestamp() if after else 0, until.timestamp() if until else np.inf
-        return np.clip(self.ends, low, high) - np.clip(self.starts, low, high)
+        return np.maximum(np.minimum(self.ends, high) - np.maximum(self.starts, low), 0.0)
 
     def between(self, after: datetime | None, until: datetime | None) -> list[Usage]:
         seconds = self.seconds(after, until)

@@ -24,11 +24,16 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+_compiling = []
 
 
 def pytest_xdist_setupnodes():
-    """Compiles the loops once for all workers. Two compilations may round the last digit differently."""
-    subprocess.run([sys.executable, "-P", forking.__file__], stdin=subprocess.DEVNULL, check=True)
+    """Compiles the loops once for all workers, while they collect. Two compilations may round differently."""
+    _compiling.append(subprocess.Popen([sys.executable, "-P", forking.__file__], stdin=subprocess.DEVNULL))
+
+
+def pytest_xdist_node_collection_finished():
+    assert all(process.wait() == 0 for process in _compiling)
 
 
 @pytest.fixture(scope="session")

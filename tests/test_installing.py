@@ -35,7 +35,7 @@ def source(tmp_path_factory):
 
 
 def install(requirement, target):
-    subprocess.run([*PIP, "install", "--no-deps", "--target", target, requirement], check=True)
+    subprocess.run([*PIP, "install", "--no-deps", "--no-compile", "--target", target, requirement], check=True)
     return {file.relative_to(target) for file in (target / "axislife").rglob("*.*") if file.suffix != ".pyc"}
 
 

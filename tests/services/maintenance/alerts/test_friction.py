@@ -3,6 +3,7 @@
 import shutil
 from datetime import UTC, datetime, timedelta
 
+from axislife.models.projection import AxisProjection
 from axislife.services.maintenance.alerts import review_alerts
 from axislife.services.simulator import FrictionRise, Plant
 from axislife.streams.fleet import parse_fleet
@@ -20,14 +21,16 @@ def alerted(store, fleet, plant, day, all_day=""):
     frames = [frame for frame in plant.frames(day + 10 * HOUR, day + 13 * HOUR) if frame.machine != "lift-01"]
     frames += [frame for frame in plant.frames(day + 15 * HOUR, day + 18 * HOUR) if frame.machine == "lift-01"]
     if all_day:
+        frames = [frame for frame in frames if frame.machine != all_day]
         frames += [frame for frame in plant.frames(day, day + 24 * HOUR) if frame.machine == all_day]
     Recorder(store, fleet).record(frames)
     alerts = (alert for hour in (12, 24) for alert in review_alerts(store, fleet, day + hour * HOUR))
     return {(alert.subject, alert.code) for alert in alerts if alert.code in WATCHED}
 
 
-def test_a_healthy_month_raises_no_alert_and_a_rise_of_30_percent_alerts_within_a_day_of_running(tmp_path):
+def test_a_healthy_month_raises_no_alert_and_a_rise_of_30_percent_alerts_within_a_day_of_running(tmp_path, monkeypatch):
     """One test, so that the month is simulated once however the suite is spread."""
+    monkeypatch.setattr(AxisProjection, "spreads", {})  # These alerts need no range.
     fleet, since = parse_fleet(Plant().fleet_text(MONDAY)), MONDAY + timedelta(days=30)
     with open_store(tmp_path / "month.db") as store:
         for day in range(30):
