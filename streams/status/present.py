@@ -44,11 +44,10 @@ def present_status(store: Store, fleet: Fleet, ids: Sequence[str] = (), *, wait:
     left = _refresh_for_a_while(store, [row for row in stale if not (wait or row.is_edited)], now)
 
     found = {status.axis.id: status for status in read_status(store, [machine.axis_id(axis) for machine, axis in axes])}
-    with store.reading() as connection:
-        nothing = AxisHistory(SharedReads(connection), None)
-        for row in left:
-            id = row.located[0].axis_id(row.located[1])
-            found[id] = _marked_as_behind(found.get(id) or _unknown(row.located, nothing, now), row, now)
+    behind = {row.located[0].axis_id(row.located[1]): row for row in left}
+    found |= _unknown(store, [row.located for id, row in behind.items() if id not in found], now)
+    for id, row in behind.items():
+        found[id] = _marked_as_behind(found[id], row, now)
     return assemble([found[id] for machine, axis in axes if (id := machine.axis_id(axis)) in found], now, ids)
 
 
@@ -71,17 +70,35 @@ def _refresh_for_a_while(store: Store, stale: list[Staleness], now: datetime) ->
     return left
 
 
-def _unknown(located: Located, nothing: AxisHistory, now: datetime) -> Projected:
-    machine, axis = located
-    given = Circumstances(
-        machine.axis_id(axis), now, machine.hours_per_day, ZoneInfo(machine.timezone), (), machine.site
-    )
-    projection = AxisProjection(axis, nothing, given)
+def _unknown(store: Store, axes: Sequence[Located], now: datetime) -> dict[str, Projected]:
+    """Statuses that claim nothing. Like machines differ in them only by their ids."""
+    alike: dict[tuple[object, ...], tuple[str, Projected]] = {}
+    found = {}
+    with store.reading() as connection:
+        nothing = AxisHistory(SharedReads(connection), None)
+        for machine, axis in axes:
+            own, key = machine.axis_id(axis), (axis.digest, machine.hours_per_day, machine.timezone, machine.site)
+            if key not in alike:
+                given = Circumstances(own, now, machine.hours_per_day, ZoneInfo(machine.timezone), (), machine.site)
+                alike[key] = own, _without_figures(AxisProjection(axis, nothing, given))
+            found[own] = _moved(*alike[key], own)
+    return found
+
+
+def _without_figures(projection: AxisProjection) -> Projected:
     parts = [
         replace(part, warnings=[], attention="unknown", lubrication=None, next_action=None, next_due=None)
         for part in projection.components()
     ]
     return Projected(replace(projection.status(), warnings=[], as_of=None), parts)
+
+
+def _moved(old: str, status: Projected, new: str) -> Projected:
+    def moved(id: str) -> str:
+        return new + id.removeprefix(old)
+
+    parts = [replace(p, id=moved(p.id), member_of=p.member_of and moved(p.member_of)) for p in status.components]
+    return Projected(replace(status.axis, id=new), parts)
 
 
 def _marked_as_behind(status: Projected, row: Staleness, now: datetime) -> Projected:

@@ -1,5 +1,8 @@
 """Keeps the status tables up to date, and reads them."""
 
+import math
+import random
+import time
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
@@ -19,6 +22,7 @@ from axislife.streams.status.projecting import (
     AXES_AT_ONCE,
     Located,
     Projected,
+    batches,
     digest,
     projections,
     read_sources,
@@ -30,6 +34,8 @@ from axislife.streams.store.bulk import among, upsert
 MAX_AGE = timedelta(hours=1)
 """With no new data, events or settings, only the clock moves a status, and slowly."""
 LIVE_SECONDS = 60
+RANGES_IN_A_ROUND = 400
+"""An axis's ranges take longer than its figures, which must not wait for those of a whole plant."""
 OWED = ":ranges"
 """Ends the `sources` of a row whose ranges have had to wait, so that it stays out of date."""
 
@@ -69,7 +75,8 @@ def staleness(store: Store, axes: Sequence[Located], now: datetime, grace: timed
             for id, (machine, axis), sources in zip(ids, batch, read_sources(connection, batch, now), strict=True):
                 is_live = abs((sources.latest or 0) * 1e-9 - now.timestamp()) < LIVE_SECONDS
                 if id not in written:
-                    found.append(Staleness((machine, axis), None, not sources.backlog, sources.backlog, is_live))
+                    is_new = not (sources.backlog or is_live)
+                    found.append(Staleness((machine, axis), None, is_new, sources.backlog, is_live))
                     continue
                 (as_of, derived_from, last_sample), zone = written[id], ZoneInfo(machine.timezone)
                 is_old = (
@@ -113,6 +120,22 @@ def refresh(store: Store, axes: Sequence[Located], now: datetime, *, most_ranges
             upsert(connection, schema.part_status, part_rows)
             write_history(connection, history)
             keep_forecasts(connection, forecasts)
+
+
+def refresh_outdated(store: Store, axes: Sequence[Located], now: datetime, grace: timedelta) -> None:
+    """With a `grace`, a large fleet is taken a batch at a time, and what a worker refreshes meanwhile is left to it."""
+    began, due = time.monotonic(), outdated(store, axes, now, grace)
+    if not grace or len(due) <= AXES_AT_ONCE:
+        refresh(store, due, now)
+        return
+    for batch in batches(random.sample(due, len(due))):
+        later = now + timedelta(seconds=time.monotonic() - began)
+        refresh(store, outdated(store, batch, later, grace), later, most_ranges=ranges_for(len(batch), len(due)))
+
+
+def ranges_for(axes: int, of: int) -> int:
+    """Their share of the ranges that are worked out in one round through all that are due."""
+    return math.ceil(RANGES_IN_A_ROUND * axes / of)
 
 
 def drop_departed(store: Store, fleet: Fleet) -> None:

@@ -14,7 +14,7 @@ from axislife.services.maintenance.alerts.rules import SEVERITY, SUPERSEDED_BY, 
 from axislife.streams.fleet import Fleet
 from axislife.streams.ledger.locking import lock_axes
 from axislife.streams.status.projecting import Projected, batches, projections, select_axes
-from axislife.streams.status.tables import MAX_AGE, outdated, read_rows, refresh
+from axislife.streams.status.tables import MAX_AGE, read_rows, refresh_outdated
 from axislife.streams.store import Store, schema
 
 _alerts = schema.alerts.c
@@ -42,7 +42,7 @@ def review_alerts(
     With `at_once`, an alert for a limit that is kept again resolves without waiting for `clear_after`.
     """
     now, axes = now.astimezone(UTC), select_axes(fleet, ids)
-    refresh(store, outdated(store, axes, now, grace), now)
+    refresh_outdated(store, axes, now, grace)
     news = [] if ids else _resolve_departed(store, fleet, now)
     for batch in batches(axes):
         # Most reviews change nothing, and so need hold up no writer.

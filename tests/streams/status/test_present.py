@@ -8,8 +8,10 @@ import yaml
 
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.status import present
+from axislife.streams.status import present, projecting, tables
 from axislife.streams.status.present import present_status, status_at
+from axislife.streams.status.projecting import select_axes
+from axislife.streams.status.updating import bring_up_to_date
 from axislife.streams.store import open_store
 from support.motion import codes, fleet_text, frame
 
@@ -68,3 +70,28 @@ def test_a_large_plant_that_is_being_sent_samples_is_left_to_its_service(store, 
     Recorder(store, plant()).record(replace(just_now, machine=id) for id in MACHINES)
     assert {(axis.as_of, axis.behind) for axis in present_status(store, plant()).axes} == {(None, True)}
     assert travels(present_status(store, plant(), ["m3"])) == [1]
+
+
+def test_a_live_axis_that_is_counted_but_has_no_row_yet_is_left_to_its_service_too(store, monkeypatch):
+    monkeypatch.setattr(present, "MOST_LIVE_AXES", 13)
+    just_now = frame([0, 1], datetime.now(UTC) - timedelta(seconds=2), x=[0, 1])
+    Recorder(store, plant()).record(replace(just_now, machine=id) for id in MACHINES)
+    bring_up_to_date(store, select_axes(plant()))
+    status = present_status(store, plant())
+    assert [(axis.id, axis.as_of, axis.behind) for axis in status.axes] == [(f"{id}/X", None, True) for id in MACHINES]
+    assert {part.id for part in status.components} == {f"{id}/X/{p}" for id in MACHINES for p in ("guide", "screw")}
+
+
+def test_a_server_passes_over_the_rows_that_a_worker_refreshes_meanwhile(store, monkeypatch):
+    send(store, 0, 2)
+    axes, now, refresh, taken = select_axes(plant()), datetime.now(UTC), tables.refresh, []
+
+    def beside_a_worker(store, batch, moment, most_ranges):
+        taken.append(len(batch))
+        refresh(store, axes if batch else [], moment)
+
+    monkeypatch.setattr(tables, "refresh", beside_a_worker)
+    monkeypatch.setattr(tables, "AXES_AT_ONCE", 5)
+    monkeypatch.setattr(projecting, "AXES_AT_ONCE", 5)
+    tables.refresh_outdated(store, axes, now, timedelta(minutes=1))
+    assert taken == [5, 0, 0]
