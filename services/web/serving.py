@@ -37,7 +37,7 @@ def listen(host: str, port: int) -> socket.socket:
 def run_server(backend: Backend, fleet_file: FleetFile, listener: socket.socket, extra: Iterable[Task]) -> None:
     """Returns on Ctrl-C or SIGTERM."""
     drop_departed(backend.store, backend.fleet)
-    reviewing = Reviewing(backend.store, lambda: backend.fleet)
+    reviewing = Reviewing(backend.store, lambda: backend.fleet, lambda: backend.recorder.machines)
     backend.health.watch("reviewing alerts", reviewing)
     background: list[Task] = [
         backend.health,

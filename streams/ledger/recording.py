@@ -1,7 +1,7 @@
 """The one way into the ledger, for all sources alike. It keeps the readings, and marks their buckets."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import starmap
@@ -81,6 +81,11 @@ class Recorder:
         self.store = store
         self.fleet = fleet
         self._axes: dict[str, list[tuple[str, AxisSettings]]] = {}
+
+    @property
+    def machines(self) -> Container[str]:
+        """Those of which it has been given frames."""
+        return self._axes
 
     def record(self, frames: Iterable[Frame]) -> Receipt:
         """Keeps the frames in one transaction: all of them or, if it raises, none. It is safe to repeat."""

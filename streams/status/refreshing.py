@@ -10,13 +10,15 @@ from datetime import UTC, datetime, timedelta
 from axislife.streams.background import Repeating
 from axislife.streams.fleet import Fleet
 from axislife.streams.status.projecting import AXES_AT_ONCE, Located, select_axes
-from axislife.streams.status.tables import drop_departed, outdated, ranges_for, refresh
+from axislife.streams.status.tables import drop_departed, outdated, refresh
 from axislife.streams.store import Store
 
 LEAST_GRACE, MOST_GRACE, OTHERS_GRACE = timedelta(seconds=15), timedelta(minutes=1), timedelta(minutes=15)
 """How long a row may lag its data. Another process's machines are left to it, unless it has gone."""
 GRACE_PER_AXIS = timedelta(seconds=0.2)
 AXES_IN_A_SLICE, SLICES_FOR_TWO_THREADS = 48, 8
+RANGES_IN_A_ROUND = 400
+"""An axis's ranges take longer than its figures, which must not wait for those of a whole plant."""
 REST_PER_WORK = 0.1
 
 
@@ -50,7 +52,7 @@ class Refresher(Repeating):
         due = outdated(self._store, own, now, min(max(len(own) * GRACE_PER_AXIS, LEAST_GRACE), MOST_GRACE))
         others = outdated(self._store, [axis for axis in axes if axis[0].id not in self._own], now, OTHERS_GRACE)
         due += random.sample(others, len(others))  # So that several workers do not start on the same ones.
-        most_ranges = ranges_for(AXES_IN_A_SLICE, len(due)) if due and len(axes) > AXES_AT_ONCE else None
+        most_ranges = -(-RANGES_IN_A_ROUND * AXES_IN_A_SLICE // len(due)) if due and len(axes) > AXES_AT_ONCE else None
         slices = deque(due[first : first + AXES_IN_A_SLICE] for first in range(0, len(due), AXES_IN_A_SLICE))
         self.stopping.wait(self._rest * (time.monotonic() - began))
         if len(slices) < SLICES_FOR_TWO_THREADS or self._store.engine.dialect.name != "postgresql":

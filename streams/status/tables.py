@@ -1,10 +1,7 @@
 """Keeps the status tables up to date, and reads them."""
 
-import math
-import random
-import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import Any, NamedTuple
@@ -22,7 +19,6 @@ from axislife.streams.status.projecting import (
     AXES_AT_ONCE,
     Located,
     Projected,
-    batches,
     digest,
     projections,
     read_sources,
@@ -34,8 +30,7 @@ from axislife.streams.store.bulk import among, upsert
 MAX_AGE = timedelta(hours=1)
 """With no new data, events or settings, only the clock moves a status, and slowly."""
 LIVE_SECONDS = 60
-RANGES_IN_A_ROUND = 400
-"""An axis's ranges take longer than its figures, which must not wait for those of a whole plant."""
+LEFT_TO_OTHERS = timedelta(minutes=5)
 OWED = ":ranges"
 """Ends the `sources` of a row whose ranges have had to wait, so that it stays out of date."""
 
@@ -56,10 +51,25 @@ class Staleness(NamedTuple):
     """It is being sent samples, so a service looks after its row."""
 
 
-def outdated(store: Store, axes: Sequence[Located], now: datetime, grace: timedelta = timedelta()) -> list[Located]:
-    """The oldest first."""
+def outdated(
+    store: Store,
+    axes: Sequence[Located],
+    now: datetime,
+    grace: timedelta = timedelta(),
+    own: Container[str] | None = None,
+) -> list[Located]:
+    """The oldest first.
+
+    `own` are the machines whose samples this process takes. A large plant's others are then left to their services.
+    """
     stale = sorted(staleness(store, axes, now, grace), key=lambda row: row.as_of or datetime.min.replace(tzinfo=UTC))
+    if own is not None and len(axes) > AXES_AT_ONCE:
+        stale = [row for row in stale if row.located[0].id in own or not _is_looked_after(row, now)]
     return [row.located for row in stale]
+
+
+def _is_looked_after(row: Staleness, now: datetime) -> bool:
+    return row.is_live and not row.is_edited and now - (row.as_of or now) < LEFT_TO_OTHERS
 
 
 def staleness(store: Store, axes: Sequence[Located], now: datetime, grace: timedelta = timedelta()) -> list[Staleness]:
@@ -120,22 +130,6 @@ def refresh(store: Store, axes: Sequence[Located], now: datetime, *, most_ranges
             upsert(connection, schema.part_status, part_rows)
             write_history(connection, history)
             keep_forecasts(connection, forecasts)
-
-
-def refresh_outdated(store: Store, axes: Sequence[Located], now: datetime, grace: timedelta) -> None:
-    """With a `grace`, a large fleet is taken a batch at a time, and what a worker refreshes meanwhile is left to it."""
-    began, due = time.monotonic(), outdated(store, axes, now, grace)
-    if not grace or len(due) <= AXES_AT_ONCE:
-        refresh(store, due, now)
-        return
-    for batch in batches(random.sample(due, len(due))):
-        later = now + timedelta(seconds=time.monotonic() - began)
-        refresh(store, outdated(store, batch, later, grace), later, most_ranges=ranges_for(len(batch), len(due)))
-
-
-def ranges_for(axes: int, of: int) -> int:
-    """Their share of the ranges that are worked out in one round through all that are due."""
-    return math.ceil(RANGES_IN_A_ROUND * axes / of)
 
 
 def drop_departed(store: Store, fleet: Fleet) -> None:

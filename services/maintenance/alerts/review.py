@@ -1,6 +1,6 @@
 """Opens and resolves alerts from the status tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from axislife.services.maintenance.alerts.rules import SEVERITY, SUPERSEDED_BY, 
 from axislife.streams.fleet import Fleet
 from axislife.streams.ledger.locking import lock_axes
 from axislife.streams.status.projecting import Projected, batches, projections, select_axes
-from axislife.streams.status.tables import MAX_AGE, read_rows, refresh_outdated
+from axislife.streams.status.tables import MAX_AGE, outdated, read_rows, refresh
 from axislife.streams.store import Store, schema
 
 _alerts = schema.alerts.c
@@ -34,15 +34,16 @@ def review_alerts(
     ids: Sequence[str] = (),
     *,
     grace: timedelta = timedelta(),
+    own: Container[str] | None = None,
     at_once: bool = False,
 ) -> list[Alert]:
     """Brings the status rows and alerts of these subjects' axes, or of all, up to date.
 
-    Returns the alerts that it opened or resolved. A status row younger than `grace` is taken as it is.
+    Returns the alerts that it opened or resolved. `grace` and `own` say which status rows are taken as they are.
     With `at_once`, an alert for a limit that is kept again resolves without waiting for `clear_after`.
     """
     now, axes = now.astimezone(UTC), select_axes(fleet, ids)
-    refresh_outdated(store, axes, now, grace)
+    refresh(store, outdated(store, axes, now, grace, own), now)
     news = [] if ids else _resolve_departed(store, fleet, now)
     for batch in batches(axes):
         # Most reviews change nothing, and so need hold up no writer.

@@ -1,7 +1,7 @@
 """Reviews and delivers alerts for as long as a server runs."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from datetime import UTC, datetime, timedelta
 
 from axislife.services.maintenance.alerts.outbox import deliver_due
@@ -27,8 +27,12 @@ class _AlertJob(Repeating):
 class Reviewing(_AlertJob):
     """It also keeps the status tables fresh."""
 
+    def __init__(self, store: Store, fleet: Callable[[], Fleet], own: Callable[[], Container[str]]) -> None:
+        super().__init__(store, fleet)
+        self._own = own
+
     def step(self) -> None:
-        review_alerts(self._store, self._fleet(), datetime.now(UTC), grace=GRACE)
+        review_alerts(self._store, self._fleet(), datetime.now(UTC), grace=GRACE, own=self._own())
 
 
 class Delivering(_AlertJob):

@@ -8,7 +8,7 @@ import yaml
 
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.ledger.recording import Recorder
-from axislife.streams.status import present, projecting, tables
+from axislife.streams.status import present, tables
 from axislife.streams.status.present import present_status, status_at
 from axislife.streams.status.projecting import select_axes
 from axislife.streams.status.updating import bring_up_to_date
@@ -82,16 +82,18 @@ def test_a_live_axis_that_is_counted_but_has_no_row_yet_is_left_to_its_service_t
     assert {part.id for part in status.components} == {f"{id}/X/{p}" for id in MACHINES for p in ("guide", "screw")}
 
 
-def test_a_server_passes_over_the_rows_that_a_worker_refreshes_meanwhile(store, monkeypatch):
-    send(store, 0, 2)
-    axes, now, refresh, taken = select_axes(plant()), datetime.now(UTC), tables.refresh, []
+def test_a_server_leaves_a_large_plants_live_machines_to_their_worker_for_five_minutes(store, monkeypatch):
+    monkeypatch.setattr(tables, "AXES_AT_ONCE", 13)
+    now, axes, recorder = datetime.now(UTC), select_axes(plant()), Recorder(store, plant())
 
-    def beside_a_worker(store, batch, moment, most_ranges):
-        taken.append(len(batch))
-        refresh(store, axes if batch else [], moment)
+    def due(minutes):
+        rows = frame([0, 1], now + timedelta(minutes=minutes, seconds=-2), x=[0, 1])
+        Recorder(store, plant()).record(replace(rows, machine=id) for id in MACHINES[2:])
+        recorder.record([replace(rows, machine="m1")])
+        found = tables.outdated(store, axes, now + timedelta(minutes=minutes), own=recorder.machines)
+        return {machine.id for machine, _ in found}
 
-    monkeypatch.setattr(tables, "refresh", beside_a_worker)
-    monkeypatch.setattr(tables, "AXES_AT_ONCE", 5)
-    monkeypatch.setattr(projecting, "AXES_AT_ONCE", 5)
-    tables.refresh_outdated(store, axes, now, timedelta(minutes=1))
-    assert taken == [5, 0, 0]
+    assert due(0) == {"m0", "m1"}
+    tables.refresh(store, axes, now)
+    assert due(2) - {"m0"} == {"m1"}
+    assert due(6) >= set(MACHINES[1:])
