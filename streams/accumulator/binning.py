@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from axislife.streams.accumulator.readings import weigh_temperature
+from axislife.streams.accumulator.simd import larger, where
 from axislife.streams.accumulator.state import BY_POSITION
 from axislife.streams.accumulator.steps import BIN_WIDTH, FIRST_BIN, START, Work, lower_to
-from axislife.streams.compiling import larger, vectorised, where
+from axislife.streams.compiling import vectorised
 from axislife.streams.sums.buckets import BUCKET, WEAR_BINS, bucket_of, wear_grid
 from axislife.streams.sums.layout import AXIS
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from axislife.streams.accumulator.samples import LOAD, PAYLOAD
 from axislife.streams.accumulator.setup import Conversion, Setup
+from axislife.streams.accumulator.simd import add_to_fields, where
 from axislife.streams.accumulator.state import at
 from axislife.streams.accumulator.steps import QUEUE_LENGTH
-from axislife.streams.compiling import add_to_fields, compiled, vectorised, where
+from axislife.streams.compiling import compiled, vectorised
 from axislife.streams.sums.spectrum import (
     CELL,
     FINE,

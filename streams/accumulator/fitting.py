@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from axislife.models.learning import FIT_FIELDS, SLOWEST_STEP, TERMS
-from axislife.streams.compiling import compiled, larger, vectorised, where
+from axislife.streams.accumulator.simd import larger, where
+from axislife.streams.compiling import compiled, vectorised
 from axislife.streams.frame import Floats
 from axislife.streams.sums.layout import AXIS
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from axislife.streams.accumulator.samples import COARSE
 from axislife.streams.accumulator.setup import Sensing
+from axislife.streams.accumulator.simd import where
 from axislife.streams.accumulator.state import BREAK, BY_POSITION, BY_VELOCITY, JUMP
-from axislife.streams.compiling import where
 
 LEAST_JUMP = 0.00101
 """Metres. A shorter one may be the resolution of the position: it counts as travel, but tells no acceleration."""

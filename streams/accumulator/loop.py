@@ -24,12 +24,13 @@ from axislife.streams.accumulator.forces import find_forces, observe_effort, obs
 from axislife.streams.accumulator.observing import observe_motion
 from axislife.streams.accumulator.parts import load_parts
 from axislife.streams.accumulator.peaks import add_peaks, note_peaks
+from axislife.streams.accumulator.queueing import holds
 from axislife.streams.accumulator.ramps import restore_ramps
 from axislife.streams.accumulator.readings import hold_readings
 from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.steps import ROWS_AT_ONCE, Work
-from axislife.streams.accumulator.travel import follow, holds, mark_for_checks
+from axislife.streams.accumulator.travel import follow, mark_for_checks
 from axislife.streams.compiling import compiled
 
 

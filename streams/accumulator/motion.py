@@ -13,9 +13,10 @@ from axislife.streams.accumulator.jumps import find_jumps
 from axislife.streams.accumulator.points import collect, copy_observed, measure_steps
 from axislife.streams.accumulator.samples import COARSE, LOAD, Samples
 from axislife.streams.accumulator.setup import Sensing
+from axislife.streams.accumulator.simd import where
 from axislife.streams.accumulator.state import BREAK, BY_POSITION, BY_VELOCITY
 from axislife.streams.accumulator.steps import ROWS_AT_ONCE
-from axislife.streams.compiling import compiled, where
+from axislife.streams.compiling import compiled
 from axislife.streams.sums.buckets import END
 
 MAX_HOP = 32
@@ -147,7 +148,7 @@ def trace(
     Returns how many there are without the last piece's, and with them.
     """
     points = points_in(memory, collect(pieces, sensing, earlier, points_in(memory, 0)))
-    for end in points[-1], points[len(points)]:
+    for end in points[-1], points[len(points)]:  # What a step sees that looks past either end.
         end.row = end.run = end.behind = end.ahead = -1
         end.step, end.time, end.duration = BREAK, END, math.inf
     if len(points):

@@ -5,8 +5,9 @@ from typing import Any
 from axislife.models.usage import FAST_SPEED, FRICTION_BANDS, SLOW_STEP, shortest_ramp
 from axislife.streams.accumulator.samples import LOAD
 from axislife.streams.accumulator.setup import Sensing
+from axislife.streams.accumulator.simd import larger
 from axislife.streams.accumulator.steps import raise_to
-from axislife.streams.compiling import larger, vectorised
+from axislife.streams.compiling import vectorised
 from axislife.streams.sums.layout import AXIS
 
 STEADY_ACCELERATION = 0.2

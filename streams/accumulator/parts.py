@@ -10,8 +10,9 @@ from axislife.models.kinds.law import BALL_BUSHING, BEARING, GUIDE, PLAIN_BUSHIN
 from axislife.models.kinds.profile_guide import guide_load
 from axislife.models.mechanics import block_forces, preloaded
 from axislife.models.usage import FAST_SPEED
+from axislife.streams.accumulator.simd import larger
 from axislife.streams.accumulator.steps import Work, raise_to, wrench_of
-from axislife.streams.compiling import larger, vectorised
+from axislife.streams.compiling import vectorised
 from axislife.streams.sums.layout import AXIS, AXIS_WIDTH, BLOCK, BLOCK_WIDTH, PART, PART_WIDTH
 
 

@@ -12,8 +12,9 @@ from axislife.models.mechanics import Table
 from axislife.models.shocks import SHOCK_FACTOR, SLOW_SHOCK_FACTOR, SLOW_SHOCK_STEP
 from axislife.models.usage import SLOW_STEP
 from axislife.streams.accumulator.setup import Sensing
+from axislife.streams.accumulator.simd import larger, where
 from axislife.streams.accumulator.state import at
-from axislife.streams.compiling import larger, vectorised, where
+from axislife.streams.compiling import vectorised
 from axislife.streams.sums.buckets import BUCKET
 from axislife.streams.sums.layout import AXIS
 from axislife.streams.sums.spectrum import Records

@@ -24,7 +24,7 @@ def weigh_temperature(sums: Any, celsius: float, seconds: float) -> None:
 
 
 def _count_samples(values: Any, first: int, count: int, mapped: tuple[bool, ...], sums: Any) -> None:
-    """A signal that is not mapped is not even looked at."""
+    """The position, which is channel 0, stands in for each signal that is not mapped, to spare reading it."""
     samples = rejected = 0
     position, velocity = values[POSITION][first:], values[VELOCITY * mapped[VELOCITY]][first:]
     load, temperature = values[LOAD * mapped[LOAD]][first:], values[TEMPERATURE * mapped[TEMPERATURE]][first:]

@@ -13,9 +13,10 @@ from axislife.streams.accumulator.motion import HOPS, MAX_HOP, observed, trace
 from axislife.streams.accumulator.peaks import empty_peaks
 from axislife.streams.accumulator.samples import LOAD, NO_SAMPLES, PAYLOAD, POSITION, VELOCITY, Samples, chain, plain
 from axislife.streams.accumulator.setup import Sensing, Setup
+from axislife.streams.accumulator.simd import larger, where
 from axislife.streams.accumulator.state import NO_PAST, OBSERVED, STATE, Edge
 from axislife.streams.accumulator.steps import empty_work, room_for_points
-from axislife.streams.compiling import compiled, larger, where
+from axislife.streams.compiling import compiled
 from axislife.streams.frame import Times
 from axislife.streams.sums.buckets import BUCKET, DAY
 from axislife.streams.sums.layout import AXIS

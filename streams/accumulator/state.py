@@ -36,7 +36,8 @@ POINT = np.dtype(
 """`speed` is signed. `behind` and `ahead` are the points one hop away, or −1. Points of one `run`, which is the
 index of its first point, are joined by smooth motion. `slope` is the acceleration as seen looking back, and
 `doubt` is how far that seen looking ahead differs from it. A step that has `slipped` counts as travel, but its length
-tells no speed. `last_move` is the length of the latest step that had any."""
+tells no speed. `last_move` is the length of the latest step that had any. A stage marks with `stands_out` the
+points at which it must look closer."""
 
 
 def at(array: Any, index: Any) -> Any:

@@ -1,5 +1,6 @@
 """Keeps the sums and the status tables fresh beside a stream, within a share of the processor."""
 
+import math
 import random
 import time
 from collections import deque
@@ -52,9 +53,10 @@ class Refresher(Repeating):
         due = outdated(self._store, own, now, min(max(len(own) * GRACE_PER_AXIS, LEAST_GRACE), MOST_GRACE))
         others = outdated(self._store, [axis for axis in axes if axis[0].id not in self._own], now, OTHERS_GRACE)
         due += random.sample(others, len(others))  # So that several workers do not start on the same ones.
-        most_ranges = -(-RANGES_IN_A_ROUND * AXES_IN_A_SLICE // len(due)) if due and len(axes) > AXES_AT_ONCE else None
+        share = math.ceil(RANGES_IN_A_ROUND * AXES_IN_A_SLICE / max(len(due), 1))
         slices = deque(due[first : first + AXES_IN_A_SLICE] for first in range(0, len(due), AXES_IN_A_SLICE))
         self.stopping.wait(self._rest * (time.monotonic() - began))
+        most_ranges = share if len(axes) > AXES_AT_ONCE else None
         if len(slices) < SLICES_FOR_TWO_THREADS or self._store.engine.dialect.name != "postgresql":
             self._work_through(slices, fleet, most_ranges)
             return
