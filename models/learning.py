@@ -19,6 +19,8 @@ from axislife.models.usage import AxisSums
 
 TERMS = "acceleration", "speed", "sign", "one", "load"
 FIT_FIELDS = tuple(f"fit_{first}_{second}" for first, second in combinations_with_replacement(TERMS, 2))
+UPPER = np.triu_indices(len(TERMS))
+"""Where the FIT_FIELDS lie among the products of the terms."""
 
 LEAST_WINDOWS, LEAST_R2 = 12, 0.5
 SURE_R2 = 0.9
@@ -80,8 +82,7 @@ def _least_squares(products: Any, variation: float) -> tuple[Any, Any, float]:
 
 def fit_axis(sums: AxisSums) -> Fit:
     products = np.zeros((len(TERMS), len(TERMS)))
-    products[np.triu_indices(len(TERMS))] = [getattr(sums, name) for name in FIT_FIELDS]
-    products += np.triu(products, 1).T
+    products[UPPER] = products.T[UPPER] = [getattr(sums, name) for name in FIT_FIELDS]
     count = sums.fit_one_one
     if count < LEAST_WINDOWS:
         return Fit(why_not="there is too little motion under a measured load")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from axislife.models.learning import FIT_FIELDS, SLOWEST_STEP, TERMS
+from axislife.models.learning import FIT_FIELDS, SLOWEST_STEP, TERMS, UPPER
 from axislife.streams.accumulator.simd import larger, where
 from axislife.streams.compiling import compiled, vectorised
 from axislife.streams.frame import Floats
@@ -23,7 +23,6 @@ ENOUGH_TIME, LEAST_FITTED = 20.0, 20
 MOST_WINDOWS = 4096
 _ACCELERATION, _SPEED, _SIGN, _ONE, _LOAD, _STEP = range(len(TERMS) + 1)
 _COLUMNS = np.array([int(getattr(AXIS, name)) for name in FIT_FIELDS])
-_UPPER = np.triu_indices(len(TERMS))
 
 
 def empty_windows(rows: int) -> Floats:
@@ -75,7 +74,7 @@ def add_fit(windows: Floats, count: int, sums: Floats) -> None:
     if count:
         products = np.zeros((_STEP + 1, _STEP + 1))
         _sum_free_windows(windows, np.empty((3, count)), np.empty((_LOAD, _STEP)), products)
-        sums[_COLUMNS], sums[int(AXIS.fit_step)] = products[_UPPER], products[_ONE, _STEP]
+        sums[_COLUMNS], sums[int(AXIS.fit_step)] = products[UPPER], products[_ONE, _STEP]
 
 
 @vectorised

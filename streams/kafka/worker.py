@@ -8,7 +8,6 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -21,16 +20,12 @@ from axislife.streams.kafka.cluster import Cluster
 from axislife.streams.kafka.committing import Committer
 from axislife.streams.kafka.faust_batches import BatchConsumer, Offsets, faust_app
 from axislife.streams.kafka.metrics import Metrics
+from axislife.streams.kafka.pending import Batch, Pending
 from axislife.streams.kafka.progress import Progress, expired
 from axislife.streams.kafka.refreshing import refresher_for
 from axislife.streams.stopping import end_soon
 from axislife.streams.store import open_store
 
-GATHER_SECONDS, LONGEST_DELAY = 0.6, 3.2
-"""A commit costs by its axes more than by its samples. So after a slow one we gather longer, as far as a message is
-still stored within this delay."""
-MOST_BYTES, MOST_MESSAGES = 32_000_000, 100_000
-"""A batch that reaches either is committed at once."""
 PATIENCE = 10.0
 """Seconds for the broker to answer."""
 _log = logging.getLogger("axislife")
@@ -56,16 +51,6 @@ def run_worker(
             asyncio.new_event_loop().run_until_complete(worker.run(folder))
 
 
-@dataclass
-class _Batch:
-    records: list[Any] = field(default_factory=list)
-    size: int = 0
-
-    @property
-    def is_full(self) -> bool:
-        return self.size >= MOST_BYTES or len(self.records) >= MOST_MESSAGES
-
-
 class Worker:
     def __init__(
         self,
@@ -80,7 +65,7 @@ class Worker:
     ) -> None:
         self._cluster, self._group, self._fleet, self._stop = cluster, group, fleet, stop
         self._committer, self._note, self._metrics, self._health = committer, note, metrics, health
-        self._progress = Progress()
+        self._progress, self._pending = Progress(), Pending()
         self._acknowledged: Offsets = {}
         self._committing = False
 
@@ -107,40 +92,37 @@ class Worker:
             await asyncio.wait([asyncio.create_task(app.stop())], timeout=5)
 
     async def _count(self) -> None:
-        """Each batch is gathered while the one before is committed."""
-        took, batch = 0.0, await self._gather(GATHER_SECONDS, False)
+        """More is gathered while each batch is committed."""
         while not self._stop.is_set():
-            seconds, positions = max(GATHER_SECONDS, min(4 * took, LONGEST_DELAY - took)), dict(self._progress.read)
-            took, batch = await asyncio.gather(self._commit(batch, positions), self._gather(seconds, batch.is_full))
+            batch = self._pending.take(self._progress.read)
+            seconds = self._pending.seconds_after(batch)
+            await asyncio.gather(self._commit(batch), self._gather(seconds, batch.is_backlog))
 
-    async def _commit(self, batch: _Batch, positions: Offsets) -> float:
-        """Returns the seconds that it took, unless it was of a backlog."""
+    async def _commit(self, batch: Batch) -> None:
         began = time.monotonic()
         if batch.records:
             self._committing = True
-            self._note(await asyncio.to_thread(self._committer.commit, batch.records, self._fleet.fleet), batch.is_full)
+            machines = await asyncio.to_thread(self._committer.commit, batch.records, self._fleet.fleet)
             self._committing = False
-        if any(offset != self._progress.durable.get(partition) for partition, offset in positions.items()):
+            self._note(machines, batch.is_backlog)
+        if any(offset != self._progress.durable.get(partition) for partition, offset in batch.positions.items()):
             self._health.waiting("reading kafka", False)
-        self._progress.durable |= positions
-        return 0.0 if batch.is_full else time.monotonic() - began
+        self._progress.durable |= batch.positions
+        self._pending.note_commit(batch, time.monotonic() - began)
 
-    async def _gather(self, seconds: float, is_behind: bool) -> _Batch:
+    async def _gather(self, seconds: float, is_behind: bool) -> None:
         """Of a backlog, more is always on its way, and so it is asked for sooner."""
-        batch, until = _Batch(), time.monotonic() + seconds
-        while not batch.is_full and not self._stop.is_set():
+        until = time.monotonic() + seconds
+        while self._pending.fullness < 1 and not self._stop.is_set():
             fetched = await self._consumer.fetch()
             self._progress.resume(self._consumer.resumed_at)
             self._consumer.resumed_at = {}
             self._progress.note(fetched)
-            for of_partition in fetched.records.values():
-                batch.records += of_partition
-                batch.size += sum(len(record.value or b"") for record in of_partition)
+            self._pending.add(fetched.records)
             if time.monotonic() > until and not self._committing:
                 break
             if not fetched.records:
-                await asyncio.sleep(0.003 if is_behind or batch.size > MOST_BYTES / 2 else 0.05)
-        return batch
+                await asyncio.sleep(0.003 if is_behind or self._pending.fullness > 0.5 else 0.05)
 
     async def _watch(self, app: Any) -> None:
         """Acknowledges, and keeps the health and the lag up to date. It ends only by raising."""

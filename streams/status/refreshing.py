@@ -17,9 +17,9 @@ from axislife.streams.store import Store
 LEAST_GRACE, MOST_GRACE, OTHERS_GRACE = timedelta(seconds=15), timedelta(minutes=1), timedelta(minutes=15)
 """How long a row may lag its data. Another process's machines are left to it, unless it has gone."""
 GRACE_PER_AXIS = timedelta(seconds=0.2)
-AXES_IN_A_SLICE, SLICES_FOR_TWO_THREADS = 48, 8
-RANGES_IN_A_ROUND = 400
-"""An axis's ranges take longer than its figures, which must not wait for those of a whole plant."""
+AXES_IN_A_SLICE, SLICES_FOR_THREADS, THREADS = 48, 8, 3
+RANGES_IN_A_ROUND, LEAST_RANGES = 1500, 120
+"""An axis's ranges take about twice as long as its figures. They get what a round's figures leave of its time."""
 REST_PER_WORK = 0.1
 
 
@@ -53,18 +53,18 @@ class Refresher(Repeating):
         due = outdated(self._store, own, now, min(max(len(own) * GRACE_PER_AXIS, LEAST_GRACE), MOST_GRACE))
         others = outdated(self._store, [axis for axis in axes if axis[0].id not in self._own], now, OTHERS_GRACE)
         due += random.sample(others, len(others))  # So that several workers do not start on the same ones.
-        share = math.ceil(RANGES_IN_A_ROUND * AXES_IN_A_SLICE / max(len(due), 1))
+        ranges = max(RANGES_IN_A_ROUND - len(due) // 2, LEAST_RANGES)
+        share = math.ceil(ranges * AXES_IN_A_SLICE / max(len(due), 1))
         slices = deque(due[first : first + AXES_IN_A_SLICE] for first in range(0, len(due), AXES_IN_A_SLICE))
         self.stopping.wait(self._rest * (time.monotonic() - began))
         most_ranges = share if len(axes) > AXES_AT_ONCE else None
-        if len(slices) < SLICES_FOR_TWO_THREADS or self._store.engine.dialect.name != "postgresql":
+        if len(slices) < SLICES_FOR_THREADS or self._store.engine.dialect.name != "postgresql":
             self._work_through(slices, fleet, most_ranges)
             return
-        # While one waits for the database, or counts, the other has the interpreter.
-        with ThreadPoolExecutor(1) as pool:
-            other = pool.submit(self._work_through, slices, fleet, most_ranges)
-            self._work_through(slices, fleet, most_ranges)
-            other.result()
+        # While one waits for the database, or counts, another has the interpreter.
+        with ThreadPoolExecutor(THREADS) as pool:
+            for thread in [pool.submit(self._work_through, slices, fleet, most_ranges) for _ in range(THREADS)]:
+                thread.result()
 
     def _work_through(self, slices: deque[list[Located]], fleet: Fleet, most_ranges: int | None) -> None:
         while not self.stopping.is_set() and self._fleet() is fleet:

@@ -12,8 +12,8 @@ from axislife.streams.kafka.producer import Producer
 
 BRISK = """
 from axislife.streams import health, stopping
-from axislife.streams.kafka import faust_batches, worker
-faust_batches.SESSION_TIMEOUT, worker.GATHER_SECONDS, worker.PATIENCE, health.LONGEST_WAIT = 6, 0.2, 3, 0.5
+from axislife.streams.kafka import faust_batches, pending, worker
+faust_batches.SESSION_TIMEOUT, pending.LEAST_WAIT, worker.PATIENCE, health.LONGEST_WAIT = 6, 0.2, 3, 0.5
 """
 """A worker's prelude that shortens its waits."""
 
