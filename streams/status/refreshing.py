@@ -18,7 +18,7 @@ LEAST_GRACE, MOST_GRACE, OTHERS_GRACE = timedelta(seconds=15), timedelta(minutes
 """How long a row may lag its data. Another process's machines are left to it, unless it has gone."""
 GRACE_PER_AXIS = timedelta(seconds=0.2)
 AXES_IN_A_SLICE, SLICES_FOR_THREADS, THREADS = 48, 8, 3
-RANGES_IN_A_ROUND, LEAST_RANGES = 1500, 120
+RANGES_IN_A_ROUND, LEAST_RANGES = 1500, 100
 """An axis's ranges take about twice as long as its figures. They get what a round's figures leave of its time."""
 REST_PER_WORK = 0.1
 
@@ -53,8 +53,8 @@ class Refresher(Repeating):
         due = outdated(self._store, own, now, min(max(len(own) * GRACE_PER_AXIS, LEAST_GRACE), MOST_GRACE))
         others = outdated(self._store, [axis for axis in axes if axis[0].id not in self._own], now, OTHERS_GRACE)
         due += random.sample(others, len(others))  # So that several workers do not start on the same ones.
-        ranges = max(RANGES_IN_A_ROUND - len(due) // 2, LEAST_RANGES)
-        share = math.ceil(ranges * AXES_IN_A_SLICE / max(len(due), 1))
+        busy = max(len(own), len(due), 1)
+        share = math.ceil(max(RANGES_IN_A_ROUND - busy // 2, LEAST_RANGES) * AXES_IN_A_SLICE / busy)
         slices = deque(due[first : first + AXES_IN_A_SLICE] for first in range(0, len(due), AXES_IN_A_SLICE))
         self.stopping.wait(self._rest * (time.monotonic() - began))
         most_ranges = share if len(axes) > AXES_AT_ONCE else None
