@@ -4,10 +4,10 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 import msgspec
+from propcache.api import cached_property
 from pydantic import Field, InstanceOf, PlainValidator, ValidationInfo, model_validator
 
 from axislife.models.catalogue import builtin_catalogue

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
+
+from propcache.api import cached_property
 
 from axislife.models.forecast import Pace
 from axislife.models.units import DAY, HOUR

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from functools import cache
 from typing import Annotated, Any, ClassVar, Self, get_args
 
+from propcache.api import cached_property
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from axislife.models.errors import suggestion
@@ -34,7 +35,9 @@ class Settings(BaseModel):
     Any number may be given as a range. The field then holds its middle, and `spans` has its ends.
     """
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, defer_build=True, coerce_numbers_to_str=True, ignored_types=(cached_property,)
+    )
     derived: ClassVar[frozenset[str]] = frozenset()
     """Fields that the program fills in, and that are no keys of the fleet file."""
 

@@ -2,9 +2,9 @@
 
 import math
 import re
-from functools import cached_property
 from typing import Annotated, ClassVar, Literal, Self
 
+from propcache.api import cached_property
 from pydantic import Field, model_validator
 
 from axislife.models.settings import KeyProblem, Settings

@@ -4,9 +4,11 @@ import csv
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 from itertools import zip_longest
 from pathlib import Path
+
+from propcache.api import cached_property
 
 from axislife.models.catalogue.numbers import as_ordered, cuts, key_of, read_module, short_forms, spelling_of
 from axislife.models.catalogue.other_makers import read_order_code, stand_in

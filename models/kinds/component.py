@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
+from propcache.api import cached_property
 from pydantic import AfterValidator, BeforeValidator, Field, InstanceOf
 
 from axislife.models.catalogue import Catalogue, Part

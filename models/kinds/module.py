@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property
 from typing import Annotated, Any, Self
 
+from propcache.api import cached_property
 from pydantic import Field, model_validator
 
 from axislife.models.catalogue import Part, builtin_catalogue

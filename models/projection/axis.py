@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from functools import cached_property
 
 from msgspec.structs import replace
+from propcache.api import cached_property
 
 from axislife.models.axis import Axis
 from axislife.models.duty import Duty, instant

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from functools import cached_property
 from typing import Any
+
+from propcache.api import cached_property
 
 from axislife.models.axis import Axis
 from axislife.models.duty import Duty, instant

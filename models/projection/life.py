@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
+
+from propcache.api import cached_property
 
 from axislife.models.duty import Duty
 from axislife.models.forecast import Pace, forecast

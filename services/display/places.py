@@ -1,8 +1,10 @@
 """What people call a machine, and what its clock says."""
 
 from datetime import UTC, date, datetime, timedelta, tzinfo
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from zoneinfo import ZoneInfo
+
+from propcache.api import cached_property
 
 from axislife.models.status import NaturalKey, natural_key
 from axislife.services.wording import UNKNOWN, local_time, time_in_city

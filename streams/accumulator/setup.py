@@ -1,10 +1,10 @@
 """An axis's settings in the form that the compiled loops take."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from propcache.api import cached_property
 
 from axislife.models.axis import Axis
 from axislife.models.kinds.law import TABLE_ROWS, Law

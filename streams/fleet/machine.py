@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
+from propcache.api import cached_property
 from pydantic import (
     AfterValidator,
     BeforeValidator,

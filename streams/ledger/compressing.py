@@ -18,6 +18,6 @@ def compress(planes: NDArray[np.uint8]) -> bytes:
     return bytes(_zstd().compress(planes.reshape(-1), asbytes=True)) if planes.size else b""
 
 
-def decompress(content: bytes, rows: int, length: int) -> NDArray[np.uint8]:
-    unpacked = _zstd().decompress(content, rows * length, asbytes=True) if content else b""
-    return np.frombuffer(unpacked, np.uint8).reshape(rows, length)
+def decompress(content: bytes, size: int) -> NDArray[np.uint8]:
+    """`content` may be several results of `compress`, end to end."""
+    return np.frombuffer(_zstd().decompress(content, size, asbytes=True) if content else b"", np.uint8)

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+from propcache.api import cached_property
 
 from axislife.streams.accumulator.converting import in_si
 from axislife.streams.accumulator.run import MOST_CONTEXT, count, head_of

@@ -125,7 +125,7 @@ class Recorder:
         by_id = {settings.id: settings for settings in starmap(settings_of, self.fleet.axes())}
         id, settings = by_id.popitem()
         readings = Readings(np.arange(1, 3), {"position": np.zeros(2)})
-        unpack_readings(piece_row(0, id, readings)["content"])
+        unpack_readings([piece_row(0, id, readings)["content"]])
         count(settings.setup, in_si(readings, settings.setup))
 
 

@@ -36,7 +36,8 @@ def _pack(records: Records) -> _StoredRecords:
 
 
 def _unpack(stored: _StoredRecords, dtype: np.dtype[Any]) -> Records:
-    numbers = decompress(stored.planes, 4 * len(stored.names), stored.length).T.copy().view("<f4")
+    planes = 4 * len(stored.names)
+    numbers = decompress(stored.planes, planes * stored.length).reshape(planes, stored.length).T.copy().view("<f4")
     records = np.zeros(stored.length, dtype)
     for column, name in enumerate(stored.names):
         records[name] = numbers[:, column]

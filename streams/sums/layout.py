@@ -1,10 +1,11 @@
 """What each number in a row of sums means, and under which settings it was computed."""
 
 import hashlib
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import msgspec
 import numpy as np
+from propcache.api import cached_property
 
 from axislife.models.usage import AxisSums, BlockSums, PartSums, Rated, neutral
 from axislife.streams.frame import Floats

@@ -55,13 +55,23 @@ def pack_columns(time: Times, columns: Mapping[str, Floats]) -> bytes:
     return _encode(_Packed(length, described, compress(planes[:used])))
 
 
-def unpack_columns(content: bytes) -> tuple[Times, dict[str, Floats]]:
-    packed = _decode(content)
-    count = sum(column.width + column.has_marks for column in packed.columns)
-    planes = decompress(packed.planes, count, packed.length)
-    whole, facts = np.empty((len(packed.columns), packed.length), np.int64), map(_FACTS, packed.columns)
-    _read_columns(planes, np.array(list(facts)), whole, floats := whole.view(np.float64))
-    return whole[0], {column.name: floats[index] for index, column in enumerate(packed.columns) if index}
+def unpack_columns(*contents: bytes) -> list[tuple[Times, dict[str, Floats]]]:
+    """Many at once, since for a few hundred rows the calls cost more than the work."""
+    packs = list(map(_decode, contents))
+    facts = [(pack.length, column is pack.columns[0], *_FACTS(column)) for pack in packs for column in pack.columns]
+    planes = decompress(
+        b"".join([pack.planes for pack in packs]),
+        sum(length * (width + has_marks) for length, _, _, _, width, has_marks in facts),
+    )
+    whole = np.empty(sum(pack.length * len(pack.columns) for pack in packs), np.int64)
+    _read_columns(planes, np.array(facts, np.int64).reshape(-1, 6), whole, floats := whole.view(np.float64))
+    found, stop = [], 0
+    for pack in packs:
+        time, columns = whole[stop : (stop := stop + pack.length)], {}
+        for column in pack.columns[1:]:
+            columns[column.name] = floats[stop : (stop := stop + pack.length)]
+        found.append((time, columns))
+    return found
 
 
 def _is_exact(values: Any, count: int, power: float, whole: Any) -> bool:
@@ -100,9 +110,9 @@ def _as_floats(whole: Any, decimals: int, marks: Any, values: Any) -> None:
     power = 10.0**decimals
     for i in range(0 if decimals == AS_BITS else len(whole)):
         values[i] = whole[i] / power
-    for i in range(len(whole) if len(marks) else 0):
-        if marks[0, i]:
-            values[i] = _MARKS[marks[0, i]]
+    for i in range(len(marks)):
+        if marks[i]:
+            values[i] = _MARKS[marks[i]]
 
 
 @compiled
@@ -123,10 +133,10 @@ def _write_steps(whole: Any, planes: Any) -> tuple[int, int]:
     return first, width
 
 
-def _read_steps(planes: Any, first: int, whole: Any) -> None:
+def _read_steps(planes: Any, width: int, first: int, whole: Any) -> None:
     whole[:] = 0
-    for width in range(len(planes)):
-        plane, shift = planes[width], 8 * width
+    for byte in range(width):
+        plane, shift = planes[byte * len(whole) :], 8 * byte
         for i in range(len(whole)):
             whole[i] |= np.int64(plane[i]) << shift
     for i in range(len(whole)):
@@ -136,11 +146,12 @@ def _read_steps(planes: Any, first: int, whole: Any) -> None:
 
 @compiled
 def _read_columns(planes: Any, facts: Any, whole: Any, floats: Any) -> None:
-    """`floats` is the memory of `whole`. The first column stays whole numbers."""
-    used = 0
-    for index in range(len(whole)):
-        decimals, first, width, has_marks = facts[index]
-        _read_steps(planes[used + has_marks : used + has_marks + width], first, whole[index])
-        if index:
-            _as_floats(whole[index], decimals, planes[used : used + has_marks], floats[index])
-        used += has_marks + width
+    """`floats` is the memory of `whole`, in which the columns follow each other. A time stays whole numbers."""
+    read = start = 0
+    for index in range(len(facts)):
+        length, is_time, decimals, first, width, has_marks = facts[index]
+        steps, stop = read + has_marks * length, start + length
+        _read_steps(planes[steps:], width, first, whole[start:stop])
+        if not is_time:
+            _as_floats(whole[start:stop], decimals, planes[read:steps], floats[start:stop])
+        read, start = steps + width * length, stop

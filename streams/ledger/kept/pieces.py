@@ -88,14 +88,16 @@ def read_pieces(
         wanted = columns.where(among(reads.connection, table.start, starts)).order_by(table.start, table.revision)
         return wanted.where(table.last >= overlapping[0], table.first <= overlapping[1]) if overlapping else wanted
 
-    found = defaultdict(list)
-    for _, start, revision, settings, content in reads.rows(axis, ("pieces", *starts, overlapping), query):
-        found[start].append(Piece(revision, settings, unpack_readings(content), len(content)))
+    found, rows = defaultdict(list), reads.rows(axis, ("pieces", *starts, overlapping), query)
+    unpacked = unpack_readings([row[-1] for row in rows])
+    for (_, start, revision, settings, content), readings in zip(rows, unpacked, strict=True):
+        found[start].append(Piece(revision, settings, readings, len(content)))
     return found
 
 
-def unpack_readings(content: bytes) -> Readings:
-    return Readings(*unpack_columns(content[1:]), coarse_time=content.startswith(_COARSE))
+def unpack_readings(contents: Sequence[bytes]) -> list[Readings]:
+    unpacked = unpack_columns(*(content[1:] for content in contents))
+    return [Readings(*each, content.startswith(_COARSE)) for content, each in zip(contents, unpacked, strict=True)]
 
 
 def joinable(pieces: Sequence[Piece]) -> Iterator[Sequence[Piece]]:

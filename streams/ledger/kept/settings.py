@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import msgspec
+from propcache.api import cached_property
 from sqlalchemy import Connection, select
 
 from axislife.models.axis import Axis

@@ -106,7 +106,7 @@ def unpack_samples(content: bytes | None) -> Samples:
     """The result is shared, and must not be changed."""
     if content is None:
         return NO_SAMPLES
-    time, columns = unpack_columns(content)
+    ((time, columns),) = unpack_columns(content)
     samples = blank_samples(time)
     for name, values in columns.items():
         samples.values[_NAMES.index(name)] = values
