@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import Connection, bindparam, insert, select, update
 
 from axislife.models.maintenance import Action, Event
 from axislife.streams.store import schema
+from axislife.streams.store.bulk import among
 
 _table = schema.events.c
 _COLUMNS = (
@@ -22,6 +23,8 @@ _COLUMNS = (
     _table.withdrawn_at,
     _table.failed,
 )
+_ALL = select(_table.machine, *_COLUMNS).order_by(_table.at, _table.id)
+_OF_MACHINES = _ALL.where(among(_table.machine, bindparam("machines")))
 
 
 def add_event(
@@ -58,10 +61,8 @@ def withdraw_event(connection: Connection, event_id: int) -> Event | None:
 
 def read_events(connection: Connection, machines: Iterable[str] | None = None) -> dict[str, list[Event]]:
     """By machine and in order of time, withdrawn ones too."""
-    query = select(_table.machine, *_COLUMNS).order_by(_table.at, _table.id)
-    if machines is not None:
-        query = query.where(_table.machine.in_(list(machines)))
+    query = _ALL if machines is None else _OF_MACHINES
     found: dict[str, list[Event]] = defaultdict(list)
-    for machine, *row in connection.execute(query):
+    for machine, *row in connection.execute(query, {"machines": list(machines or ())}):
         found[machine].append(Event(*row))
     return found

@@ -9,7 +9,7 @@ from axislife.models.friction_map import SteadyRunning
 from axislife.models.usage import Usage
 from axislife.streams.instants import SECOND, to_datetime, to_nanoseconds
 from axislife.streams.ledger.rows import read_subtotals
-from axislife.streams.ledger.sharing import SharedReads
+from axislife.streams.ledger.sharing import SharedReads, of_axes
 from axislife.streams.ledger.spectra import read_spectrum
 from axislife.streams.store import schema
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down, round_up
@@ -19,6 +19,8 @@ from axislife.streams.sums.totals import Subtotal, add_subtotals, by_period
 from axislife.streams.sums.wear import WearMap
 
 _WIDTHS = (*reversed(ROLLUP_WIDTHS), BUCKET)
+_restated = schema.restatements.c
+_RESTATED = of_axes(select(_restated.axis, _restated.at).where(_restated.changed).order_by(_restated.id))
 
 
 class AxisHistory:
@@ -66,11 +68,7 @@ class AxisHistory:
 
     def restatements(self) -> list[datetime]:
         """When its past was counted again under other settings."""
-        table = schema.restatements.c
-        rows = self._reads.rows(
-            self._key or 0, "restatements", lambda: select(table.axis, table.at).where(table.changed).order_by(table.id)
-        )
-        return [at for _, at in rows]
+        return [at for _, at in self._reads.rows(self._key or 0, _RESTATED)]
 
     def _subtotals(self, after: datetime | None, until: datetime | None, wear: bool) -> Iterable[Subtotal]:
         low, high = self._bounds(after, until)

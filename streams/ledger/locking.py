@@ -8,9 +8,6 @@ from sqlalchemy import Connection, bindparam, select, update
 from axislife.streams.store import schema
 from axislife.streams.store.bulk import among, insert_new, upsert
 
-BATCH = 2000
-"""Ids in one query, well under every database's limit of parameters."""
-
 
 class AxisRow(NamedTuple):
     key: int
@@ -32,28 +29,24 @@ class AxisRow(NamedTuple):
     """Its history is of schema 0003, and has not been used since."""
 
 
-_SELECT = select(*(schema.axes.c[name] for name in AxisRow._fields)).order_by(schema.axes.c.id)
+_table = schema.axes.c
+_KNOWN = select(_table.id).where(among(_table.id, bindparam("ids")))
+_ROWS = _KNOWN.with_only_columns(*_table[AxisRow._fields]).order_by(_table.id)
+_LOCKED = _ROWS.with_for_update()
+"""Locks are taken in one order, so that two writers cannot each wait for the other."""
+_ARRIVAL = update(schema.axes).where(_table.key == bindparam("of")).values(revision=_table.revision + 1)
 
 
 def read_axes(connection: Connection, ids: Iterable[str], *, lock: bool = False) -> dict[str, AxisRow]:
-    """Locks are taken in one order, so that two writers cannot each wait for the other."""
-    wanted = sorted(ids)
-    found: dict[str, AxisRow] = {}
-    for first in range(0, len(wanted), BATCH):
-        query = _SELECT.where(among(connection, schema.axes.c.id, wanted[first : first + BATCH]))
-        rows = connection.execute(query.with_for_update() if lock else query).all()
-        found |= {axis.id: axis for axis in map(AxisRow._make, rows)}
-    return found
+    rows = connection.execute(_LOCKED if lock else _ROWS, {"ids": list(ids)}).all()
+    return {axis.id: axis for axis in map(AxisRow._make, rows)}
 
 
 def lock_axes(connection: Connection, ids: Iterable[str], *, create: bool = False) -> dict[str, AxisRow]:
-    table, wanted = schema.axes.c, sorted(ids)
-    for first in range(0, len(wanted) if create else 0, BATCH):
-        batch = wanted[first : first + BATCH]
-        known = set(connection.scalars(select(table.id).where(among(connection, table.id, batch))).all())
-        insert_new(
-            connection, schema.axes, [{"id": id, "revision": 0, "stale_hours": []} for id in batch if id not in known]
-        )
+    wanted = list(ids)
+    if create:
+        new = sorted(set(wanted).difference(connection.scalars(_KNOWN, {"ids": wanted}).all()))
+        insert_new(connection, schema.axes, [{"id": id, "revision": 0, "stale_hours": []} for id in new])
     return read_axes(connection, wanted, lock=True)
 
 
@@ -70,7 +63,6 @@ def change_axis(connection: Connection, axis: AxisRow, **changes: Any) -> AxisRo
 
 def note_arrivals(connection: Connection, arrivals: Mapping[int, tuple[tuple[int, ...], int, str]]) -> None:
     """Gives each axis its new `marked`, `latest` and `settings`, and its next revision."""
-    table = schema.axes.c
     if connection.dialect.name == "postgresql" and arrivals:
         # One statement for a whole plant.
         marked, latest, settings = zip(*arrivals.values(), strict=True)
@@ -84,6 +76,4 @@ def note_arrivals(connection: Connection, arrivals: Mapping[int, tuple[tuple[int
         rows = [
             dict(zip(("of", "marked", "latest", "settings"), (key, *new), strict=True)) for key, new in arrivals.items()
         ]
-        connection.execute(
-            update(schema.axes).where(table.key == bindparam("of")).values(revision=table.revision + 1), rows
-        )
+        connection.execute(_ARRIVAL, rows)

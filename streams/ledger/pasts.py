@@ -12,8 +12,8 @@ from axislife.streams.accumulator.setup import Setup
 from axislife.streams.instants import to_datetime
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.ledger.kept.settings import AxisSettings
+from axislife.streams.ledger.sharing import of_axes
 from axislife.streams.store import schema
-from axislife.streams.store.bulk import among
 from axislife.streams.sums.layout import digest
 
 Acceptance = tuple[str, int]
@@ -21,6 +21,13 @@ Acceptance = tuple[str, int]
 
 _FIELDS_OF_0003 = {"Sensing": 13, "Table": 14, "Law": 25, "Block": 3}
 _SIGNALS_OF_0003 = 5
+_PASTS = of_axes(select(*schema.settings.c["axis", "id", "layout", "description"]))
+_restated = schema.restatements.c
+_ACCEPTANCES = of_axes(
+    select(_restated.axis, _restated.description, _restated.accepted_until)
+    .where(_restated.accepted_until.is_not(None))
+    .order_by(_restated.id)
+)
 
 
 class Past(NamedTuple):
@@ -32,10 +39,8 @@ class Past(NamedTuple):
 
 
 def read_pasts(connection: Connection, axes: Sequence[int]) -> dict[int, list[Past]]:
-    table = schema.settings.c
-    query = select(table.axis, table.id, table.layout, table.description)
     found = defaultdict(list)
-    for axis, *past in sorted(connection.execute(query.where(among(connection, table.axis, axes)))):
+    for axis, *past in sorted(connection.execute(_PASTS, {"axes": axes})):
         found[axis].append(Past(*past))
     return found
 
@@ -52,9 +57,7 @@ def fillings(pasts: Sequence[Past], today: AxisSettings) -> dict[Past, AxisSetti
 
 def read_acceptances(connection: Connection, axes: Sequence[int]) -> dict[int, Acceptance]:
     """The latest of each axis that has one."""
-    table = schema.restatements.c
-    query = select(table.axis, table.description, table.accepted_until).order_by(table.id)
-    rows = connection.execute(query.where(among(connection, table.axis, axes), table.accepted_until.is_not(None)))
+    rows = connection.execute(_ACCEPTANCES, {"axes": axes})
     return {axis: (description, until) for axis, description, until in rows}
 
 

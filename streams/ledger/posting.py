@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, delete, func, select
+from sqlalchemy import Connection, bindparam, delete, func, select
 
 from axislife.streams.ledger.kept.states import save_buckets
 from axislife.streams.ledger.locking import AxisRow
@@ -15,6 +15,14 @@ from axislife.streams.store.bulk import among, upsert
 from axislife.streams.sums.buckets import BUCKET, HOUR, round_down
 
 _pieces, _sums, _spectra = schema.pieces.c, schema.buckets.c, schema.spectra.c
+_SUMS_REMOVAL = delete(schema.buckets).where(
+    among(_sums.axis, bindparam("axes")),
+    among(_sums.source, bindparam("sources")),
+    _sums.start.between(bindparam("first"), bindparam("last")),
+)
+_SPECTRA_REMOVAL = delete(schema.spectra).where(
+    among(_spectra.axis, bindparam("axes")), _spectra.width == BUCKET, among(_spectra.start, bindparam("sources"))
+)
 
 
 def post(connection: Connection, results: Sequence[Recounted], locked: Mapping[str, AxisRow]) -> list[AxisRow]:
@@ -38,7 +46,7 @@ def _replace_joined(connection: Connection, joined: Sequence[tuple[int, dict[str
         alike[row["start"], since, row["revision"]].append(row["axis"])
     for (start, since, until), axes in alike.items():
         pieces = _pieces.start == start, _pieces.revision.between(since, until)
-        connection.execute(delete(schema.pieces).where(among(connection, _pieces.axis, axes), *pieces))
+        connection.execute(delete(schema.pieces).where(among(_pieces.axis, axes), *pieces))
     upsert(connection, schema.pieces, [row for _, row in joined])
 
 
@@ -47,7 +55,7 @@ def _marked_meanwhile(connection: Connection, results: Sequence[Recounted]) -> d
     read_at, found = {result.axis.key: result.axis.revision for result in results}, defaultdict(set)
     if starts := sorted({start for result in results for start in result.done}):
         query = select(_pieces.axis, _pieces.start, func.max(_pieces.revision)).group_by(_pieces.axis, _pieces.start)
-        query = query.where(among(connection, _pieces.axis, list(read_at)), among(connection, _pieces.start, starts))
+        query = query.where(among(_pieces.axis, list(read_at)), among(_pieces.start, starts))
         for axis, start, revision in connection.execute(query):
             if revision > read_at[axis]:
                 found[axis].add(start)
@@ -59,10 +67,8 @@ def _take_back(connection: Connection, results: Sequence[Recounted]) -> None:
     for result in (result for result in results if result.reach):
         alike[min(result.reach.values()), tuple(sorted(result.reach))].append(result.axis.key)
     for (reach, sources), axes in alike.items():
-        derived = _sums.start.between(reach, sources[-1]), among(connection, _sums.source, sources)
-        connection.execute(delete(schema.buckets).where(among(connection, _sums.axis, axes), *derived))
-        of_buckets = _spectra.width == BUCKET, among(connection, _spectra.start, sources)
-        connection.execute(delete(schema.spectra).where(among(connection, _spectra.axis, axes), *of_buckets))
+        connection.execute(_SUMS_REMOVAL, {"axes": axes, "sources": sources, "first": reach, "last": sources[-1]})
+        connection.execute(_SPECTRA_REMOVAL, {"axes": axes, "sources": sources})
 
 
 def _after(result: Recounted, axis: AxisRow, remarked: set[int]) -> AxisRow:

@@ -6,7 +6,7 @@ from dataclasses import asdict, astuple
 from datetime import UTC, datetime, timedelta
 
 from msgspec import Struct
-from sqlalchemy import Connection, case, func, select
+from sqlalchemy import Connection, bindparam, case, func, select
 
 from axislife.streams.frame import Frame, Reject
 from axislife.streams.instants import moment_text, to_datetime, to_nanoseconds
@@ -19,6 +19,13 @@ MAX_TEXT = 500
 REPEATED_STAMP, OTHER_PASS = "repeated time stamp", "another pass over the same time counts"
 _WILD = "time stamp before 1990 or years ahead"
 _LISTED_SINGLY = 100
+_table = schema.rejects.c
+_WHOLE_ROWS = func.sum(case((_table.signal.is_(None), _table["count"]), else_=0))
+_COUNTS = (
+    select(_table.machine, _WHOLE_ROWS, func.sum(_table["count"]), func.max(_table.time))
+    .where(among(_table.machine, bindparam("machines")), _table.time <= bindparam("until"))
+    .group_by(_table.machine)
+)
 
 
 class RejectKind(Struct, frozen=True):
@@ -67,24 +74,20 @@ def count_rejects(
     connection: Connection, machines: Sequence[str], until: datetime
 ) -> dict[str, tuple[int, int, datetime]]:
     """For each machine that has any: the rows that never reached an axis, all its rejects, and the time of the last."""
-    table = schema.rejects.c
-    whole_rows = func.sum(case((table.signal.is_(None), table["count"]), else_=0))
-    query = select(table.machine, whole_rows, func.sum(table["count"]), func.max(table.time))
-    found = query.where(among(connection, table.machine, machines), table.time <= until).group_by(table.machine)
-    return {machine: (int(rows), int(count), last) for machine, rows, count, last in connection.execute(found)}
+    found = connection.execute(_COUNTS, {"machines": machines, "until": until})
+    return {machine: (int(rows), int(count), last) for machine, rows, count, last in found}
 
 
 def read_rejects(
     connection: Connection, machines: Sequence[str], after: datetime | None = None, until: datetime | None = None
 ) -> list[RejectKind]:
     """By machine, and then the commonest first."""
-    table = schema.rejects.c
-    kind = table.machine, table.signal, table.reason
-    totals = (total.over(partition_by=kind) for total in (func.sum(table["count"]), func.max(table.time)))
-    place = func.row_number().over(partition_by=kind, order_by=(table.time, func.length(table.place), table.place))
-    span = [table.time >= after] if after else [], [table.time <= until] if until else []
-    rows = select(*kind, table.place, table.text, table.time, *totals, place.label("nth"))
-    each = rows.where(among(connection, table.machine, machines), *span[0], *span[1]).subquery()
+    kind = _table.machine, _table.signal, _table.reason
+    totals = (total.over(partition_by=kind) for total in (func.sum(_table["count"]), func.max(_table.time)))
+    place = func.row_number().over(partition_by=kind, order_by=(_table.time, func.length(_table.place), _table.place))
+    span = [_table.time >= after] if after else [], [_table.time <= until] if until else []
+    rows = select(*kind, _table.place, _table.text, _table.time, *totals, place.label("nth"))
+    each = rows.where(among(_table.machine, machines), *span[0], *span[1]).subquery()
     firsts = connection.execute(select(each).where(each.c.nth == 1))
     found = [
         RejectKind(machine, signal, reason, place, text, int(count), first, last)

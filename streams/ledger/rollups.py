@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from sqlalchemy import Connection, delete
+from sqlalchemy import Connection, bindparam, delete
 
 from axislife.streams.ledger.locking import AxisRow
 from axislife.streams.ledger.rows import read_subtotals, subtotal_row
@@ -15,6 +15,13 @@ from axislife.streams.sums.buckets import BUCKET, ROLLUP_WIDTHS, round_down
 from axislife.streams.sums.totals import by_period
 
 _LONGEST_STRETCH = 256
+_table = schema.rollups.c
+_REMOVAL = delete(schema.rollups).where(
+    among(_table.axis, bindparam("axes")),
+    _table.width == bindparam("width"),
+    _table.start >= bindparam("start"),
+    _table.start < bindparam("stop"),
+)
 
 
 def roll_up(connection: Connection, axes: Sequence[AxisRow]) -> list[AxisRow]:
@@ -39,7 +46,7 @@ def roll_up(connection: Connection, axes: Sequence[AxisRow]) -> list[AxisRow]:
 
 
 def _roll_up_hours(connection: Connection, axes: Sequence[int], hours: Sequence[int]) -> None:
-    table, finer = schema.rollups.c, BUCKET
+    finer = BUCKET
     for width in ROLLUP_WIDTHS:
         for start, stop in _stretches({round_down(hour, width) for hour in hours}, width):
             reads = SharedReads(connection, axes)
@@ -49,8 +56,7 @@ def _roll_up_hours(connection: Connection, axes: Sequence[int], hours: Sequence[
                 for _, totals in by_period(read_subtotals(reads, axis, finer, start, stop, wear=True), width)
                 for total in totals
             ]
-            outdated = table.width == width, table.start >= start, table.start < stop
-            connection.execute(delete(schema.rollups).where(among(connection, table.axis, axes), *outdated))
+            connection.execute(_REMOVAL, {"axes": axes, "width": width, "start": start, "stop": stop})
             upsert(connection, schema.rollups, rows)
         finer = width
 

@@ -1,14 +1,15 @@
 """The ledger's rows in the store: subtotals and their layouts, to and from their tables."""
 
 from collections.abc import Iterable
+from functools import cache
 from operator import itemgetter
 from typing import Any
 
 import msgspec
 import numpy as np
-from sqlalchemy import Connection, Select, null, select
+from sqlalchemy import Connection, Select, bindparam, null, select
 
-from axislife.streams.ledger.sharing import SharedReads
+from axislife.streams.ledger.sharing import SharedReads, of_axes
 from axislife.streams.store import schema
 from axislife.streams.store.bulk import insert_new
 from axislife.streams.sums.buckets import BUCKET
@@ -57,13 +58,14 @@ def subtotal_row(axis: int, subtotal: Subtotal, **place: int) -> dict[str, Any]:
 
 def read_subtotals(reads: SharedReads, axis: int, width: int, start: int, stop: int, wear: bool) -> list[Subtotal]:
     """The rows of one width that start from `start` on and before `stop`, in order."""
-
-    def query() -> Select[Any]:
-        table = (schema.buckets if width == BUCKET else schema.rollups).c
-        columns = select(table.axis, table.start, table.layout, table.sums, table.wear if wear else null())
-        within = columns.where(table.start >= start, table.start < stop)
-        return within if width == BUCKET else within.where(table.width == width)
-
+    rows = reads.rows(axis, _subtotals_query(width, wear), start=start, stop=stop)
     # In one order whatever their sources, so that even the rounding of their total is the same each time.
-    rows = sorted(reads.rows(axis, ("sums", width, start, stop, wear), query), key=itemgetter(1, 3))
-    return [subtotal_from_row(reads.connection, *row[1:]) for row in rows]
+    return [subtotal_from_row(reads.connection, *row[1:]) for row in sorted(rows, key=itemgetter(1, 3))]
+
+
+@cache
+def _subtotals_query(width: int, wear: bool) -> Select[Any]:
+    table = (schema.buckets if width == BUCKET else schema.rollups).c
+    columns = select(table.axis, table.start, table.layout, table.sums, table.wear if wear else null())
+    within = columns.where(table.start >= bindparam("start"), table.start < bindparam("stop"))
+    return of_axes(within if width == BUCKET else within.where(table.width == width))

@@ -55,10 +55,10 @@ def seal_oldest(connection: Connection, axis: AxisRow, today: AxisSettings, budg
     if not sealed:
         return None
     connection.execute(
-        delete(schema.pieces).where(schema.pieces.c.axis == axis.key, among(connection, schema.pieces.c.start, sealed))
+        delete(schema.pieces).where(schema.pieces.c.axis == axis.key, among(schema.pieces.c.start, sealed))
     )
     _make_sums_final(connection, axis.key, sealed, min(b.reach or b.start for b in oldest if b.start in sealed))
-    of_buckets = schema.spectra.c.width == BUCKET, among(connection, schema.spectra.c.start, sealed)
+    of_buckets = schema.spectra.c.width == BUCKET, among(schema.spectra.c.start, sealed)
     add_to_days(connection, axis.key, take_spectra(connection, axis.key, *of_buckets))
     return axis._replace(kept_bytes=axis.kept_bytes - freed)
 
@@ -98,7 +98,7 @@ def _between(earlier: Sequence[Bucket], later: Sequence[Bucket]) -> tuple[int, i
 
 def _make_sums_final(connection: Connection, axis: int, sources: Sequence[int], reach: int) -> None:
     derived = _sums.axis == axis, _sums.start.between(reach, max(sources))
-    removal = delete(schema.buckets).where(*derived, among(connection, _sums.source, sources))
+    removal = delete(schema.buckets).where(*derived, among(_sums.source, sources))
     rows = connection.execute(removal.returning(_sums.start, _sums.layout, _sums.sums, _sums.wear)).all()
     add_sealed(connection, axis, [subtotal_from_row(connection, *row) for row in rows])
 
@@ -113,7 +113,7 @@ def add_sealed(connection: Connection, axis: int, subtotals: Iterable[Subtotal])
         return
     query = select(_sums.start, _sums.layout, _sums.sums, _sums.wear).where(_sums.axis == axis, _sums.source == SEALED)
     for row in connection.execute(
-        query.where(_sums.start.between(starts[0], starts[-1]), among(connection, _sums.start, starts))
+        query.where(_sums.start.between(starts[0], starts[-1]), among(_sums.start, starts))
     ).all():
         if (row.start, row.layout) in places:
             places[row.start, row.layout].append(subtotal_from_row(connection, *row))

@@ -6,17 +6,26 @@ from typing import Any
 
 import msgspec
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, and_, delete, or_, select
+from sqlalchemy import ColumnElement, Connection, and_, bindparam, delete, or_, select
 
 from axislife.streams.ledger.compressing import compress, decompress
 from axislife.streams.store import schema
-from axislife.streams.store.bulk import upsert
+from axislife.streams.store.bulk import among, upsert
 from axislife.streams.sums.buckets import BUCKET, DAY, round_down
 from axislife.streams.sums.layout import Layout
 from axislife.streams.sums.spectrum import CELL, STROKE, Records, Spectrum, add_spectra
 
 ROWS_AT_ONCE = 200
 _table = schema.spectra.c
+_KEYS = select(_table.width, _table.start, _table.layout).where(_table.axis == bindparam("axis"))
+_REACHING = (
+    and_(_table.width == width, _table.start > bindparam(name), _table.start < bindparam("high"))
+    for width, name in ((BUCKET, "buckets_after"), (DAY, "days_after"))
+)
+_TRAVELS = _KEYS.add_columns(_table.travel).where(or_(*_REACHING)).order_by(_table.start, _table.width, _table.layout)
+_CONTENTS = _KEYS.add_columns(_table.content).where(
+    among(_table.width, (BUCKET, DAY)), among(_table.start, bindparam("starts"))
+)
 
 
 class _StoredRecords(msgspec.Struct, array_like=True):
@@ -92,10 +101,8 @@ def add_to_days(connection: Connection, axis: int, spectra: Iterable[tuple[int, 
 
 
 def read_spectrum(connection: Connection, axis: int, low: int, high: int, most: int | None) -> Spectrum | None:
-    reaching = (and_(_table.width == width, _table.start > low - width, _table.start < high) for width in (BUCKET, DAY))
-    key = _table.width, _table.start, _table.layout
-    query = select(*key, _table.travel).where(_table.axis == axis, or_(*reaching)).order_by(_table.start, *key)
-    rows = connection.execute(query).all()
+    span = {"buckets_after": low - BUCKET, "days_after": low - DAY, "high": high}
+    rows = connection.execute(_TRAVELS, {"axis": axis, **span}).all()
     travel = np.array([row.travel for row in rows])
     if not travel.sum() > 0:
         return None
@@ -107,9 +114,7 @@ def read_spectrum(connection: Connection, axis: int, low: int, high: int, most: 
     wanted, total = [(tuple(rows[index][:3]), share) for index, share in shares.items()], Spectrum()
     for first in range(0, len(wanted), ROWS_AT_ONCE):
         batch = dict(wanted[first : first + ROWS_AT_ONCE])
-        starts = [start for _, start, _ in batch]
-        among = _table.axis == axis, _table.width.in_((BUCKET, DAY)), _table.start.in_(starts)
-        found = sorted(connection.execute(select(*key, _table.content).where(*among)))
+        found = sorted(connection.execute(_CONTENTS, {"axis": axis, "starts": [start for _, start, _ in batch]}))
         read = [_spectrum(row.content).scaled(batch[row[:3]]) for row in found if row[:3] in batch]
         total = add_spectra([total, *read])
     return total

@@ -12,7 +12,7 @@ from axislife.models.usage import axis_total
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.status.projecting import Projected
 from axislife.streams.store import schema
-from axislife.streams.store.bulk import upsert
+from axislife.streams.store.bulk import among, upsert
 
 Work = Literal["replace", "relubricate"]
 KEPT = 20
@@ -55,7 +55,7 @@ def present_forecasts(found: Sequence[tuple[AxisProjection, Projected]]) -> dict
 
 def keep_forecasts(connection: Connection, present: dict[Series, PastForecast]) -> None:
     """With the axes locked. Adds those that differ from the last one kept."""
-    query = select(schema.forecasts).where(_table.axis.in_({series.axis for series in present}))
+    query = select(schema.forecasts).where(among(_table.axis, {series.axis for series in present}))
     stored = {Series(row.axis, row.component, row.work): row.history for row in connection.execute(query)}
     rows = []
     for series, now in present.items():

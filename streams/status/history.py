@@ -57,12 +57,12 @@ def plan_history(found: Sequence[tuple[AxisProjection, Projected]]) -> list[Rewr
     table, axes, greased = schema.history_changes.c, schema.axes.c, schema.relubrications.c
     states = _states(connection, ids)
     changes: dict[str, list[Row]] = defaultdict(list)
-    query = select(axes.id, *table).where(table.axis == axes.key, axes.id.in_(ids))
+    query = select(axes.id, *table).where(table.axis == axes.key, among(axes.id, ids))
     for change in connection.execute(query).mappings():
         changes[change["id"]].append(dict(change))
     judged: dict[str, dict[str, datetime]] = defaultdict(dict)
     for id, sources, time in connection.execute(
-        select(greased.axis, greased.sources, greased.time).where(greased.axis.in_(ids))
+        select(greased.axis, greased.sources, greased.time).where(among(greased.axis, ids))
     ):
         judged[id][sources] = time
     rewrites, rows = [], 0
@@ -81,23 +81,23 @@ def write_history(connection: Connection, rewrites: Sequence[Rewrite]) -> None:
     if not rewrites:
         return
     lives, marks = schema.part_lives, schema.history_changes
-    connection.execute(delete(lives).where(lives.c.axis.in_([rewrite.axis for rewrite in rewrites])))
+    connection.execute(delete(lives).where(among(lives.c.axis, [rewrite.axis for rewrite in rewrites])))
     for table in rewrites[0].since:
         for since in {rewrite.since[table] for rewrite in rewrites}:
             axes = [rewrite.axis for rewrite in rewrites if rewrite.since[table] == since]
-            connection.execute(delete(table).where(table.c.axis.in_(axes), table.c.time >= since))
+            connection.execute(delete(table).where(among(table.c.axis, axes), table.c.time >= since))
     for table in rewrites[0].rows:
         upsert(connection, table, [row for rewrite in rewrites for row in rewrite.rows[table]])
     taken_up = defaultdict(list)
     for change in (change for rewrite in rewrites for change in rewrite.changes):
         taken_up[change["revision"]].append(change["axis"])
     for revision, keys in taken_up.items():
-        connection.execute(delete(marks).where(among(connection, marks.c.axis, keys), marks.c.revision == revision))
+        connection.execute(delete(marks).where(among(marks.c.axis, keys), marks.c.revision == revision))
 
 
 def _states(connection: Connection, ids: Sequence[str]) -> dict[str, Any]:
     table = schema.history_states
-    return {row.axis: row for row in connection.execute(select(table).where(table.c.axis.in_(ids)))}
+    return {row.axis: row for row in connection.execute(select(table).where(among(table.c.axis, ids)))}
 
 
 def _plan(

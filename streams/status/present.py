@@ -52,10 +52,10 @@ def present_status(store: Store, fleet: Fleet, ids: Sequence[str] = (), *, wait:
 
 
 def _refresh_for_a_while(store: Store, stale: list[Staleness], now: datetime) -> list[Staleness]:
-    """The oldest first. Returns those that were left."""
+    """Returns those that were left."""
     if sum(row.is_live for row in stale) > MOST_LIVE_AXES:
         return stale
-    stale, backlog = sorted(stale, key=lambda row: (row.as_of or datetime.min.replace(tzinfo=UTC), row.backlog)), 0
+    backlog = 0
     taken: list[Staleness] = []
     left: list[Staleness] = []
     for row in stale:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from axislife.models.axis import Axis
 from axislife.models.duty import instant
@@ -35,6 +35,10 @@ AXES_AT_ONCE = 50
 """Keeps each transaction short, so that it holds up no writer for long."""
 
 Located = tuple[Machine, Axis]
+_axes = schema.axes.c
+_PROGRESS = select(_axes.id, _axes.key, _axes.revision, func.json_array_length(_axes.marked), _axes.latest).where(
+    among(_axes.id, bindparam("ids"))
+)
 
 
 class Projected(NamedTuple):
@@ -131,13 +135,9 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
 
 
 def read_sources(connection: Connection, axes: Sequence[Located], as_of: datetime) -> list[Sources]:
-    table, machines = schema.axes.c, list({machine.id for machine, _ in axes})
-    ids = [machine.axis_id(axis) for machine, axis in axes]
-    query = select(table.id, table.key, table.revision, func.json_array_length(table.marked), table.latest)
-    known = {
-        id: (key, revision, backlog, latest)
-        for id, key, revision, backlog, latest in connection.execute(query.where(among(connection, table.id, ids)))
-    }
+    ids, machines = [machine.axis_id(axis) for machine, axis in axes], list({machine.id for machine, _ in axes})
+    rows = connection.execute(_PROGRESS, {"ids": ids})
+    known = {id: (key, revision, backlog, latest) for id, key, revision, backlog, latest in rows}
     events, rejects = read_events(connection, machines), count_rejects(connection, machines, as_of)
     return [
         Sources(

@@ -57,7 +57,7 @@ def reuse_spreads(projections: Sequence[AxisProjection], most_new: int | None) -
 def _read(projections: Sequence[AxisProjection]) -> dict[str, Kept]:
     history, table = projections[0].history, schema.axis_status.c
     assert isinstance(history, AxisHistory)
-    wanted = among(history.connection, table.id, [projection.given.axis_id for projection in projections])
+    wanted = among(table.id, [projection.given.axis_id for projection in projections])
     found = {}
     for id, text in history.connection.execute(select(table.id, table.spreads).where(wanted)).all():
         with suppress(msgspec.DecodeError):  # There are none yet, or those of another version.

@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Table, delete, select
 
 from axislife.models.status import AxisStatus, ComponentStatus, LifeRange, LubricationStatus
 from axislife.streams.fleet import Fleet
-from axislife.streams.ledger.locking import BATCH, lock_axes
+from axislife.streams.ledger.locking import lock_axes
 from axislife.streams.status.forecasts import keep_forecasts, present_forecasts
 from axislife.streams.status.history import plan_history, write_history
 from axislife.streams.status.projecting import (
@@ -62,7 +62,7 @@ def outdated(
 
     `own` are the machines whose samples this process takes. A large plant's others are then left to their services.
     """
-    stale = sorted(staleness(store, axes, now, grace), key=lambda row: row.as_of or datetime.min.replace(tzinfo=UTC))
+    stale = staleness(store, axes, now, grace)
     if own is not None and len(axes) > AXES_AT_ONCE:
         stale = [row for row in stale if row.located[0].id in own or not _is_looked_after(row, now)]
     return [row.located for row in stale]
@@ -73,32 +73,28 @@ def _is_looked_after(row: Staleness, now: datetime) -> bool:
 
 
 def staleness(store: Store, axes: Sequence[Located], now: datetime, grace: timedelta = timedelta()) -> list[Staleness]:
-    """Rows that are younger than `grace` are left out, unless the day has changed."""
-    table, found = schema.axis_status.c, []
+    """The oldest first. Rows that are younger than `grace` are left out, unless the day has changed."""
+    table, ids = schema.axis_status.c, [machine.axis_id(axis) for machine, axis in axes]
     with store.reading() as connection:
-        for batch in (axes[first : first + BATCH] for first in range(0, len(axes), BATCH)):
-            ids = [machine.axis_id(axis) for machine, axis in batch]
-            query = select(table.id, table.as_of, table.sources, table.last_sample).where(
-                among(connection, table.id, ids)
-            )
-            written = {id: row for id, *row in connection.execute(query)}
-            for id, (machine, axis), sources in zip(ids, batch, read_sources(connection, batch, now), strict=True):
-                is_live = abs((sources.latest or 0) * 1e-9 - now.timestamp()) < LIVE_SECONDS
-                if id not in written:
-                    is_new = not (sources.backlog or is_live)
-                    found.append(Staleness((machine, axis), None, is_new, sources.backlog, is_live))
-                    continue
-                (as_of, derived_from, last_sample), zone = written[id], ZoneInfo(machine.timezone)
-                is_old = (
-                    not timedelta() <= now - as_of <= MAX_AGE
-                    or as_of.astimezone(zone).date() != now.astimezone(zone).date()
-                )
-                if is_old or now - as_of >= grace:
-                    present = digest(machine, axis, sources)
-                    if is_old or last_sample == as_of or derived_from != present:
-                        is_edited = derived_from.partition(":")[0] != present.partition(":")[0]
-                        found.append(Staleness((machine, axis), as_of, is_edited, sources.backlog, is_live))
-    return found
+        query = select(table.id, table.as_of, table.sources, table.last_sample).where(among(table.id, ids))
+        written = {id: row for id, *row in connection.execute(query)}
+        all_sources = read_sources(connection, axes, now)
+    found = []
+    for id, (machine, axis), sources in zip(ids, axes, all_sources, strict=True):
+        is_live = abs((sources.latest or 0) * 1e-9 - now.timestamp()) < LIVE_SECONDS
+        if id not in written:
+            found.append(Staleness((machine, axis), None, not (sources.backlog or is_live), sources.backlog, is_live))
+            continue
+        (as_of, derived_from, last_sample), zone = written[id], ZoneInfo(machine.timezone)
+        is_old = (
+            not timedelta() <= now - as_of <= MAX_AGE or as_of.astimezone(zone).date() != now.astimezone(zone).date()
+        )
+        if is_old or now - as_of >= grace:
+            present = digest(machine, axis, sources)
+            if is_old or last_sample == as_of or derived_from != present:
+                is_edited = derived_from.partition(":")[0] != present.partition(":")[0]
+                found.append(Staleness((machine, axis), as_of, is_edited, sources.backlog, is_live))
+    return sorted(found, key=lambda row: (row.as_of or datetime.min.replace(tzinfo=UTC), row.backlog))
 
 
 def refresh(store: Store, axes: Sequence[Located], now: datetime, *, most_ranges: int | None = None) -> None:
@@ -125,7 +121,7 @@ def refresh(store: Store, axes: Sequence[Located], now: datetime, *, most_ranges
         ids = [row["id"] for row in axis_rows]
         with store.writing() as connection:
             lock_axes(connection, ids, create=True)  # Another process may be refreshing the same ones.
-            connection.execute(delete(schema.part_status).where(among(connection, schema.part_status.c.axis, ids)))
+            connection.execute(delete(schema.part_status).where(among(schema.part_status.c.axis, ids)))
             upsert(connection, schema.axis_status, axis_rows)
             upsert(connection, schema.part_status, part_rows)
             write_history(connection, history)
@@ -144,16 +140,15 @@ def drop_departed(store: Store, fleet: Fleet) -> None:
 def read_status(store: Store, axis_ids: Sequence[str]) -> list[Projected]:
     """The rows as they stand, in the order asked for. An axis without a row is left out."""
     with store.reading() as connection:
-        batched = (axis_ids[first : first + BATCH] for first in range(0, len(axis_ids), BATCH))
-        return [projected for ids in batched for projected in read_rows(connection, ids)]
+        return read_rows(connection, axis_ids)
 
 
 def read_rows(connection: Connection, ids: Sequence[str]) -> list[Projected]:
     axes, parts = schema.axis_status.c, schema.part_status.c
     components: dict[str, list[ComponentStatus]] = defaultdict(list)
-    for axis, document in connection.execute(select(parts.axis, parts.document).where(parts.axis.in_(ids))):
+    for axis, document in connection.execute(select(parts.axis, parts.document).where(among(parts.axis, ids))):
         components[axis].append(_decode_component(document))
-    documents = dict(connection.execute(select(axes.id, axes.document).where(axes.id.in_(ids))).all())
+    documents = dict(connection.execute(select(axes.id, axes.document).where(among(axes.id, ids))).all())
     return [Projected(_decode_axis(documents[id]), components[id]) for id in ids if id in documents]
 
 

@@ -1,12 +1,30 @@
-"""Statements about many rows. PostgreSQL takes them as one parameter, at a fraction of the cost of one for each."""
+"""Statements about many rows, which go as one parameter at a fraction of the cost of one for each.
 
-from collections.abc import Mapping, Sequence
+To build a statement takes SQLAlchemy several times as long as to run it. So those that every commit or projection needs
+are constants with bound parameters.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
 import msgspec
-from sqlalchemy import ARRAY, ColumnElement, Connection, Executable, LargeBinary, Table, any_, literal
+from sqlalchemy import (
+    ARRAY,
+    JSON,
+    BindParameter,
+    ColumnElement,
+    Connection,
+    Executable,
+    FunctionElement,
+    LargeBinary,
+    Table,
+    bindparam,
+)
 from sqlalchemy.dialects import sqlite
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.types import TypeEngine
 
 from axislife.streams.store.types import FreeText
 
@@ -14,11 +32,30 @@ Rows = Sequence[Mapping[str, Any]]
 _encode = msgspec.json.Encoder(enc_hook=lambda number: number.item()).encode
 
 
-def among(connection: Connection, column: ColumnElement[Any], values: Sequence[Any]) -> ColumnElement[bool]:
-    """`column.in_(values)`."""
-    if connection.dialect.name != "postgresql":
-        return column.in_(values)
-    return column == any_(literal(list(values), ARRAY(column.type)))
+def among(column: ColumnElement[Any], values: Iterable[Any] | BindParameter[Any]) -> ColumnElement[Any]:
+    """`column.in_(values)`, for any number of ids or whole numbers."""
+    if isinstance(values, BindParameter):
+        return _Among(column, bindparam(values.key, type_=_list_of(column)))
+    return _Among(column, bindparam(None, list(values), _list_of(column)))
+
+
+@cache
+def _list_of(column: ColumnElement[Any]) -> TypeEngine[Any]:
+    return ARRAY(column.type).with_variant(JSON(), "sqlite")
+
+
+class _Among(FunctionElement[Any]):
+    """Not typed as Boolean: for SQLite that gets `= 1` added, and then uses no index."""
+
+    inherit_cache = True
+
+
+@compiles(_Among)
+def _among_as_sql(element: _Among, compiler: SQLCompiler, **options: Any) -> str:
+    column, values = (compiler.process(clause, **options) for clause in element.clauses)
+    if compiler.dialect.name == "sqlite":
+        return f"{column} IN (SELECT value FROM json_each({values}))"
+    return f"{column} = ANY ({values})"
 
 
 def upsert(connection: Connection, table: Table, rows: Rows) -> None:

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import msgspec
 from sqlalchemy import (
@@ -18,22 +18,21 @@ from sqlalchemy import (
     QueuePool,
     StaticPool,
     create_engine,
-    event,
     exc,
     make_url,
 )
-from sqlalchemy.schema import CreateIndex, CreateTable
 from sqlalchemy.util import LRUCache
 
 from axislife.models.errors import InputError, Outage
 from axislife.streams.store import migrations
-from axislife.streams.store.schema import metadata
 
 IN_MEMORY = ":memory:"
 WAIT_FOR_OTHER_WRITER = 60
 """Seconds."""
 FROZEN_WRITER = 300
 """Seconds after which PostgreSQL takes the locks from a writer that has fallen silent."""
+_WRITER_ON_POSTGRES = f"SET LOCAL idle_in_transaction_session_timeout = '{FROZEN_WRITER}s'"
+_READER_ON_POSTGRES = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
 _UNUSABLE = (
     "not a database",
     "malformed",
@@ -61,13 +60,16 @@ class Store:
 
     def reading(self) -> AbstractContextManager[Connection]:
         """A transaction that sees the store as it was at one moment."""
-        on_postgres = self.engine.dialect.name == "postgresql"
-        return self._transaction(**({"isolation_level": "REPEATABLE READ"} if on_postgres else {}))
+        return self._transaction(writes=False)
 
     @contextmanager
-    def _transaction(self, **options: Any) -> Iterator[Connection]:
+    def _transaction(self, *, writes: bool, keep_journal: bool = False) -> Iterator[Connection]:
         try:
-            with self.engine.connect() as connection, connection.execution_options(**options).begin():
+            with self.engine.connect() as connection, connection.begin():
+                if self.engine.dialect.name == "sqlite":
+                    _begin_on_sqlite(connection, writes, keep_journal)
+                else:
+                    connection.exec_driver_sql(_WRITER_ON_POSTGRES if writes else _READER_ON_POSTGRES)
                 yield connection
         except exc.TimeoutError as error:
             raise Outage(f"The store {self.name} is busy: no connection to it has come free.") from error
@@ -130,12 +132,6 @@ def _postgres(address: str) -> Store:
         # Behind PgBouncer, the next transaction may be on a connection that has not seen the statement.
         connect_args={"prepare_threshold": None},
     )
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        if connection.get_execution_options().get("writes"):
-            connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = '{FROZEN_WRITER}s'")
-
     return Store(engine, url.difference_update_query(["password"]).render_as_string(hide_password=True))
 
 
@@ -144,13 +140,6 @@ def _sqlite_dialect() -> Dialect:
     """Each analysis has a store of its own. With one dialect, they can share the statements that it has compiled."""
     with create_engine("sqlite://", poolclass=NullPool).connect() as connection:
         return connection.dialect
-
-
-@cache
-def _empty_tables() -> str:
-    statements: list[Any] = [CreateTable(table) for table in metadata.sorted_tables]
-    statements += [CreateIndex(index) for table in metadata.sorted_tables for index in table.indexes]
-    return ";".join(str(statement.compile(dialect=_sqlite_dialect())) for statement in statements)
 
 
 def _sqlite(location: str, create: bool) -> Store:
@@ -165,28 +154,23 @@ def _sqlite(location: str, create: bool) -> Store:
     def connect() -> Any:
         connection = sqlite3.connect(location, WAIT_FOR_OTHER_WRITER, isolation_level=None, check_same_thread=False)
         if location == IN_MEMORY:
-            connection.executescript(_empty_tables())
+            connection.executescript(";".join(migrations.new_sqlite_tables()))
         return connection
 
     pool = (StaticPool if location == IN_MEMORY else QueuePool)(connect, dialect=_sqlite_dialect())
     url = URL.create("sqlite", database=location)
     engine = Engine(pool, _sqlite_dialect(), url, execution_options={"compiled_cache": _compiled_for_sqlite})
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        # The driver would begin only at the first write, too late to keep a second writer out of our reads.
-        options = connection.get_execution_options()
-        if options.get("writes") and not options.get("keep_journal") and not connection.info.get("logs_ahead"):
-            _log_ahead(connection)
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
-
     return Store(engine, location)
 
 
-def _log_ahead(connection: Connection) -> None:
-    """Lets readers go on during a write. SQLite does not wait for this switch, so a later write tries again."""
-    try:
-        connection.info["logs_ahead"] = connection.exec_driver_sql("PRAGMA journal_mode=WAL").scalar()
-    except exc.OperationalError as error:
-        if "locked" not in str(error.orig):
-            raise
+def _begin_on_sqlite(connection: Connection, writes: bool, keep_journal: bool) -> None:
+    """The driver would begin only at the first write, too late to keep a second writer out of our reads."""
+    file = cast(sqlite3.Connection, connection.connection.driver_connection)
+    if writes and not keep_journal and not connection.info.get("logs_ahead"):
+        # This lets readers go on during a write. SQLite does not wait for the switch, so a later write tries again.
+        try:
+            connection.info["logs_ahead"] = file.execute("PRAGMA journal_mode=WAL").fetchall()
+        except sqlite3.OperationalError as error:
+            if "locked" not in str(error):
+                raise
+    file.execute("BEGIN IMMEDIATE" if writes else "BEGIN")

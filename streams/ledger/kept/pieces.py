@@ -6,14 +6,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Select, select
+from sqlalchemy import bindparam, select
 
 from axislife.streams.accumulator.converting import Readings
 from axislife.streams.accumulator.samples import plain
 from axislife.streams.compiling import compiled
 from axislife.streams.frame import NO_READING, Times
 from axislife.streams.ledger.kept.packing import pack_columns, unpack_columns
-from axislife.streams.ledger.sharing import SharedReads
+from axislife.streams.ledger.sharing import SharedReads, of_axes
 from axislife.streams.store import schema
 from axislife.streams.store.bulk import among
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, bucket_of
@@ -21,6 +21,12 @@ from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, bucket_of
 MOST_PIECES = 16
 """A bucket with more has them joined: many small ones pack badly, and are slow to read."""
 _COARSE = b"\1"
+_table = schema.pieces.c
+_OF_BUCKETS = of_axes(
+    select(_table.axis, _table.start, _table.revision, _table.settings, _table.content)
+    .where(among(_table.start, bindparam("starts")), _table.last >= bindparam("low"), _table.first <= bindparam("high"))
+    .order_by(_table.axis, _table.start, _table.revision)
+)
 
 
 class Piece(NamedTuple):
@@ -81,14 +87,8 @@ def read_pieces(
     reads: SharedReads, axis: int, starts: Sequence[int], overlapping: tuple[int, int] | None = None
 ) -> dict[int, list[Piece]]:
     """Those of some buckets, in order of arrival. With `overlapping`, only those that reach into that span."""
-
-    def query() -> Select[Any]:
-        table = schema.pieces.c
-        columns = select(table.axis, table.start, table.revision, table.settings, table.content)
-        wanted = columns.where(among(reads.connection, table.start, starts)).order_by(table.start, table.revision)
-        return wanted.where(table.last >= overlapping[0], table.first <= overlapping[1]) if overlapping else wanted
-
-    found, rows = defaultdict(list), reads.rows(axis, ("pieces", *starts, overlapping), query)
+    low, high = overlapping or (BEGINNING, END)
+    found, rows = defaultdict(list), reads.rows(axis, _OF_BUCKETS, starts=tuple(starts), low=low, high=high)
     unpacked = unpack_readings([row[-1] for row in rows])
     for (_, start, revision, settings, content), readings in zip(rows, unpacked, strict=True):
         found[start].append(Piece(revision, settings, readings, len(content)))

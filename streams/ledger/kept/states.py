@@ -7,13 +7,13 @@ from typing import Any
 
 import msgspec
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Select, select
+from sqlalchemy import ColumnElement, Connection, bindparam, select
 
 from axislife.streams.accumulator.samples import CHANNELS, FLAGS, NO_SAMPLES, Samples, blank_samples
 from axislife.streams.accumulator.state import FRESH_STATE, NO_PAST, OBSERVED, STATE, Edge
 from axislife.streams.ledger.kept.packing import pack_columns, unpack_columns
 from axislife.streams.ledger.kept.seals import Seal
-from axislife.streams.ledger.sharing import SharedReads
+from axislife.streams.ledger.sharing import SharedReads, of_axes
 from axislife.streams.store import schema
 from axislife.streams.store.bulk import upsert
 
@@ -42,9 +42,11 @@ class Bucket:
         return self.seal is not None and self.seal.outline is None
 
 
-_COLUMNS = select(
-    *(schema.bucket_states.c[name] for name in ("axis", "start", "arrived", "size", "reach", "head", "edge", "seal"))
-)
+_table = schema.bucket_states.c
+_COLUMNS = select(*_table["axis", "start", "arrived", "size", "reach", "head", "edge", "seal"])
+_BETWEEN = of_axes(_COLUMNS.where(_table.start.between(bindparam("first"), bindparam("last"))).order_by(_table.start))
+_EARLIER = select(_table.start).where(_table.axis == schema.axes.c.key, _table.start < bindparam("start"))
+_LAST_BEFORE = of_axes(select(schema.axes.c.key, _EARLIER.order_by(_table.start.desc()).limit(1).scalar_subquery()))
 
 
 def _bucket(row: Any) -> Bucket:
@@ -55,34 +57,25 @@ def _bucket(row: Any) -> Bucket:
 def read_buckets(
     connection: Connection, axis: int, condition: ColumnElement[bool], order: Sequence[Any], limit: int
 ) -> list[Bucket]:
-    query = _COLUMNS.where(schema.bucket_states.c.axis == axis, condition).order_by(*order).limit(limit)
+    query = _COLUMNS.where(_table.axis == axis, condition).order_by(*order).limit(limit)
     return list(map(_bucket, connection.execute(query)))
 
 
 def buckets_between(reads: SharedReads, axis: int, first: int, last: int) -> list[Bucket]:
-    start = schema.bucket_states.c.start
-    rows = reads.rows(axis, ("states", first, last), lambda: _COLUMNS.where(start.between(first, last)).order_by(start))
-    return list(map(_bucket, rows))
+    return list(map(_bucket, reads.rows(axis, _BETWEEN, first=first, last=last)))
 
 
 def has_buckets_before(reads: SharedReads, axis: int, start: int) -> bool:
-    def query() -> Select[Any]:
-        table, key = schema.bucket_states.c, schema.axes.c.key
-        nearest = select(table.start).where(table.axis == key, table.start < start).order_by(table.start.desc())
-        return select(key, nearest.limit(1).scalar_subquery())
-
-    return reads.rows(axis, ("before", start), query)[0][1] is not None
+    return reads.rows(axis, _LAST_BEFORE, start=start)[0][1] is not None
 
 
 def buckets_before(connection: Connection, axis: int, start: int, count: int) -> list[Bucket]:
     """The nearest, in order of time."""
-    column = schema.bucket_states.c.start
-    return read_buckets(connection, axis, column < start, [column.desc()], count)[::-1]
+    return read_buckets(connection, axis, _table.start < start, [_table.start.desc()], count)[::-1]
 
 
 def buckets_from(connection: Connection, axis: int, start: int, count: int) -> list[Bucket]:
-    column = schema.bucket_states.c.start
-    return read_buckets(connection, axis, column >= start, [column], count)
+    return read_buckets(connection, axis, _table.start >= start, [_table.start], count)
 
 
 def save_buckets(connection: Connection, buckets: Iterable[tuple[int, Bucket]]) -> None:

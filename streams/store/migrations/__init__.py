@@ -1,8 +1,12 @@
 """Brings a store's schema up to date."""
 
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection, inspect, text
+from sqlalchemy.dialects import sqlite
+from sqlalchemy.schema import CreateIndex, CreateTable
 
 from axislife.models.errors import InputError
 from axislife.streams.store.schema import metadata
@@ -36,9 +40,17 @@ def migrate(connection: Connection, name: str) -> None:
         raise InputError(f"{name} is another program's database. Name a new file for the store.")
     else:
         # A new file has no past to carry over, and no views.
-        metadata.create_all(connection, checkfirst=False)
+        for statement in new_sqlite_tables():
+            connection.exec_driver_sql(statement)
         connection.execute(text(f"CREATE TABLE {_VERSION_TABLE} (version_num VARCHAR(32) NOT NULL PRIMARY KEY)"))
         connection.execute(text(f"INSERT INTO {_VERSION_TABLE} VALUES (:last)"), {"last": known_revisions()[-1]})
+
+
+@cache
+def new_sqlite_tables() -> list[str]:
+    statements: list[Any] = [CreateTable(table) for table in metadata.sorted_tables]
+    statements += [CreateIndex(index) for table in metadata.sorted_tables for index in table.indexes]
+    return [str(statement.compile(dialect=sqlite.dialect())) for statement in statements]
 
 
 def upgrade(connection: Connection) -> None:
