@@ -82,6 +82,8 @@ class Timetable:
             covered=float(seconds.sum()),
             travel=travel,
             grease_travel=travel,
+            min_position=0.0,
+            max_position=1.0,
             min_time=max(self.starts.item(inside[0]), after.timestamp() if after else 0),
             max_time=min(self.ends.item(inside[-1]), until.timestamp() if until else np.inf),
         )

@@ -2,6 +2,9 @@ import gc
 import os
 import subprocess
 import sys
+import tempfile
+import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -24,16 +27,31 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-_compiling = []
+
+NEED_NO_ACCUMULATOR = "tests/streams/sources/files/", "tests/streams/fleet/", "tests/streams/wire/"
+_COMPILING = "PYTEST_AXISLIFE_COMPILING"
+"""Names a folder that is there until the loops are compiled."""
 
 
 def pytest_xdist_setupnodes():
-    """Compiles the loops once for all workers, while they collect. Two compilations may round differently."""
-    _compiling.append(subprocess.Popen([sys.executable, "-P", forking.__file__], stdin=subprocess.DEVNULL))
+    """Compiles the loops once for all workers. Two compilations may round differently."""
+    folder = os.environ[_COMPILING] = tempfile.mkdtemp()
+
+    def compile_loops():
+        subprocess.run([sys.executable, "-P", forking.__file__], stdin=subprocess.DEVNULL)
+        Path(folder).rmdir()
+
+    threading.Thread(target=compile_loops).start()
 
 
-def pytest_xdist_node_collection_finished():
-    assert all(process.wait() == 0 for process in _compiling)
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(NEED_NO_ACCUMULATOR))
+
+
+def pytest_runtest_protocol(item):
+    if _COMPILING in os.environ and not item.nodeid.startswith(NEED_NO_ACCUMULATOR):
+        while Path(os.environ[_COMPILING]).exists():
+            time.sleep(0.1)
 
 
 @pytest.fixture(scope="session")

@@ -34,20 +34,17 @@ def source(tmp_path_factory):
     return folder
 
 
-def install(requirement, target):
-    subprocess.run([*PIP, "install", "--no-deps", "--no-compile", "--target", target, requirement], check=True)
-    return {file.relative_to(target) for file in (target / "axislife").rglob("*.*") if file.suffix != ".pyc"}
-
-
-def test_a_wheel_and_a_git_install_hold_every_file_and_run_the_demo(source, tmp_path):
-    from_git = install(f"git+{source.as_uri()}", tmp_path / "git")
-    subprocess.run([*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path, source], check=True)
-    from_wheel = install(next(tmp_path.glob("*.whl")), tmp_path / "wheel")
+def test_a_wheel_from_a_git_address_holds_every_file_and_runs_the_demo(source, tmp_path):
+    """pip installs from a git address in these same two steps."""
+    subprocess.run([*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path, f"git+{source.as_uri()}"], check=True)
+    target, (wheel,) = tmp_path / "wheel", tmp_path.glob("*.whl")
+    subprocess.run([*PIP, "install", "--no-deps", "--no-compile", "--target", target, wheel], check=True)
+    installed = {file.relative_to(target) for file in (target / "axislife").rglob("*.*")}
     code = git("ls-files", "package", "models", "streams", "services", "dashboards", cwd=source).splitlines()
-    assert from_git == from_wheel == {Path("axislife", name.removeprefix("package/")) for name in code}
+    assert installed == {Path("axislife", name.removeprefix("package/")) for name in code}
 
     # Without `site`, the editable install cannot step in for a missing file.
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path / "wheel"), *site.getsitepackages()])}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(target), *site.getsitepackages()])}
     demo = [sys.executable, "-S", "-m", "axislife", "demo", "--json", "--store", "demo.db", "--fleet", "fleet.yaml"]
     done = subprocess.run(demo, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

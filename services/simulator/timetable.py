@@ -38,7 +38,7 @@ def plan_day(design: MachineDesign, seed: tuple[int, int], day: date, period: in
         return []
     rng = np.random.default_rng([*seed, day.toordinal()])
     # In steps of 5 %, so that a few computed cycles serve all days.
-    load = round(float(np.clip(rng.normal(1, 0.1), 0.7, 1.3)) * 20) / 20
+    load = round(min(max(rng.normal(1, 0.1), 0.7), 1.3) * 20) / 20
     hall = 21 - 2.5 * math.cos(2 * math.pi * (day.timetuple().tm_yday - 20) / 365) + rng.normal(0, 0.7)
     if nonstop:
         start, end = _instant(design, day, 0), _instant(design, day, 24)
@@ -59,7 +59,7 @@ def _stretches(
     design: MachineDesign, day: date, now: int, period: int, rng: np.random.Generator
 ) -> Iterator[tuple[int, bool]]:
     """When each stretch ends, and whether it is work. Batches alternate with waits for material or set-up."""
-    busy = float(np.clip(rng.normal(0.82, 0.1), 0.4, 0.97))
+    busy = min(max(rng.normal(0.82, 0.1), 0.4), 0.97)
     for first, last in design.shifts:
         middle = _instant(design, day, (first + last) / 2)
         for stop, rest in ((middle, _BREAK), (_instant(design, day, last) - 10 * _MINUTE, 10 * _MINUTE)):

@@ -5,12 +5,16 @@ Starting anew takes two seconds, and the tests run hundreds of commands.
 
 import atexit
 import functools
+import gc
+import importlib
 import json
 import os
+import pkgutil
 import subprocess
 import sys
 import tempfile
 import threading
+from datetime import UTC, datetime
 from pathlib import Path
 
 _one_at_a_time = threading.Lock()
@@ -42,12 +46,17 @@ def run_forked(arguments, cwd=None, env=None, input=""):
 
 
 def _warm_up():
+    import pyarrow.compute  # noqa: F401
+
     import axislife
-    import axislife.services.cli.main
-    import axislife.services.maintenance.log
-    import axislife.services.recording.correcting
+    from axislife.services.simulator import Plant
     from axislife.streams.fleet import parse_fleet
 
+    for name in "cli", "recording", "maintenance", "engineering", "display":
+        package = importlib.import_module(f"axislife.services.{name}")
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            importlib.import_module(module.name)
+    parse_fleet(Plant().fleet_text(datetime.now(UTC)))
     signals = "{position: {name: x, unit: m}, load: {name: f, unit: N}}"
     axis = f"{{id: X, mass: 1 kg, signals: {signals}, components: [{{id: screw, part: SFNU02510-4}}]}}"
     fleet = parse_fleet(f"machines: [{{id: m, time: {{interval: 1 s}}, axes: [{axis}]}}]")
@@ -75,6 +84,7 @@ def _become_the_command(arguments, cwd, env, streams):
 
 if __name__ == "__main__":
     _warm_up()
+    gc.freeze()
     for line in sys.stdin:
         if not (child := os.fork()):
             _become_the_command(*json.loads(line))

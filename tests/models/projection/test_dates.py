@@ -20,15 +20,16 @@ LIFE_KM = 10_000
 
 
 def fleet_of(**keys):
-    machine = {"max_gap": "2 min", "hours_per_day": 10}
+    machine = {"max_gap": "40 min", "hours_per_day": 10}
     return make_fleet(SCREW | keys, machine=machine, signals={"load": {"name": "f", "unit": "N"}})
 
 
 def shifts(days, workdays=7):
-    """From 06:00, ten hours a day and 10 m a minute: 6 km a day."""
-    minutes = np.arange(601)
+    """From 06:00, ten hours a day and 10 m a minute: 6 km a day. Over a week, it is read each half hour."""
+    step = 30 if days > 7 else 1
+    minutes = np.arange(0, 601, step)
     return [
-        frame((day * 1440 + 360 + minutes) * 60, MONDAY, x=minutes % 2 * 10.0, f=1000)
+        frame((day * 1440 + 360 + minutes) * 60, MONDAY, x=minutes // step % 2 * step * 10.0, f=1000)
         for day in range(days)
         if day % 7 < workdays
     ]
@@ -90,7 +91,7 @@ def test_a_part_that_is_idle_or_lasts_a_century_has_no_date(store):
 @pytest.mark.parametrize("action", ["relubricate", "replace"])
 @pytest.mark.parametrize("subject", ["m", "m/X", "m/X/screw"])
 def test_an_event_logged_a_week_late_gives_the_same_as_one_logged_at_once(store, action, subject):
-    fleet, frames, moment = fleet_of(), shifts(10), day(2, 11) + timedelta(seconds=150)
+    fleet, frames, moment = fleet_of(), shifts(3) + shifts(10)[3:], day(2, 11) + timedelta(seconds=150)
     Recorder(store, fleet).record(frames[:3])
     log_event(store, fleet, action, subject, at=moment)
     at_once = screw_after(store, fleet, frames[3:], day(10))

@@ -201,9 +201,9 @@ def test_a_failure_before_the_commit_leaves_nothing_behind(store_url, monkeypatc
 
 def test_an_ingest_that_is_killed_can_simply_be_run_again(store_url, tmp_path):
     (tmp_path / "fleet.yaml").write_text(fleet_text())
-    motion = shuttle(cycles=150, dt=0.01)
-    parts = range(0, len(motion.t), 500)
-    files = [write_csv(tmp_path / f"{i}.csv", t=motion.t[i : i + 500], x=motion.x[i : i + 500]) for i in parts]
+    motion = shuttle(cycles=20, dt=0.01)
+    parts = range(0, len(motion.t), 50)
+    files = [write_csv(tmp_path / f"{i}.csv", t=motion.t[i : i + 50], x=motion.x[i : i + 50]) for i in parts]
     common = ["--fleet", tmp_path / "fleet.yaml", "--start", "2026-01-05T06:00Z"]
     ingest = ["ingest", *files, *common, "--store", store_url]
 
@@ -224,7 +224,7 @@ def test_an_ingest_that_is_killed_can_simply_be_run_again(store_url, tmp_path):
     expected = axislife_json("analyze", *files, *common)
     status = axislife_json("status", *common[:2], "--store", store_url, "--as-of", expected["as_of"])
     assert status["axes"][0]["samples"] == len(motion.t)
-    assert status["axes"][0]["travel_km"] == pytest.approx(0.15, rel=1e-9)
+    assert status["axes"][0]["travel_km"] == pytest.approx(0.02, rel=1e-9)
     for name in "life_used", "peak_load_n", "equivalent_load_n":
         assert [part[name] for part in status["components"]] == same_as([part[name] for part in expected["components"]])
 

@@ -49,6 +49,8 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> Heade
         return known, not _is_units(names), len(names) > 1, words_only, len(set(names) - {""}), -is_comment(rows[index])
 
     def may_be_header(index: int) -> bool:
+        if index >= data_row and any(fold(rows[index][at]) not in keys for at in shapes[index]):
+            return False
         values = [cell for cell in _names(rows[index]) if is_value(cell) and fold(cell) not in keys]
         if index >= data_row:
             return False if usual and values else rank(index)[0] > 0

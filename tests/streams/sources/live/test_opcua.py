@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 import pytest
 from asyncua import ua
+from asyncua.server.internal_server import InternalServer
 from asyncua.sync import Server
 
 from axislife.streams.sources.live import intake, opcua
@@ -19,6 +20,22 @@ POLICIES = {
     "sign": ua.SecurityPolicyType.Basic256Sha256_Sign,
     "sign_and_encrypt": ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt,
 }
+
+
+@pytest.fixture(scope="module", autouse=True)
+def standard_nodes_made_once(tmp_path_factory):
+    """Each server would take seconds over them."""
+    folder, make = tmp_path_factory.mktemp("opcua"), InternalServer.load_standard_address_space
+
+    async def load(server, _):
+        if any(folder.iterdir()):
+            server.aspace.load_aspace_shelf(folder / "nodes")
+        else:
+            await make(server, folder / "nodes")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(InternalServer, "load_standard_address_space", load)
+        yield
 
 
 @contextmanager
