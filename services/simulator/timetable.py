@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -41,10 +42,10 @@ def plan_day(design: MachineDesign, seed: tuple[int, int], day: date, period: in
     load = round(min(max(rng.normal(1, 0.1), 0.7), 1.3) * 20) / 20
     hall = 21 - 2.5 * math.cos(2 * math.pi * (day.timetuple().tm_yday - 20) / 365) + rng.normal(0, 0.7)
     if nonstop:
-        start, end = _instant(design, day, 0), _instant(design, day, 24)
+        start, end = _instant(design.timezone, day, 0), _instant(design.timezone, day, 24)
         stretches = [(start + (end - start) // period * period, True), (end, False)]
     else:
-        start = _instant(design, day, design.shifts[0][0]) + int(rng.integers(300_000)) * 10**6
+        start = _instant(design.timezone, day, design.shifts[0][0]) + int(rng.integers(300_000)) * 10**6
         stretches = list(_stretches(design, day, start, period, rng))
     spells, warmth = [], load if nonstop else 0.0
     for end, working in stretches:
@@ -61,8 +62,8 @@ def _stretches(
     """When each stretch ends, and whether it is work. Batches alternate with waits for material or set-up."""
     busy = min(max(rng.normal(0.82, 0.1), 0.4), 0.97)
     for first, last in design.shifts:
-        middle = _instant(design, day, (first + last) / 2)
-        for stop, rest in ((middle, _BREAK), (_instant(design, day, last) - 10 * _MINUTE, 10 * _MINUTE)):
+        middle = _instant(design.timezone, day, (first + last) / 2)
+        for stop, rest in ((middle, _BREAK), (_instant(design.timezone, day, last) - 10 * _MINUTE, 10 * _MINUTE)):
             while cycles := max(min(int(rng.uniform(20, 70) * _MINUTE), stop - now) // period, 0):
                 now += cycles * period
                 yield now, True
@@ -73,6 +74,7 @@ def _stretches(
             yield now, False
 
 
-def _instant(design: MachineDesign, day: date, hour: float) -> int:
-    local = datetime.combine(day, time(), ZoneInfo(design.timezone)) + timedelta(hours=hour)
+@lru_cache(maxsize=8192)
+def _instant(zone: str, day: date, hour: float) -> int:
+    local = datetime.combine(day, time(), ZoneInfo(zone)) + timedelta(hours=hour)
     return round(local.timestamp()) * SECOND

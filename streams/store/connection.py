@@ -142,6 +142,13 @@ def _sqlite_dialect() -> Dialect:
         return connection.dialect
 
 
+@cache
+def _empty_store() -> sqlite3.Connection:
+    connection = sqlite3.connect(IN_MEMORY, check_same_thread=False)
+    connection.executescript(";".join(migrations.new_sqlite_tables()))
+    return connection
+
+
 def _sqlite(location: str, create: bool) -> Store:
     if location != IN_MEMORY:
         path = Path(location).expanduser()
@@ -154,7 +161,7 @@ def _sqlite(location: str, create: bool) -> Store:
     def connect() -> Any:
         connection = sqlite3.connect(location, WAIT_FOR_OTHER_WRITER, isolation_level=None, check_same_thread=False)
         if location == IN_MEMORY:
-            connection.executescript(";".join(migrations.new_sqlite_tables()))
+            _empty_store().backup(connection)
         return connection
 
     pool = (StaticPool if location == IN_MEMORY else QueuePool)(connect, dialect=_sqlite_dialect())

@@ -46,6 +46,7 @@ def run_forked(arguments, cwd=None, env=None, input=""):
 
 
 def _warm_up():
+    import numpy as np
     import pyarrow.compute  # noqa: F401
 
     import axislife
@@ -59,8 +60,9 @@ def _warm_up():
     parse_fleet(Plant().fleet_text(datetime.now(UTC)))
     signals = "{position: {name: x, unit: m}, load: {name: f, unit: N}}"
     axis = f"{{id: X, mass: 1 kg, signals: {signals}, components: [{{id: screw, part: SFNU02510-4}}]}}"
-    fleet = parse_fleet(f"machines: [{{id: m, time: {{interval: 1 s}}, axes: [{axis}]}}]")
-    axislife.analyze({"x": [0.0, 0.1, 0.0], "f": [1.0, 2.0, 1.0]}, fleet, start="2026-01-01")
+    fleet = parse_fleet(f"machines: [{{id: m, time: {{interval: 10 ms}}, axes: [{axis}]}}]")
+    swing = np.sin(np.arange(3000) / 50)
+    axislife.analyze({"x": swing / 5, "f": swing}, fleet, start="2026-01-01")
 
 
 def _become_the_command(arguments, cwd, env, streams):
@@ -83,6 +85,7 @@ def _become_the_command(arguments, cwd, env, streams):
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)
     _warm_up()
     gc.freeze()
     for line in sys.stdin:

@@ -56,9 +56,9 @@ def test_a_silence_beyond_max_gap_adds_neither_travel_nor_time(silence, gaps):
 
 @pytest.mark.parametrize("day", range(11, 18))
 def test_nights_and_weekends_of_a_machine_on_one_shift_draw_no_warning_on_any_day_of_the_week(day):
-    shift = np.arange(8 * 60 + 1)
+    shift = np.arange(0, 8 * 60 + 1, 15)
     t = np.concatenate([86400 * day + 60 * shift for day in range(day + 1) if day % 7 < 5])
-    fleet = make_fleet(machine={"hours_per_day": 8, "max_gap": "2 min"})
+    fleet = make_fleet(machine={"hours_per_day": 8, "max_gap": "20 min"})
     status = analyze(fleet, t, START + timedelta(days=day, hours=12), x=t // 60 % 2 * 0.3)
     assert "gaps" not in codes(status.axes[0])
 

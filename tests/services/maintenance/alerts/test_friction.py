@@ -17,9 +17,9 @@ WATCHED = "friction_rising", "friction_falling", "shock", "silent"
 
 
 def alerted(store, fleet, plant, day, all_day=""):
-    """A day's alerts, with two reviews. Machines are read for three hours, but for the one that is read all day."""
-    frames = [frame for frame in plant.frames(day + 10 * HOUR, day + 13 * HOUR) if frame.machine != "lift-01"]
-    frames += [frame for frame in plant.frames(day + 15 * HOUR, day + 18 * HOUR) if frame.machine == "lift-01"]
+    """A day's alerts, with two reviews. Machines are read for 90 minutes, but for the one that is read all day."""
+    frames = [frame for frame in plant.frames(day + 10 * HOUR, day + 11.5 * HOUR) if frame.machine != "lift-01"]
+    frames += [frame for frame in plant.frames(day + 15 * HOUR, day + 16.5 * HOUR) if frame.machine == "lift-01"]
     if all_day:
         frames = [frame for frame in frames if frame.machine != all_day]
         frames += [frame for frame in plant.frames(day, day + 24 * HOUR) if frame.machine == all_day]
