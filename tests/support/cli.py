@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 
-from support.forking import run_forked
+from support.forking import Forked
 
 COMMAND = [sys.executable, "-m", "axislife"]
 
@@ -17,7 +17,8 @@ def axislife(*arguments, expect=0, **options):
         and options.keys() <= {"cwd", "env", "input"}
         and "PYTHONIOENCODING" not in options.get("env", ())
     ):
-        done = subprocess.CompletedProcess(command, *run_forked(command[len(COMMAND) :], **options))
+        with Forked(arguments, **options) as process:
+            done = subprocess.CompletedProcess(command, *process.result())
     else:
         done = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
     assert done.returncode in (expect if isinstance(expect, tuple) else [expect]), done.stderr

@@ -10,39 +10,64 @@ import importlib
 import json
 import os
 import pkgutil
+import select
+import signal
+import socket
+import socketserver
 import subprocess
 import sys
 import tempfile
-import threading
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-_one_at_a_time = threading.Lock()
+ADDRESS = "PYTEST_AXISLIFE_FORKING"
+"""The variable that names the server's socket, so that the workers of a test run share one."""
 
 
 @functools.cache
-def _server():
-    server = subprocess.Popen(
-        [sys.executable, "-P", __file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    )
+def start_server():
+    """It prints a line once it is ready, and ends with this process."""
+    folder, pipe = tempfile.TemporaryDirectory(), subprocess.PIPE
+    os.environ[ADDRESS] = f"{folder.name}/socket"
+    server = subprocess.Popen([sys.executable, "-P", __file__], stdin=pipe, stdout=pipe)
+    atexit.register(folder.cleanup)
     atexit.register(server.communicate)
     return server
 
 
-def run_forked(arguments, cwd=None, env=None, input=""):
-    """Returns the exit status, the standard output and the standard error."""
-    with tempfile.TemporaryDirectory() as folder, _one_at_a_time:
-        streams = [Path(folder, name) for name in ("in", "out", "err")]
-        streams[0].write_text(input or "", "utf-8")
-        request = arguments, str(Path(cwd or ".").absolute()), dict(env or os.environ), list(map(str, streams))
-        try:
-            print(json.dumps(request), file=_server().stdin, flush=True)
-            status = int(_server().stdout.readline())
-        except BaseException:  # Such as a time-out, after which its next answer would be to this request.
-            _server().kill()
-            _server.cache_clear()
-            raise
-        return status, *(stream.read_text("utf-8") for stream in streams[1:])
+class Forked:
+    """A running command. Leaving its `with` block kills it."""
+
+    def __init__(self, arguments, cwd=None, env=None, input=""):
+        if ADDRESS not in os.environ:
+            start_server().stdout.readline()
+        self._folder, self._socket = tempfile.TemporaryDirectory(), socket.socket(socket.AF_UNIX)
+        self._streams = [Path(self._folder.name, name) for name in ("in", "out", "err")]
+        self._streams[0].write_text(input or "", "utf-8")
+        request = arguments, Path(cwd or ".").absolute(), dict(env or os.environ), self._streams
+        self._socket.connect(os.environ[ADDRESS])
+        self._socket.sendall(json.dumps(request, default=str).encode() + b"\n")
+        self._pid = int(self._socket.recv(10))
+
+    def is_running(self):
+        return not select.select([self._socket], [], [], 0)[0]
+
+    def result(self):
+        """Waits for the exit status, the standard output and the standard error."""
+        status = int(self._socket.recv(10) or -1)
+        return status, *(stream.read_text("utf-8") for stream in self._streams[1:])
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        if self.is_running():
+            with suppress(ProcessLookupError):
+                os.kill(self._pid, signal.SIGKILL)
+            self._socket.recv(10)
+        self._socket.close()
+        self._folder.cleanup()
 
 
 def _warm_up():
@@ -73,7 +98,7 @@ def _become_the_command(arguments, cwd, env, streams):
     os.chdir(cwd)
     os.environ.clear()
     os.environ.update(env)
-    sys.argv[1:], sys.stdin, status = arguments, os.fdopen(0, encoding="utf-8", closefd=False), 1
+    sys.argv[1:], sys.stdin, status = list(map(str, arguments)), os.fdopen(0, encoding="utf-8", closefd=False), 1
     try:
         run()
     except SystemExit as end:
@@ -81,14 +106,30 @@ def _become_the_command(arguments, cwd, env, streams):
     finally:
         sys.stdout.flush()
         sys.stderr.flush()
-        os._exit(status)
+    return status
+
+
+class _Handler(socketserver.StreamRequestHandler):
+    def handle(self):
+        request = json.loads(self.rfile.readline())
+        self.wfile.write(b"%10d" % os.getpid())
+        self.wfile.write(b"%10d" % _become_the_command(*request))
+
+
+def _serve():
+    class Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
+        pass
+
+    with Server(os.environ[ADDRESS], _Handler) as server:
+        print("ready", flush=True)
+        while sys.stdin not in select.select([sys.stdin, server], [], [])[0]:
+            server.handle_request()
+            server.collect_children()
 
 
 if __name__ == "__main__":
     gc.set_threshold(100_000)
     _warm_up()
     gc.freeze()
-    for line in sys.stdin:
-        if not (child := os.fork()):
-            _become_the_command(*json.loads(line))
-        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+    if hasattr(os, "fork"):
+        _serve()

@@ -1,12 +1,10 @@
 """Shares out the first minute of a fresh checkout among the workers of pytest-xdist.
 
-One process compiles the loops for all, since two compilations may round differently. Meanwhile one worker collects
-first, so that the others find Python's bytecode made, and the tests that need no accumulator go ahead.
+The server of `forking` compiles the loops for all, since two compilations may round differently. Meanwhile one worker
+collects first, so that the others find Python's bytecode made, and the tests that need no accumulator go ahead.
 """
 
 import os
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -29,13 +27,13 @@ def pytest_xdist_auto_num_workers():
 
 def pytest_xdist_setupnodes(config):
     folder = tempfile.TemporaryDirectory()
-    os.environ[_FOLDER] = folder.name
+    os.environ[_FOLDER], server = folder.name, forking.start_server()
 
-    def compile_loops():
-        subprocess.run([sys.executable, "-P", forking.__file__], stdin=subprocess.DEVNULL)
+    def tell_when_ready():
+        server.stdout.readline()
         Path(folder.name, "compiled").touch()
 
-    compiling = threading.Thread(target=compile_loops)
+    compiling = threading.Thread(target=tell_when_ready)
     compiling.start()
     config.add_cleanup(folder.cleanup)
     config.add_cleanup(compiling.join)

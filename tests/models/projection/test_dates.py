@@ -91,7 +91,8 @@ def test_a_part_that_is_idle_or_lasts_a_century_has_no_date(store):
 @pytest.mark.parametrize("action", ["relubricate", "replace"])
 @pytest.mark.parametrize("subject", ["m", "m/X", "m/X/screw"])
 def test_an_event_logged_a_week_late_gives_the_same_as_one_logged_at_once(store, action, subject):
-    fleet, frames, moment = fleet_of(), shifts(3) + shifts(10)[3:], day(2, 11) + timedelta(seconds=150)
+    fleet, frames, moment = fleet_of(), shifts(10), day(2, 11) + timedelta(seconds=150)
+    frames[2] = shifts(3)[2]
     Recorder(store, fleet).record(frames[:3])
     log_event(store, fleet, action, subject, at=moment)
     at_once = screw_after(store, fleet, frames[3:], day(10))
@@ -259,7 +260,7 @@ def test_a_full_stroke_is_due_after_eight_running_hours_on_one_spot(store, hours
 
 @pytest.mark.parametrize(("days", "due"), [(4, False), (8, True)])
 def test_a_full_stroke_is_due_after_a_long_standstill(store, days, due):
-    minutes = np.arange(days * 1440)
+    minutes = np.r_[:10, 30 : days * 1440 : 30]
     frames = [frame(minutes * 60, MONDAY, x=(minutes == 5) * 1.0, f=1000)]
     assert ("full_stroke_due" in codes(screw_after(store, fleet_of(), frames, day(days)))) == due
 

@@ -17,11 +17,11 @@ SCREW = {"id": "screw", "kind": "ball_screw", "dynamic_rating": "1 kN", "lead": 
 
 def lives_after(entries, by="kind", **keys):
     fleet = make_fleet(
-        SCREW | keys, machine={"max_gap": "2 min", "site": "north"}, signals={"load": {"name": "f", "unit": "N"}}
+        SCREW | keys, machine={"max_gap": "1 h", "site": "north"}, signals={"load": {"name": "f", "unit": "N"}}
     )
-    minutes = np.arange(6001)
+    minutes = np.arange(0, 6001, 30)
     with open_store(":memory:") as store:
-        Recorder(store, fleet).record([frame(minutes * 60, START, x=minutes % 2 * 10.0, f=1000)])
+        Recorder(store, fleet).record([frame(minutes * 60, START, x=minutes % 60 * 10.0, f=1000)])
         with store.writing() as connection:
             for hour, action, failed in entries:
                 add_event(connection, "m/X/screw", action, START + timedelta(hours=hour), failed=failed)

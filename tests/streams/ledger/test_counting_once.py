@@ -2,7 +2,6 @@
 
 import functools
 import random
-import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -22,8 +21,9 @@ from axislife.streams.ledger.recounting import _Recount, recount
 from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema
-from support.cli import COMMAND, axislife, axislife_json
+from support.cli import axislife, axislife_json
 from support.deliveries import DELIVERIES, FLEET, TRUE_LIFE_USED, WHOLE
+from support.forking import Forked
 from support.ledger import KINDS, LATER, cut, only, record, rough_case, rows_in, same_as, steady, totals, totals_after
 from support.motion import START, fleet_text, make_fleet, shuttle, write_csv
 
@@ -214,10 +214,9 @@ def test_an_ingest_that_is_killed_can_simply_be_run_again(store_url, tmp_path):
                 return connection.scalar(schema.axes.select().with_only_columns(schema.axes.c.revision)) or 0
 
         for target in 3, 20:
-            with subprocess.Popen([*COMMAND, *map(str, ingest)], stdout=subprocess.DEVNULL) as process:
-                while commits() < target and process.poll() is None:
+            with Forked(ingest) as process:
+                while commits() < target and process.is_running():
                     time.sleep(0.01)
-                process.kill()
         assert 20 <= commits() < len(files)
 
     axislife(*ingest)

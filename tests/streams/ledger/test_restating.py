@@ -1,7 +1,6 @@
 """A corrected setting reaches the past: exactly from kept samples, and closely from the spectrum."""
 
 import functools
-import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -14,7 +13,8 @@ from axislife.streams.fleet import parse_fleet
 from axislife.streams.frame import concatenate
 from axislife.streams.status.projecting import project
 from axislife.streams.store import open_store, schema
-from support.cli import COMMAND, axislife_json
+from support.cli import axislife_json
+from support.forking import Forked
 from support.ledger import LATER, at, cut, record, same_as, steady, totals, totals_after
 from support.motion import GUIDE, SCREW, codes, fleet_text, frame, shuttle
 
@@ -169,10 +169,9 @@ def test_a_restatement_that_is_killed_can_simply_be_run_again(store, store_url, 
         with store.reading() as connection:
             return connection.scalar(select(schema.axes.c.revision))
 
-    with subprocess.Popen([*COMMAND, *map(str, command)], stdout=subprocess.DEVNULL) as process:
-        while revision() < 4 and process.poll() is None:
+    with Forked(command) as process:
+        while revision() < 4 and process.is_running():
             time.sleep(0.005)
-        process.kill()
     (screw,) = axislife_json(*command)["components"]
     assert used(80, 10_800) * 2 < screw["life_used_before"] < screw["life_used_after"] * 0.99
     assert screw["life_used_after"] == pytest.approx(used(800, 10_800), rel=1e-3)
