@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
+from statistics import fmean
 
 from propcache.api import cached_property
 
@@ -90,6 +91,17 @@ class Duty:
         # A screw's two flanks do not simply add up, so the days give the pattern and the window the amount.
         scale = total / sum(daily) if any(daily) else 0.0
         return Pace(total / len(daily), "observed", [use * scale for use in daily] if scale else ())
+
+    def unseen_days(self) -> list[float]:
+        """For each day without a reading on which it ran in most other weeks, the metres that it ran on those."""
+        days = [axis_total(day) for day in self._days] if self.weeks > 1 else []
+        found, start = [], (self._as_of - self.weeks * WEEK).date()
+        # A silence that still lasts is judged by itself.
+        for number, day in enumerate(days[: max((instant(max(self._record.max_time, 0)).date() - start).days, 0)]):
+            usual = [other.travel for other in days[number % 7 :: 7] if other.travel]
+            if not day.samples and not day.covered and 2 * len(usual) > self.weeks - 1:
+                found.append(fmean(usual))
+        return found
 
     def goes_on_from(self, now: datetime, renewed: datetime | None) -> datetime:
         """When the use begins that is not counted yet: a silent axis is taken to have kept its observed pace."""

@@ -1,15 +1,15 @@
 """Warnings about an axis as a whole: weak data under its figures, and an overworked motor."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from axislife.models.axis import Axis
-from axislife.models.duty import LEAST_RECORD, RECENT_WEEKS, WEEK, instant
+from axislife.models.duty import LEAST_RECORD, RECENT_WEEKS, WEEK, Duty, instant
 from axislife.models.findings import Finding, figure, timespan
 from axislife.models.kinds.component import beyond
 from axislife.models.units import DAY, HOUR
-from axislife.models.usage import AxisSums, smoothing_time
+from axislife.models.usage import AxisSums, axis_total, smoothing_time
 
 DATA_CODES = frozenset(
     {
@@ -31,14 +31,14 @@ DOUBTFUL_CODES = frozenset(
 # The thresholds are ours.
 NOTABLE_SHARE = 0.2
 GAP_SHARE, STUCK_SHARE = 0.01, 0.05
+LEAST_UNSEEN_DAYS = 2
 OPPOSED_SHARE = 0.35
 SCALE_TOLERANCE, LEAST_STEADY_TRAVEL = 1.2, 0.05
 SMALLEST_RANGE, LARGEST_RANGE = 0.0025, 100.0
 
 
-def axis_findings(
-    axis: Axis, whole: AxisSums, recent: AxisSums, hours_per_day: float, as_of: datetime
-) -> Iterator[Finding]:
+def axis_findings(axis: Axis, whole: AxisSums, duty: Duty, hours_per_day: float, as_of: datetime) -> Iterator[Finding]:
+    recent = axis_total(duty.running)
     if not whole.covered:
         cause = (
             "No two samples are close enough in time to make a step. Check the time settings and `max_gap`."
@@ -62,7 +62,7 @@ def axis_findings(
     yield from _position_findings(axis, recent)
     yield from _scale_findings(axis, recent)
     yield from _sampling_findings(axis, recent)
-    yield from _gap_findings(recent, hours_per_day)
+    yield from _gap_findings(recent, hours_per_day, duty.unseen_days())
     yield from _wrapping_findings(axis, recent)
     yield from _load_findings(axis, recent)
 
@@ -174,7 +174,9 @@ def _disagree(by_position: float, by_velocity: float) -> bool:
 def _sampling_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
     is_slow = sums.slow_travel > NOTABLE_SHARE * sums.travel
     is_noisy = sums.rough_travel > NOTABLE_SHARE * sums.travel / 2
-    if sums.ramp_size < sums.ramp_coarseness and (is_slow or not (is_noisy or axis.signals.load)):
+    # Slow data zigzags of itself, but only the blips of a coarse position weigh more than all travel.
+    may_hide_ramps = sums.rough_travel <= sums.travel if is_slow else not (is_noisy or axis.signals.load)
+    if sums.ramp_size < sums.ramp_coarseness and may_hide_ramps:
         remedy = (
             "They were put back from `acceleration`, but short moves can still be missed."
             if sums.restored_travel
@@ -192,7 +194,8 @@ def _sampling_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
         yield Finding(
             "noisy_position",
             "The motion zigzags from sample to sample, which invents load and understates life. "
-            "Check the time stamps, raise `deadband` to the position's resolution, or map the velocity.",
+            "Check the time stamps, record the position with more decimals, or map the velocity. Raising `deadband` "
+            "to the position's resolution helps too, but hides short ramps.",
         )
 
 
@@ -202,7 +205,16 @@ def _are_ramps_smoothed_away(axis: Axis, sums: AxisSums) -> bool:
     return not is_told_otherwise and window > 0.01 and 0.02 < sums.max_speed < 4 * window * sums.max_slope
 
 
-def _gap_findings(sums: AxisSums, hours_per_day: float) -> Iterator[Finding]:
+def _gap_findings(sums: AxisSums, hours_per_day: float, unseen_days: Sequence[float]) -> Iterator[Finding]:
+    if len(unseen_days) >= LEAST_UNSEEN_DAYS:
+        yield Finding(
+            "gaps",
+            f"Since {instant(sums.min_time):%Y-%m-%d}, {len(unseen_days)} days on which it usually runs have no "
+            f"readings, and count as standstill. If it ran, about {figure(sum(unseen_days) / 1000)} km are not counted "
+            f"and its pace is {sum(unseen_days) / sums.travel:.0%} higher, so its dates are too late. "
+            "Ingest that time if it was recorded.",
+        )
+        return
     elapsed = sums.max_time - sums.min_time
     missing = elapsed - sums.covered
     # Over a working week, nights and weekends explain the silence of a machine that is not planned to run always.

@@ -72,7 +72,7 @@ class AxisSums(NamedTuple):
     restored_travel: float
     """Travel in ramps that were put back from the axis's `acceleration`."""
     rough_travel: float
-    """Travel over which the motion zigzags from step to step."""
+    """Travel over which the motion zigzags from step to step. That of a lone small blip counts many times."""
     temperature_time: float
     temperature_integral: float
     effort_squared: float

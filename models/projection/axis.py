@@ -47,8 +47,7 @@ class AxisProjection:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        recent = axis_total(self.duty.running)
-        found = axis_findings(self.axis, self.whole, recent, self.given.hours_per_day, self.given.as_of)
+        found = axis_findings(self.axis, self.whole, self.duty, self.given.hours_per_day, self.given.as_of)
         of_the_data = [*found, *self.given.findings]
         is_doubtful = any(finding.code in DOUBTFUL_CODES for finding in of_the_data)
         return [*of_the_data, *self.condition.findings(is_doubtful)]

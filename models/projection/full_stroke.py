@@ -31,7 +31,8 @@ def full_stroke_due(history: History, whole: AxisSums, stroke: float, since: dat
             "full_stroke_due", f"It has run {timespan(running)} within {figure((high - low) * 1000)} mm. {remedy}"
         )
     elif whole.max_time - start >= LONGEST_STANDSTILL and seen >= LEAST_SEEN:
-        yield Finding("full_stroke_due", f"It has stood on one spot for {timespan(whole.max_time - start)}. {remedy}")
+        standstill = f"It has stood on one spot for {timespan(whole.max_time - start)}."
+        yield Finding("full_stroke_due", f"{standstill} {remedy} If it did move, its position signal has frozen.")
 
 
 def _hours_backward(history: History, whole: AxisSums, since: datetime | None) -> Iterator[AxisSums]:

@@ -12,6 +12,7 @@ from axislife.streams.sums.layout import AXIS
 
 STEADY_ACCELERATION = 0.2
 ROUGH_ACCELERATION = 1.0
+LARGEST_COUNT, HEAVIEST_BLIP = 1.5e-3, 20.0
 
 
 def _friction_band(queue: Any, i: int) -> float:
@@ -29,13 +30,36 @@ def _friction_band(queue: Any, i: int) -> float:
     )
 
 
+def _zigzag(queue: Any, i: int) -> float:
+    """Metres by which a step is longer than both its neighbours, or shorter."""
+    gain, loss = queue.speed[i] - queue.speed_before[i], queue.speed[i] - queue.speed_after[i]
+    return float(min(abs(gain), abs(loss)) * queue.duration[i]) if gain * loss > 0 else 0.0
+
+
+def _harmless_zigzag(queue: Any, i: int, sensing: Sensing) -> float:
+    return float(max(2 * sensing.deadband, ROUGH_ACCELERATION / 2 * max(queue.duration[i], sensing.stencil) ** 2))
+
+
 def _is_rough(queue: Any, i: int, sensing: Sensing) -> bool:
     """Whether the motion zigzags by enough to invent load: in its acceleration, or in its speed from step to step."""
-    gain, loss = queue.speed[i] - queue.speed_before[i], queue.speed[i] - queue.speed_after[i]
-    zigzag = min(abs(gain), abs(loss)) * queue.duration[i] if gain * loss > 0 else 0.0
-    harmless = max(2 * sensing.deadband, ROUGH_ACCELERATION / 2 * max(queue.duration[i], sensing.stencil) ** 2)
     flips = queue.acceleration[i] * queue.last_acceleration[i] < -(ROUGH_ACCELERATION**2)
-    return bool(flips | (zigzag > harmless))
+    return bool(flips | (_zigzag(queue, i) > _harmless_zigzag(queue, i, sensing)))
+
+
+def _weighted_blips(queue: Any, count: int, sensing: Sensing) -> float:
+    """A coarse position makes one step in many a count too long or too short, which invents load far beyond its share.
+
+    Unlike the peak of a short move, such a step has no ramp on either side.
+    """
+    weighted = 0.0
+    for i in range(1, count - 1):
+        zigzag, gain = _zigzag(queue, i), queue.speed[i] - queue.speed_before[i]
+        rise = (queue.speed[i - 1] - queue.speed_before[i - 1]) * gain
+        fall = (queue.speed[i + 1] - queue.speed_after[i + 1]) * gain
+        excess = zigzag / _harmless_zigzag(queue, i, sensing)
+        if excess > 1 and zigzag <= LARGEST_COUNT and max(rise, fall) < gain * gain / 4:
+            weighted += queue.travel[i] * (1 - queue.has_acceleration[i]) * min(excess * excess, HEAVIEST_BLIP)
+    return weighted
 
 
 def _observe_ramps(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
@@ -72,7 +96,7 @@ def observe_motion(queue: Any, count: int, sensing: Sensing, sums: Any) -> None:
     sums[AXIS.fast_travel] += fast
     sums[AXIS.measured_travel] += measured
     sums[AXIS.travel_without_payload] += unweighed
-    sums[AXIS.rough_travel] += rough
+    sums[AXIS.rough_travel] += rough + (_weighted_blips(queue, count, sensing) if rough else 0.0)
 
     slow = top_speed = top_acceleration = 0.0
     for i in range(count):

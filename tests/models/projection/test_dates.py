@@ -1,5 +1,6 @@
 """Forecasts, relubrication and the maintenance log, on weeks of telemetry whose use is known."""
 
+import re
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
@@ -301,3 +302,16 @@ def test_the_dates_of_a_silent_axis_stay_where_its_last_reading_left_them(store,
 def test_a_greasing_during_a_silence_counts_from_its_own_day(store):
     log_event(store, fleet_of(), "relubricate", "m", at=day(18))
     assert screw_after(store, fleet_of(), shifts(15), day(21)).lubrication.due == day(18 + 100 / 6).date()
+
+
+@pytest.mark.parametrize(
+    ("lost", "told"),
+    [(slice(10, 15), "5 days on which it usually runs .* 30 km .* 33% higher"), (slice(8, 9), None), (slice(0), None)],
+)
+def test_an_outage_that_has_ended_says_by_how_much_it_lowers_the_pace(store, lost, told):
+    frames = shifts(28, workdays=5)
+    del frames[lost]
+    gaps = [
+        found.message for found in screw_after(store, fleet_of(), frames, day(28, 6)).warnings if found.code == "gaps"
+    ]
+    assert [bool(re.search(told, message)) for message in gaps] == ([True] if told else [])

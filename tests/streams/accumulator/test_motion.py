@@ -189,3 +189,19 @@ def test_a_ramp_of_under_30_ms_warns_and_is_put_back_between_fast_samples_too(dt
     fleet = make_fleet(SCREW, acceleration="10 m/s^2", friction={"coefficient": 0})
     (screw,) = analyze(fleet, motion.t, x=motion.x).components
     assert screw.equivalent_load_n**3 == pytest.approx(1000**3 * 10 * ramp**2 / 0.6, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("dt", "ramp", "speed", "resolution"),
+    [(0.01, 0.4, 0.5, 1e-3), (0.008, 0.2, 0.27, 5e-4), (0.002, 0.1, 0.73, 5e-4), (0.02, 0.2, 0.14, 1e-3)],
+)
+def test_a_coarse_position_is_called_noisy_even_where_few_steps_show_it(dt, ramp, speed, resolution):
+    motion = shuttle(0.6, speed, ramp, dt=dt, phase=0.0037)
+    assert codes(axis_of(make_fleet(), motion.t, x=np.round(motion.x / resolution) * resolution)) == {"noisy_position"}
+
+
+@pytest.mark.parametrize("dt", [0.002, 0.005, 0.01])
+@pytest.mark.parametrize("phase", [0, 0.0013])
+def test_the_peak_of_a_short_move_is_no_noise(dt, phase):
+    motion = shuttle(0.1, 0.5, 0.2, dt=dt, phase=phase)
+    assert codes(axis_of(make_fleet(), motion.t, x=motion.x.round(6))) == set()
