@@ -1,16 +1,34 @@
-"""Where an entry of the log does not do what it was probably meant to, because of its date."""
+"""Where an entry of the log does not do what it was probably meant to."""
 
 from collections.abc import Iterator, Sequence
 
 from axislife.models.maintenance import Event, latest
+from axislife.services.maintenance.log import list_events
 from axislife.services.wording import local_time
 from axislife.streams.fleet import Fleet
+from axislife.streams.status.projecting import select_axes
+from axislife.streams.status.tables import read_status
+from axislife.streams.store import Store
 
 _MISSED = {
     "replace": "its life does not start anew",
     "relubricate": "its greasing stays due as it was",
     "fail": "it is not marked as failed",
 }
+
+
+def cautions_in(store: Store, fleet: Fleet, event: Event) -> list[str]:
+    """Of an entry that has just been logged."""
+    found = list(cautions(event, list_events(store, fleet, event.subject), fleet))
+    if event.action == "replace" and event.subject in fleet.by_id:
+        found.append(f"{event.subject} is a whole machine, so the life of every part on it starts anew.")
+    if event.action == "inspect":
+        ids = [machine.axis_id(axis) for machine, axis in select_axes(fleet, [event.subject])]
+        for axis, _ in read_status(store, ids):
+            if later := [shock.time for shock in axis.shocks if shock.time > event.at and not shock.inspected]:
+                when = local_time(max(later), axis.timezone)
+                found.append(f"{axis.id}: the entry is dated before a shock ({when}), so that warning stays.")
+    return found
 
 
 def cautions(event: Event, log: Sequence[Event], fleet: Fleet) -> Iterator[str]:

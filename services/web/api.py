@@ -1,5 +1,6 @@
 """The REST API. Ids go in the query, where any name is safe."""
 
+from dataclasses import asdict
 from datetime import datetime
 from typing import Annotated, Any
 
@@ -15,6 +16,7 @@ from axislife.services.engineering.explanation import Explanation
 from axislife.services.engineering.what_if import WhatIf, read_settings, read_speed, what_if
 from axislife.services.maintenance import log as maintenance
 from axislife.services.maintenance.alerts import Alert, AlertGroup, acknowledge, acknowledge_all, grouped, list_alerts
+from axislife.services.maintenance.cautions import cautions_in
 from axislife.services.maintenance.changes import ForecastChange, forecast_changes
 from axislife.services.maintenance.reports.forms import MEDIA_TYPES, ORDER_DAYS, TableName, render_report
 from axislife.services.maintenance.reports.orders import WorkOrder, work_orders
@@ -22,7 +24,7 @@ from axislife.services.maintenance.reports.period import report_scope
 from axislife.services.times import parse_time
 from axislife.services.web.backend import Backend, Body, Served, TelemetryReceipt
 from axislife.services.web.components import axis_of, portrait_of, projected
-from axislife.services.web.entries import NewEvent, log_once
+from axislife.services.web.entries import LoggedEvent, NewEvent, log_once
 from axislife.streams.ledger.rejects import RejectKind
 from axislife.streams.status.present import present_status, status_at
 from axislife.streams.status.projecting import rejects_of, select_axes
@@ -151,14 +153,15 @@ def events(backend: Served, subject: str | None = None) -> Response:
     return _json(maintenance.list_events(backend.store, backend.fleet, subject))
 
 
-@router.post("/events", responses=_gives(Event), openapi_extra={"requestBody": _content(NewEvent)})
+@router.post("/events", responses=_gives(LoggedEvent), openapi_extra={"requestBody": _content(NewEvent)})
 def log_event(backend: Served, body: Body) -> Response:
     """Logs maintenance. A repeat gives the first entry back, and adds none."""
     try:
         new = msgspec.json.decode(body, type=NewEvent)
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
         raise InputError(f"The body is no entry for the log: {error}") from None
-    return _json(log_once(backend.store, backend.fleet, new))
+    event = log_once(backend.store, backend.fleet, new)
+    return _json(LoggedEvent(**asdict(event), cautions=cautions_in(backend.store, backend.fleet, event)))
 
 
 @router.delete("/events/{id}", responses=_gives(Event))

@@ -1,6 +1,7 @@
 """Logs an entry once, however often it is tapped or sent."""
 
 import threading
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from msgspec import Struct
@@ -24,6 +25,12 @@ class NewEvent(Struct, forbid_unknown_fields=True):
     note: str | None = None
     part: str | None = None
     failed: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoggedEvent(Event):
+    cautions: list[str]
+    """Where it does not do what was probably meant."""
 
 
 def log_once(store: Store, fleet: Fleet, new: NewEvent) -> Event:

@@ -8,7 +8,7 @@ from axislife.models.axis import Axis
 from axislife.models.duty import instant
 from axislife.models.findings import Finding, timespan
 from axislife.models.usage import axis_total
-from axislife.streams.instants import to_datetime
+from axislife.streams.instants import moment_text, to_datetime
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.ledger.notices import CLOCK_OFFSET, TOO_LATE, Noticed
 from axislife.streams.ledger.rejects import OTHER_PASS, RejectKind
@@ -49,6 +49,12 @@ def notice_findings(
             f"Readings are stamped up to {timespan(lead.total_seconds())} in the future, and count only once "
             "their time has come. Check the source's clock, and the machine's `timezone`.",
         )
+
+
+def too_late_as_rejects(axis_id: str, late: Noticed) -> RejectKind:
+    reason, place = "came after its time's samples had been dropped", f"{axis_id}, after {moment_text(late.first)}"
+    span = to_datetime(late.first), to_datetime(late.last + BUCKET)
+    return RejectKind(axis_id.partition("/")[0], None, reason, place, "", round(late.total), *span)
 
 
 def reject_findings(

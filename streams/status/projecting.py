@@ -21,15 +21,23 @@ from axislife.streams.instants import to_nanoseconds
 from axislife.streams.ledger.events import read_events
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.ledger.kept.settings import settings_of
-from axislife.streams.ledger.notices import read_notices
+from axislife.streams.ledger.locking import read_axes
+from axislife.streams.ledger.notices import TOO_LATE, read_notices
 from axislife.streams.ledger.pasts import accepted_settings, read_acceptances
 from axislife.streams.ledger.rejects import RejectKind, count_rejects, read_rejects
 from axislife.streams.ledger.sharing import SharedReads
-from axislife.streams.status.arrivals import OFFSET_MEMORY, REJECTS_WINDOW, notice_findings, reject_findings
+from axislife.streams.status.arrivals import (
+    OFFSET_MEMORY,
+    REJECTS_WINDOW,
+    notice_findings,
+    reject_findings,
+    too_late_as_rejects,
+)
 from axislife.streams.status.replaying import SpectrumSource
 from axislife.streams.status.updating import bring_up_to_date
 from axislife.streams.store import Store, schema
 from axislife.streams.store.bulk import among
+from axislife.streams.sums.buckets import END
 
 AXES_AT_ONCE = 50
 """Keeps each transaction short, so that it holds up no writer for long."""
@@ -167,7 +175,7 @@ def digest(machine: Machine, axis: Axis, sources: Sources) -> str:
 
 
 def rejects_of(store: Store, axes: Sequence[Located]) -> list[RejectKind]:
-    """What was set aside of these axes' signals, and the whole rows of their machines."""
+    """What was set aside of these axes' signals, the whole rows of their machines, and samples that came too late."""
     machines = {machine.id: machine for machine, _ in axes}
     chosen = {machine.axis_id(axis) for machine, axis in axes}
 
@@ -177,7 +185,11 @@ def rejects_of(store: Store, axes: Sequence[Located]) -> list[RejectKind]:
         return not readers or any(f"{machine.id}/{id}" in chosen for id in readers)
 
     with store.reading() as connection:
-        return list(filter(is_wanted, read_rejects(connection, list(machines))))
+        found = list(filter(is_wanted, read_rejects(connection, list(machines))))
+        keys = {row.key: id for id, row in read_axes(connection, chosen).items()}
+        notices = read_notices(connection, list(keys), END)
+    found += [too_late_as_rejects(id, late) for key, id in keys.items() if (late := notices[key].get(TOO_LATE))]
+    return sorted(found, key=lambda kind: (kind.machine, -kind.count))
 
 
 def last_sample_time(store: Store, fleet: Fleet) -> datetime | None:

@@ -171,3 +171,19 @@ def test_a_replacement_names_its_part_and_a_passed_order_date_is_shown(serve):
     client.post("/log", data={"action": "replace", "subject": "m/X/screw", "at": "2026-01-05"})
     assert "still counts as failed" in text(client.get("/machine?id=m"))
     assert "Life ended failed" in text(client.get("/part?id=m/X/screw"))
+
+
+@pytest.mark.parametrize(
+    ("entry", "caution"),
+    [
+        ({"action": "relubricate", "subject": "m/X/guide", "at": "2020-01-01"}, "dated before `lubrication.last`"),
+        ({"action": "inspect", "subject": "m/X", "at": "2020-01-01"}, "dated before a shock"),
+        ({"action": "replace", "subject": "m"}, "a whole machine"),
+        ({"action": "inspect", "subject": "m/X"}, None),
+    ],
+)
+def test_an_entry_that_misses_its_purpose_is_answered_with_a_caution(serve, entry, caution):
+    guide = GUIDE | {"lubrication": {"last": "2026-01-01"}}
+    client = serve([guide], signals={"load": {"name": "f", "unit": "N"}}, crash=30_000)
+    cautions = client.post("/api/events", json=entry).json()["cautions"]
+    assert [caution in text for text in cautions] == ([True] if caution else [])

@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 
 from axislife.streams.frame import concatenate
 from axislife.streams.ledger.forgetting import forget
-from axislife.streams.status.projecting import project
+from axislife.streams.status.projecting import project, rejects_of, select_axes
 from axislife.streams.store import schema
 from support.ledger import (
     KINDS,
@@ -110,6 +110,7 @@ def test_a_new_signal_or_a_faster_rate_in_sealed_time_is_too_late_until_that_is_
     assert receipt.too_late == pytest.approx(4 * 15_000, rel=0.03)
     assert receipt.repeated <= len(first(whole)) * (len(first(whole).signals) == 2)
     assert "too_late" in warnings(memory, fleet)
+    assert [kind.count for kind in rejects_of(memory, select_axes(fleet))] == [receipt.too_late]
     forget(memory, "m/X", at(0), at(1800))
     record(memory, fleet, whole)
     assert "too_late" not in warnings(memory, fleet)
