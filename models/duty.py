@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
+from itertools import groupby
 from statistics import fmean
 
 from propcache.api import cached_property
@@ -15,6 +16,8 @@ WEEK = timedelta(weeks=1)
 RECENT_WEEKS = 4
 LEAST_RECORD = 4 * DAY
 """A short recording from long ago is no week of history, but Monday to Friday is."""
+LONG_SILENCE = 5
+"""Days. It is no weekend, and so does not tell on which days the axis rests."""
 
 Measure = Callable[[Sequence[Usage]], float]
 
@@ -92,15 +95,20 @@ class Duty:
         scale = total / sum(daily) if any(daily) else 0.0
         return Pace(total / len(daily), "observed", [use * scale for use in daily] if scale else ())
 
-    def unseen_days(self) -> list[float]:
-        """For each day without a reading on which it ran in most other weeks, the metres that it ran on those."""
+    def unseen_days(self) -> dict[date, float]:
+        """The days without a reading on whose weekday it usually runs, each with the metres that it usually does."""
         days = [axis_total(day) for day in self._days] if self.weeks > 1 else []
-        found, start = [], (self._as_of - self.weeks * WEEK).date()
-        # A silence that still lasts is judged by itself.
-        for number, day in enumerate(days[: max((instant(max(self._record.max_time, 0)).date() - start).days, 0)]):
-            usual = [other.travel for other in days[number % 7 :: 7] if other.travel]
-            if not day.samples and not day.covered and 2 * len(usual) > self.weeks - 1:
-                found.append(fmean(usual))
+        runs = [list(run) for _, run in groupby(days, lambda day: not day.covered)]
+        tells = [bool(day.covered) or len(run) < LONG_SILENCE for run in runs for day in run]
+        found, start = {}, (self._as_of - self.weeks * WEEK).date()
+        for number, day in enumerate(days):
+            alike = [
+                days[other].travel for other in range(number % 7, len(days), 7) if tells[other] and other != number
+            ]
+            usual, own_date = list(filter(None, alike)), start + timedelta(days=number)
+            # A silence that still lasts is judged by itself.
+            if not day.covered and 2 * len(usual) > len(alike) and own_date < instant(self._record.max_time).date():
+                found[own_date] = fmean(usual)
         return found
 
     def goes_on_from(self, now: datetime, renewed: datetime | None) -> datetime:

@@ -1,8 +1,8 @@
 """Warnings about an axis as a whole: weak data under its figures, and an overworked motor."""
 
 import math
-from collections.abc import Iterator, Sequence
-from datetime import datetime
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime
 
 from axislife.models.axis import Axis
 from axislife.models.duty import LEAST_RECORD, RECENT_WEEKS, WEEK, Duty, instant
@@ -62,7 +62,8 @@ def axis_findings(axis: Axis, whole: AxisSums, duty: Duty, hours_per_day: float,
     yield from _position_findings(axis, recent)
     yield from _scale_findings(axis, recent)
     yield from _sampling_findings(axis, recent)
-    yield from _gap_findings(recent, hours_per_day, duty.unseen_days())
+    yield from _outage_findings(recent, duty.unseen_days())
+    yield from _gap_findings(recent, hours_per_day)
     yield from _wrapping_findings(axis, recent)
     yield from _load_findings(axis, recent)
 
@@ -174,9 +175,9 @@ def _disagree(by_position: float, by_velocity: float) -> bool:
 def _sampling_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
     is_slow = sums.slow_travel > NOTABLE_SHARE * sums.travel
     is_noisy = sums.rough_travel > NOTABLE_SHARE * sums.travel / 2
-    # Slow data zigzags of itself, but only the blips of a coarse position weigh more than all travel.
-    may_hide_ramps = sums.rough_travel <= sums.travel if is_slow else not (is_noisy or axis.signals.load)
-    if sums.ramp_size < sums.ramp_coarseness and may_hide_ramps:
+    # Slow data zigzags of itself, but only blips, of a coarse position or of its stamps, weigh more than all travel.
+    is_swamped = sums.rough_travel > sums.travel and not axis.signals.load
+    if sums.ramp_size < sums.ramp_coarseness and not (is_swamped if is_slow else is_noisy or axis.signals.load):
         remedy = (
             "They were put back from `acceleration`, but short moves can still be missed."
             if sums.restored_travel
@@ -205,16 +206,18 @@ def _are_ramps_smoothed_away(axis: Axis, sums: AxisSums) -> bool:
     return not is_told_otherwise and window > 0.01 and 0.02 < sums.max_speed < 4 * window * sums.max_slope
 
 
-def _gap_findings(sums: AxisSums, hours_per_day: float, unseen_days: Sequence[float]) -> Iterator[Finding]:
-    if len(unseen_days) >= LEAST_UNSEEN_DAYS:
+def _outage_findings(sums: AxisSums, unseen: Mapping[date, float]) -> Iterator[Finding]:
+    if len(unseen) >= LEAST_UNSEEN_DAYS:
+        metres = sum(unseen.values())
         yield Finding(
             "gaps",
-            f"Since {instant(sums.min_time):%Y-%m-%d}, {len(unseen_days)} days on which it usually runs have no "
-            f"readings, and count as standstill. If it ran, about {figure(sum(unseen_days) / 1000)} km are not counted "
-            f"and its pace is {sum(unseen_days) / sums.travel:.0%} higher, so its dates are too late. "
-            "Ingest that time if it was recorded.",
+            f"From {min(unseen)} to {max(unseen)} (UTC), {len(unseen)} days on which it usually runs have no readings, "
+            f"and count as standstill. If it ran, about {figure(metres / 1000)} km are not counted and its pace is "
+            f"{metres / sums.travel:.0%} higher, so its dates are too late. Ingest that time if it was recorded.",
         )
-        return
+
+
+def _gap_findings(sums: AxisSums, hours_per_day: float) -> Iterator[Finding]:
     elapsed = sums.max_time - sums.min_time
     missing = elapsed - sums.covered
     # Over a working week, nights and weekends explain the silence of a machine that is not planned to run always.

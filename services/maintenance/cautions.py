@@ -20,7 +20,7 @@ _MISSED = {
 def cautions_in(store: Store, fleet: Fleet, event: Event) -> list[str]:
     """Of an entry that has just been logged."""
     found = list(cautions(event, list_events(store, fleet, event.subject), fleet))
-    if event.action == "replace" and event.subject in fleet.by_id:
+    if event.action == "replace" and event.subject in fleet.by_id and not found:
         found.append(f"{event.subject} is a whole machine, so the life of every part on it starts anew.")
     if event.action == "inspect":
         ids = [machine.axis_id(axis) for machine, axis in select_axes(fleet, [event.subject])]

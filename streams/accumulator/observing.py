@@ -51,14 +51,18 @@ def _weighted_blips(queue: Any, count: int, sensing: Sensing) -> float:
 
     Unlike the peak of a short move, such a step has no ramp on either side.
     """
-    weighted = 0.0
-    for i in range(1, count - 1):
-        zigzag, gain = _zigzag(queue, i), queue.speed[i] - queue.speed_before[i]
-        rise = (queue.speed[i - 1] - queue.speed_before[i - 1]) * gain
-        fall = (queue.speed[i + 1] - queue.speed_after[i + 1]) * gain
-        excess = zigzag / _harmless_zigzag(queue, i, sensing)
-        if excess > 1 and zigzag <= LARGEST_COUNT and max(rise, fall) < gain * gain / 4:
-            weighted += queue.travel[i] * (1 - queue.has_acceleration[i]) * min(excess * excess, HEAVIEST_BLIP)
+    weighted, before, i = 0.0, -1, -1
+    for after in range(count):
+        if not queue.duration[after]:  # A row of other signals.
+            continue
+        if before >= 0:
+            zigzag, gain = _zigzag(queue, i), queue.speed[i] - queue.speed_before[i]
+            rise = (queue.speed[before] - queue.speed_before[before]) * gain
+            fall = (queue.speed[after] - queue.speed_after[after]) * gain
+            excess = zigzag / _harmless_zigzag(queue, i, sensing)
+            if excess > 1 and zigzag <= LARGEST_COUNT and max(rise, fall) < gain * gain / 4:
+                weighted += queue.travel[i] * (1 - queue.has_acceleration[i]) * min(excess * excess, HEAVIEST_BLIP)
+        before, i = i, after
     return weighted
 
 

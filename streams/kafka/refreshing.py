@@ -91,6 +91,7 @@ def _serve_the_worker() -> None:
         print(json.dumps(str(error)), flush=True)
         return
     gc.freeze()
+    gc.set_threshold(10_000, 3, 3)  # Or the axes that ranges were tried on would pile up for an hour.
     with store, fleet, Refresher(store, lambda: fleet.fleet, rest=0.0) as refresher:
         print("null", flush=True)
         for line in sys.stdin:

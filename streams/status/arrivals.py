@@ -52,7 +52,7 @@ def notice_findings(
 
 
 def too_late_as_rejects(axis_id: str, late: Noticed) -> RejectKind:
-    reason, place = "came after its time's samples had been dropped", f"{axis_id}, after {moment_text(late.first)}"
+    reason, place = "at least so many came too late", f"{axis_id}, after {moment_text(late.first)}"
     span = to_datetime(late.first), to_datetime(late.last + BUCKET)
     return RejectKind(axis_id.partition("/")[0], None, reason, place, "", round(late.total), *span)
 

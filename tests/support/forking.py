@@ -17,6 +17,7 @@ import socketserver
 import subprocess
 import sys
 import tempfile
+import traceback
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -103,6 +104,8 @@ def _become_the_command(arguments, cwd, env, streams):
         run()
     except SystemExit as end:
         status = end.code or 0
+    except BaseException:
+        traceback.print_exc()
     finally:
         sys.stdout.flush()
         sys.stderr.flush()

@@ -20,9 +20,10 @@ _FOLDER = "PYTEST_AXISLIFE_HEAD_START"
 """The variable that names a folder with a file for each step that is done."""
 
 
+@pytest.hookimpl(wrapper=True)
 def pytest_xdist_auto_num_workers():
     """One more than there are cores fills the time in which tests wait. Servers do that too."""
-    return (os.cpu_count() or 1) + (not LOCAL)
+    return (yield) + (not LOCAL)
 
 
 def pytest_xdist_setupnodes(config):

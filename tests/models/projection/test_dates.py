@@ -306,12 +306,16 @@ def test_a_greasing_during_a_silence_counts_from_its_own_day(store):
 
 @pytest.mark.parametrize(
     ("lost", "told"),
-    [(slice(10, 15), "5 days on which it usually runs .* 30 km .* 33% higher"), (slice(8, 9), None), (slice(0), None)],
+    [
+        (slice(10, 15), "From 2026-01-19 to 2026-01-23 .* 5 days on which it usually runs .* 30 km .* 33% higher"),
+        (slice(5, 19), "From 2026-01-12 to 2026-01-29 .* 14 days .* 84 km .* 233% higher"),
+        (slice(8, 9), None),
+        (slice(0), None),
+    ],
 )
 def test_an_outage_that_has_ended_says_by_how_much_it_lowers_the_pace(store, lost, told):
     frames = shifts(28, workdays=5)
     del frames[lost]
-    gaps = [
-        found.message for found in screw_after(store, fleet_of(), frames, day(28, 6)).warnings if found.code == "gaps"
-    ]
-    assert [bool(re.search(told, message)) for message in gaps] == ([True] if told else [])
+    warnings = screw_after(store, fleet_of(), frames, day(28, 6)).warnings
+    outages = [found.message for found in warnings if found.code == "gaps" and "standstill" in found.message]
+    assert [bool(re.search(told, message)) for message in outages] == ([True] if told else [])

@@ -205,3 +205,12 @@ def test_a_coarse_position_is_called_noisy_even_where_few_steps_show_it(dt, ramp
 def test_the_peak_of_a_short_move_is_no_noise(dt, phase):
     motion = shuttle(0.1, 0.5, 0.2, dt=dt, phase=phase)
     assert codes(axis_of(make_fleet(), motion.t, x=motion.x.round(6))) == set()
+
+
+def test_nor_is_it_where_the_load_has_stamps_of_its_own():
+    motion = shuttle(0.1, 0.5, 0.2, dt=0.005, phase=0.0025)
+    t = np.column_stack([motion.t, motion.t + 0.002]).ravel()
+    x, force = np.full((2, len(t)), np.nan)
+    x[::2], force[1::2] = motion.x, 100 * motion.a
+    fleet = make_fleet(signals={"load": {"name": "f", "unit": "N"}})
+    assert "noisy_position" not in codes(axis_of(fleet, t, x=x, f=force))
