@@ -1,8 +1,11 @@
 """Scores forecasts against what simulated axes then really do: python -m benchmarks.backtest [AXES] [SEED]."""
 
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
+from itertools import product
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -15,7 +18,7 @@ from axislife.models.status import Forecast
 from axislife.models.units import DAY
 from axislife.models.usage import NO_AXIS_USE, NO_PART_USE, BlockSums, PartUsage, Usage
 from axislife.services.simulator.machines import DESIGNS
-from axislife.services.simulator.timetable import plan_day
+from axislife.services.simulator.timetable import Spell, plan_day
 from axislife.streams.fleet import parse_fleet
 from axislife.streams.sources.zones import SECOND
 
@@ -42,17 +45,23 @@ class Score(NamedTuple):
     median_width: float
 
 
+@lru_cache(maxsize=128)
+def _spells(seed: tuple[int, int], day: date) -> list[Spell]:
+    """An axis's days serve both its steady and its uneven case."""
+    return plan_day(DESIGNS[seed[1] % len(DESIGNS)], seed, day, 30 * SECOND, nonstop=False)
+
+
 class Timetable:
     """A History straight from the simulator's spells of work, with no samples in between."""
 
     def __init__(self, seed: tuple[int, int], start: date, days: int, uneven: bool) -> None:
-        design, random = DESIGNS[seed[1] % len(DESIGNS)], np.random.default_rng(seed)
+        random = np.random.default_rng(seed)
         orders = random.lognormal(0, 0.2 * uneven, days // 7 + 2)
         rows = []
         for number in range(days):
             day, output = start + timedelta(days=number), orders[(number + start.weekday()) // 7]
             if not (uneven and random.random() < 0.05):
-                spells = plan_day(design, seed, day, 30 * SECOND, nonstop=False)
+                spells = _spells(seed, day)
                 rows += [(s.start / SECOND, s.end / SECOND, _SPEED * output, s.load) for s in spells if s.load]
         self.starts, self.ends, self.speeds, loads = np.array(rows).T
         self.damages = self.speeds * loads**3
@@ -96,10 +105,13 @@ class Timetable:
         return {s: use for s in starts if (use := self.between(max(s, after), min(s + width, until)))}
 
 
-def backtest(axes: int, seed: int, *, weeks: int = 4, uneven: bool = False) -> dict[str, Score]:
-    """With `uneven`, output also varies by 20 % from week to week, and one working day in twenty is lost."""
-    cases = [dict(_forecasts((seed, number), weeks, uneven)) for number in range(axes)]
-    return {what: _score([case[what] for case in cases]) for what in cases[0]}
+def backtest(axes: int, seed: int, *, weeks: int = 4) -> dict[tuple[str, str], Score]:
+    """By use and date. Under uneven use, output varies by 20 % from week to week, and one working day in 20 is lost."""
+    cases = defaultdict(list)
+    for number, use in product(range(axes), ("steady", "uneven")):
+        for what, case in _forecasts((seed, number), weeks, use == "uneven"):
+            cases[use, what].append(case)
+    return {key: _score(own) for key, own in cases.items()}
 
 
 def _forecasts(seed: tuple[int, int], weeks: int, uneven: bool) -> Iterator[tuple[str, tuple[Forecast, date]]]:
@@ -134,13 +146,12 @@ def _score(cases: list[tuple[Forecast, date]]) -> Score:
 
 def main(axes: int = 1000, seed: int = 1) -> None:
     print("| Use | Weeks of history | Date | Median error | Interval holds | Median width |\n" + "|---" * 6 + "|")
-    for uneven in (False, True):
-        for weeks in (4, 2, 1):
-            for what, score in backtest(axes, seed, weeks=weeks, uneven=uneven).items():
-                print(
-                    f"| {'uneven' if uneven else 'steady'} | {weeks} | {what} | {score.median_error:g} d "
-                    f"| {score.held * 100:.0f} % | {score.median_width:g} d |"
-                )
+    for weeks in (4, 2, 1):
+        for (use, what), score in backtest(axes, seed, weeks=weeks).items():
+            print(
+                f"| {use} | {weeks} | {what} | {score.median_error:g} d "
+                f"| {score.held * 100:.0f} % | {score.median_width:g} d |"
+            )
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from axislife.services.recording.connecting import to_store
 from axislife.streams.frame import UNAVAILABLE
 from axislife.streams.health import Health
 from axislife.streams.sources.live.gateway import Gateway
-from axislife.streams.status.projecting import project
+from axislife.streams.status.projecting import projections, select_axes
 from axislife.streams.store import open_store
 from deploy.servers.common import LOOPBACK, free_port
 from support.plant import wait_until
@@ -33,8 +33,9 @@ def connected(fleet, folder):
 
 
 def axes_in(folder, fleet):
-    with open_store(folder / "live.db") as store:
-        return project(store, fleet, datetime.now(UTC) + timedelta(days=1)).axes
+    tomorrow = datetime.now(UTC) + timedelta(days=1)
+    with open_store(folder / "live.db") as store, projections(store, select_axes(fleet), tomorrow) as found:
+        return [projection.status() for projection, _ in found]
 
 
 def at(seconds):

@@ -142,11 +142,11 @@ def test_an_entry_that_cannot_be_true_is_refused(store, subject, keys, message):
         log_event(store, fleet_of(), "replace", subject, **keys)
 
 
-@pytest.mark.parametrize("uneven", [False, True])
-def test_dates_forecast_30_days_ahead_hold_on_200_simulated_axes(uneven):
-    score = backtest(200, seed=20, uneven=uneven)["relubrication"]
-    assert score.median_error <= 3
-    assert 0.7 <= score.held <= 0.9
+def test_dates_forecast_30_days_ahead_hold_on_200_simulated_axes():
+    scores = backtest(200, seed=20)
+    for use in "steady", "uneven":
+        assert scores[use, "relubrication"].median_error <= 3
+        assert 0.7 <= scores[use, "relubrication"].held <= 0.9
 
 
 @pytest.mark.parametrize("sampling", ["periodic", "on_change"])

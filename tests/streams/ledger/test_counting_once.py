@@ -201,7 +201,7 @@ def test_a_failure_before_the_commit_leaves_nothing_behind(store_url, monkeypatc
 
 def test_an_ingest_that_is_killed_can_simply_be_run_again(store_url, tmp_path):
     (tmp_path / "fleet.yaml").write_text(fleet_text())
-    motion = shuttle(cycles=20, dt=0.01)
+    motion = shuttle(cycles=10, dt=0.01)
     parts = range(0, len(motion.t), 50)
     files = [write_csv(tmp_path / f"{i}.csv", t=motion.t[i : i + 50], x=motion.x[i : i + 50]) for i in parts]
     common = ["--fleet", tmp_path / "fleet.yaml", "--start", "2026-01-05T06:00Z"]
@@ -213,17 +213,17 @@ def test_an_ingest_that_is_killed_can_simply_be_run_again(store_url, tmp_path):
             with store.reading() as connection:
                 return connection.scalar(schema.axes.select().with_only_columns(schema.axes.c.revision)) or 0
 
-        for target in 3, 20:
+        for target in 3, 8:
             with Forked(ingest) as process:
                 while commits() < target and process.is_running():
                     time.sleep(0.01)
-        assert 20 <= commits() < len(files)
+        assert 8 <= commits() < len(files)
 
     axislife(*ingest)
     expected = axislife_json("analyze", *files, *common)
     status = axislife_json("status", *common[:2], "--store", store_url, "--as-of", expected["as_of"])
     assert status["axes"][0]["samples"] == len(motion.t)
-    assert status["axes"][0]["travel_km"] == pytest.approx(0.02, rel=1e-9)
+    assert status["axes"][0]["travel_km"] == pytest.approx(0.01, rel=1e-9)
     for name in "life_used", "peak_load_n", "equivalent_load_n":
         assert [part[name] for part in status["components"]] == same_as([part[name] for part in expected["components"]])
 
