@@ -41,7 +41,15 @@ def send_with_aiokafka(plant, frames, abort=False, **settings):
 
 
 def lock_all_tables(connection):
-    connection.execute(f"LOCK TABLE {', '.join(schema.metadata.tables)} IN EXCLUSIVE MODE")
+    """All at once or none: to wait for one while holding others would deadlock with a writer."""
+
+    def try_to_lock():
+        try:
+            return connection.execute(f"LOCK TABLE {', '.join(schema.metadata.tables)} IN EXCLUSIVE MODE NOWAIT")
+        except psycopg.errors.LockNotAvailable:
+            connection.rollback()
+
+    wait_until(try_to_lock)
 
 
 def test_batches_in_every_compression_count_and_aborted_transactions_do_not(plant):
