@@ -55,7 +55,7 @@ def log(
     `skip` records a task that could not be done, which stays due. `inspect` ends a `shock` warning.
     """
     from axislife.services.maintenance import log as maintenance
-    from axislife.services.maintenance.cautions import cautions_in
+    from axislife.services.maintenance.cautions import read_cautions
     from axislife.streams.fleet import load_fleet
     from axislife.streams.store import open_store
 
@@ -78,7 +78,7 @@ def log(
             event = maintenance.log_event(
                 opened, plant, done, subject, at=moment, by=by, note=note, part=part, failed=failed
             )
-            for caution in cautions_in(opened, plant, event):
+            for caution in read_cautions(opened, plant, event):
                 logging.getLogger("axislife").warning(f"{caution} To correct it: `axislife log withdraw {event.id}`.")
         else:
             event = maintenance.withdraw(opened, plant, int(subject))

@@ -1,12 +1,13 @@
 """Where an entry of the log does not do what it was probably meant to."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from axislife.models.maintenance import Event, latest
+from axislife.models.status import AxisStatus
 from axislife.services.maintenance.log import list_events
 from axislife.services.wording import local_time
-from axislife.streams.fleet import Fleet
-from axislife.streams.status.projecting import select_axes
+from axislife.streams.fleet import Fleet, Machine
+from axislife.streams.status.projecting import overlaps, select_axes
 from axislife.streams.status.tables import read_status
 from axislife.streams.store import Store
 
@@ -17,25 +18,35 @@ _MISSED = {
 }
 
 
-def cautions_in(store: Store, fleet: Fleet, event: Event) -> list[str]:
-    """Of an entry that has just been logged."""
-    found = list(cautions(event, list_events(store, fleet, event.subject), fleet))
-    if event.action == "replace" and event.subject in fleet.by_id and not found:
-        found.append(f"{event.subject} is a whole machine, so the life of every part on it starts anew.")
+def read_cautions(store: Store, fleet: Fleet, event: Event) -> list[str]:
+    ids = [machine.axis_id(axis) for machine, axis in select_axes(fleet, [event.subject])]
+    axes = [axis for axis, _ in read_status(store, ids)] if event.action == "inspect" else []
+    return cautions(event, list_events(store, fleet, event.subject), fleet, axes)
+
+
+def cautions(event: Event, log: Sequence[Event], fleet: Fleet, axes: Iterable[AxisStatus] = ()) -> list[str]:
+    """`log` holds the entries on, within and above the event's subject, and `axes` tell of its shocks."""
+    machine = fleet.by_id.get(event.subject.partition("/")[0])
+    if not machine or event.withdrawn_at:
+        return []
     if event.action == "inspect":
-        ids = [machine.axis_id(axis) for machine, axis in select_axes(fleet, [event.subject])]
-        for axis, _ in read_status(store, ids):
-            if later := [shock.time for shock in axis.shocks if shock.time > event.at and not shock.inspected]:
-                when = local_time(max(later), axis.timezone)
-                found.append(f"{axis.id}: the entry is dated before a shock ({when}), so that warning stays.")
+        return list(_shocks_missed(event, axes))
+    found = list(_parts_missed(event, log, machine)) if event.action in _MISSED else []
+    if event.action == "replace" and event.subject == machine.id and not found:
+        return [f"{event.subject} is a whole machine, so the life of every part on it starts anew."]
     return found
 
 
-def cautions(event: Event, log: Sequence[Event], fleet: Fleet) -> Iterator[str]:
-    """`log` holds the entries on, within and above the event's subject."""
-    machine = fleet.by_id.get(event.subject.partition("/")[0])
-    if not machine or event.withdrawn_at or event.action not in _MISSED:
-        return
+def _shocks_missed(event: Event, axes: Iterable[AxisStatus]) -> Iterator[str]:
+    """An inspection cannot have been meant for a shock that came after it was logged."""
+    for axis in (axis for axis in axes if overlaps(axis.id, event.subject)):
+        open_shocks = (shock.time for shock in axis.shocks if not shock.inspected)
+        if later := [time for time in open_shocks if event.at < time <= (event.logged_at or time)]:
+            when = local_time(max(later), axis.timezone)
+            yield f"{axis.id}: the entry is dated before a shock ({when}), so that warning stays."
+
+
+def _parts_missed(event: Event, log: Sequence[Event], machine: Machine) -> Iterator[str]:
     in_force = sorted((other for other in log if not other.withdrawn_at), key=lambda other: (other.at, other.id))
     for axis in machine.axes:
         for component in axis.components:

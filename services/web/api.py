@@ -16,7 +16,7 @@ from axislife.services.engineering.explanation import Explanation
 from axislife.services.engineering.what_if import WhatIf, read_settings, read_speed, what_if
 from axislife.services.maintenance import log as maintenance
 from axislife.services.maintenance.alerts import Alert, AlertGroup, acknowledge, acknowledge_all, grouped, list_alerts
-from axislife.services.maintenance.cautions import cautions_in
+from axislife.services.maintenance.cautions import read_cautions
 from axislife.services.maintenance.changes import ForecastChange, forecast_changes
 from axislife.services.maintenance.reports.forms import MEDIA_TYPES, ORDER_DAYS, TableName, render_report
 from axislife.services.maintenance.reports.orders import WorkOrder, work_orders
@@ -161,7 +161,7 @@ def log_event(backend: Served, body: Body) -> Response:
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
         raise InputError(f"The body is no entry for the log: {error}") from None
     event = log_once(backend.store, backend.fleet, new)
-    return _json(LoggedEvent(**asdict(event), cautions=cautions_in(backend.store, backend.fleet, event)))
+    return _json(LoggedEvent(**asdict(event), cautions=read_cautions(backend.store, backend.fleet, event)))
 
 
 @router.delete("/events/{id}", responses=_gives(Event))

@@ -1,4 +1,5 @@
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import pytest
 
@@ -26,3 +27,14 @@ def test_an_entry_whose_date_defeats_it_draws_a_caution(entries, words):
         for id, (action, day, hour) in enumerate(entries)
     ]
     assert [words in caution for caution in cautions(log[-1], log, fleet)] == ([True] if words else [])
+
+
+@pytest.mark.parametrize(
+    ("subject", "done", "logged", "is_missed"),
+    [("m/X", 9, 11, True), ("m", 9, 11, True), ("m/X", 11, 11, False), ("m/X", 9, 9, False), ("m/Y", 9, 11, False)],
+)
+def test_only_an_inspection_that_was_meant_for_a_shock_can_miss_it(subject, done, logged, is_missed):
+    done, shock, logged = (datetime(2026, 1, day, tzinfo=UTC) for day in (done, 10, logged))
+    axis = SimpleNamespace(id="m/X", timezone="UTC", shocks=[SimpleNamespace(time=shock, inspected=False)])
+    event = Event(1, subject, "inspect", done, logged_at=logged)
+    assert len(cautions(event, [event], make_fleet(), [axis])) == is_missed

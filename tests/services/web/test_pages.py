@@ -187,3 +187,6 @@ def test_an_entry_that_misses_its_purpose_is_answered_with_a_caution(serve, entr
     client = serve([guide], signals={"load": {"name": "f", "unit": "N"}}, crash=30_000)
     cautions = client.post("/api/events", json=entry).json()["cautions"]
     assert [caution in text for text in cautions] == ([True] if caution else [])
+    for path in "/machine?id=m", "/part?id=m/X/guide":
+        log = re.sub("</?code>", "`", client.get(path).text).partition('id="log"')[2]
+        assert re.findall(r'class="caution">(.*?)</small>', log) == cautions
