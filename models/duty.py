@@ -53,6 +53,7 @@ class Duty:
         age = as_of + timedelta(minutes=1) - instant(start) if record.max_time - start >= LEAST_RECORD else timedelta()
         self.weeks = min(age // WEEK, RECENT_WEEKS)
         """The whole weeks over which use is observed. With none, it is planned."""
+        self._window_start = as_of - self.weeks * WEEK
 
     def _start_of_present_record(self) -> float:
         """An old trial, or a controller whose clock was reset, must not make a first day look like four idle weeks."""
@@ -73,12 +74,17 @@ class Duty:
     def window(self) -> list[Usage]:
         if self.weeks in (0, RECENT_WEEKS):
             return self._recent_weeks
-        return self._history.between(self._as_of - self.weeks * WEEK, self._as_of)
+        return self._history.between(self._window_start, self._as_of)
 
     @cached_property
     def running(self) -> list[Usage]:
         """The recent weeks or, if the axis stood still in them, all history."""
         return self.window if axis_total(self.window).travel else self._history.between(None, self._as_of)
+
+    @cached_property
+    def recent(self) -> AxisSums:
+        """The total of `running`."""
+        return axis_total(self.running)
 
     @property
     def idle(self) -> bool:
@@ -100,7 +106,7 @@ class Duty:
         days = [axis_total(day) for day in self._days] if self.weeks > 1 else []
         runs = [list(run) for _, run in groupby(days, lambda day: not day.covered)]
         tells = [bool(day.covered) or len(run) < LONG_SILENCE for run in runs for day in run]
-        found, start = {}, (self._as_of - self.weeks * WEEK).date()
+        found, start = {}, self._window_start.date()
         for number, day in enumerate(days):
             alike = [
                 days[other].travel for other in range(number % 7, len(days), 7) if tells[other] and other != number
@@ -133,7 +139,7 @@ class Duty:
         Where more is covered than is planned, as when a machine reports through the night, hours without any travel
         are left out: the planned hours allow for them already.
         """
-        sums, day = axis_total(self.running), self._hours_per_day * HOUR
+        sums, day = self.recent, self._hours_per_day * HOUR
         planned = max((sums.max_time - sums.min_time) / DAY, 1.0) * day
         if sums.covered <= planned * (1 + 1e-9):
             return sums.covered / day
@@ -143,7 +149,7 @@ class Duty:
     @cached_property
     def _days(self) -> list[list[Usage]]:
         """UTC days, where the cut first and last one make a whole weekday together."""
-        start, count = self._as_of - self.weeks * WEEK, 7 * self.weeks
+        start, count = self._window_start, 7 * self.weeks
         days: list[list[Usage]] = [[] for _ in range(count)]
         for day, usages in self._history.periods(timedelta(days=1), start, self._as_of).items():
             days[(day.date() - start.date()).days % count] += usages

@@ -9,7 +9,7 @@ from axislife.models.duty import LEAST_RECORD, RECENT_WEEKS, WEEK, Duty, instant
 from axislife.models.findings import Finding, figure, timespan
 from axislife.models.kinds.component import beyond
 from axislife.models.units import DAY, HOUR
-from axislife.models.usage import AxisSums, axis_total, smoothing_time
+from axislife.models.usage import AxisSums, smoothing_time
 
 DATA_CODES = frozenset(
     {
@@ -38,7 +38,7 @@ SMALLEST_RANGE, LARGEST_RANGE = 0.0025, 100.0
 
 
 def axis_findings(axis: Axis, whole: AxisSums, duty: Duty, hours_per_day: float, as_of: datetime) -> Iterator[Finding]:
-    recent = axis_total(duty.running)
+    recent = duty.recent
     if not whole.covered:
         cause = (
             "No two samples are close enough in time to make a step. Check the time settings and `max_gap`."

@@ -47,18 +47,14 @@ class Condition:
             yield from disagreements(self.fit, self._axis)
 
     @cached_property
-    def recent(self) -> AxisSums:
-        return axis_total(self._duty.running)
-
-    @cached_property
     def fit(self) -> Fit:
         """Of the recent running, at the table."""
-        return at_the_table(fit_axis(self.recent), self._axis) if self._axis.signals.load else Fit()
+        return at_the_table(fit_axis(self._duty.recent), self._axis) if self._axis.signals.load else Fit()
 
     @cached_property
     def shocks(self) -> list[Shock]:
         least_excess = 0.0 if self._axis.load_missing else LEAST_EXCESS
-        found = find_shocks(self._history, self._whole, self.recent, self._given.as_of, least_excess)
+        found = find_shocks(self._history, self._whole, self._duty.recent, self._given.as_of, least_excess)
         return [self._shock(usages, usual) for usages, usual in found]
 
     def _shock(self, usages: list[Usage], usual: float) -> Shock:

@@ -15,7 +15,7 @@ from axislife.models.projection.life import Life
 from axislife.models.projection.service import day_of_crossing
 from axislife.models.status import Forecast, LubricationReason, LubricationStatus
 from axislife.models.units import DAY, HOUR
-from axislife.models.usage import History, Usage, axis_total
+from axislife.models.usage import History, Usage
 
 
 class _Limit(NamedTuple):
@@ -145,7 +145,7 @@ class Greasing:
 
 
 def _per_metre(measure: Measure, duty: Duty) -> float:
-    travel = axis_total(duty.running).travel
+    travel = duty.recent.travel
     return measure(duty.running) / travel if travel else 0.0
 
 

@@ -69,7 +69,7 @@ def _learned(projection: AxisProjection) -> Learned:
 
     notes, own_units = [fit.why_not if load else "it has no load signal"], None
     if load and axis.load_missing:
-        as_read = fit_axis(projection.condition.recent).scaled(load.scale / abs(load.to_si[0]))
+        as_read = fit_axis(projection.duty.recent).scaled(load.scale / abs(load.to_si[0]))
         terms = dict(zip(("inertia", "viscous", "coulomb", "offset"), _values(as_read), strict=True))
         own_units = {"unit": load.unit, **terms} if any(terms.values()) else None
         notes = [as_read.why_not, *notes] if own_units else [as_read.why_not]

@@ -108,7 +108,7 @@ def size(projection: AxisProjection, component_id: str, life: WantedLife) -> Siz
         raise InputError(f"The loads on {id} are not known. {what_is_missing(present.part.missing)}")
     pace = duty.pace(lambda usages: axis_total(usages).travel)
     per_second = (pace.per_day or duty.long_run_pace(ran.travel)) / DAY
-    running = axis_total(duty.running)
+    running = duty.recent
     speed = running.travel / running.covered
     required = life.value * {"travel": 1.0, "hours": speed, "calendar": per_second}[life.measure]
 
