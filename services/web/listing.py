@@ -14,10 +14,10 @@ from axislife.services.display.places import Places
 from axislife.services.wording import is_to_order
 from axislife.streams.fleet import Machine
 from axislife.streams.store import schema
+from axislife.streams.store.bulk import among
 
 PAGE_SIZE = 60
 SIGNS = ("shock", "friction_rising", "friction_falling")
-_IDS_AT_ONCE = 500
 _parts, _axes = schema.part_status.c, schema.axis_status.c
 _decode_part = msgspec.json.Decoder(ComponentStatus).decode
 _decode_axis = msgspec.json.Decoder(AxisStatus).decode
@@ -155,10 +155,8 @@ def to_grease(lines: Iterable[Line], places: Places, days: int) -> list[Line]:
 
 
 def read_parts(connection: Connection, lines: Sequence[Line]) -> list[ComponentStatus]:
-    found: dict[str, str] = {}
-    for first in range(0, len(lines), _IDS_AT_ONCE):
-        ids = [line.id for line in lines[first : first + _IDS_AT_ONCE]]
-        found.update(connection.execute(select(_parts.id, _parts.document).where(_parts.id.in_(ids))).all())
+    query = select(_parts.id, _parts.document).where(among(_parts.id, (line.id for line in lines)))
+    found: dict[str, str] = dict(connection.execute(query).all())
     return [_decode_part(found[line.id]) for line in lines if line.id in found]
 
 
@@ -170,7 +168,8 @@ def read_machines(
     }
     for part in read_parts(connection, [line for lines in machines for line in lines]):
         rows[part.id.partition("/")[0]].parts.append(part)
-    for machine, document in connection.execute(select(_axes.machine, _axes.document).where(_axes.machine.in_(rows))):
+    query = select(_axes.machine, _axes.document).where(among(_axes.machine, rows))
+    for machine, document in connection.execute(query):
         rows[machine].axes.append(_decode_axis(document))
     return [row for row in rows.values() if row.parts]
 

@@ -14,6 +14,7 @@ from axislife.streams.ledger.rows import read_layout, save_layouts, with_id
 from axislife.streams.ledger.sealing import SEALED
 from axislife.streams.ledger.spectra import add_to_days, take_spectra
 from axislife.streams.store import Store, schema
+from axislife.streams.store.bulk import among
 from axislife.streams.sums.buckets import BUCKET, DAY, HOUR
 from axislife.streams.sums.layout import digest
 
@@ -40,9 +41,9 @@ def rename(store: Store, old: str, new: str) -> list[str]:
         if not (_rename_records(connection, old, new) or had_history):
             raise InputError(f"The store holds nothing of {old}.")
         stale = [*moves, *moves.values()]
-        connection.execute(delete(schema.axis_status).where(schema.axis_status.c.id.in_(stale)))
+        connection.execute(delete(schema.axis_status).where(among(schema.axis_status.c.id, stale)))
         for table in _DERIVED:
-            connection.execute(delete(table).where(table.c.axis.in_(stale)))
+            connection.execute(delete(table).where(among(table.c.axis, stale)))
     return sorted(moves.values())
 
 
@@ -81,9 +82,7 @@ def _replace(
     connection: Connection, table: Table, old: ColumnElement[bool], new: ColumnElement[bool], key: str, **values: Any
 ) -> None:
     """Moves rows, in place of those with the same `key` where they go."""
-    taken = list(connection.scalars(select(table.c[key]).where(old).intersect(select(table.c[key]).where(new))))
-    for first in range(0, len(taken), 1000):
-        connection.execute(delete(table).where(new, table.c[key].in_(taken[first : first + 1000])))
+    connection.execute(delete(table).where(new, table.c[key].in_(select(table.c[key]).where(old).correlate(None))))
     connection.execute(update(table).where(old).values(**values))
 
 

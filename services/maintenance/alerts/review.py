@@ -16,6 +16,7 @@ from axislife.streams.ledger.locking import lock_axes
 from axislife.streams.status.projecting import Projected, batches, projections, select_axes
 from axislife.streams.status.tables import MAX_AGE, outdated, read_rows, refresh
 from axislife.streams.store import Store, schema
+from axislife.streams.store.bulk import among
 
 _alerts = schema.alerts.c
 
@@ -88,14 +89,14 @@ def _new(condition: Condition, status: Projected, now: datetime) -> Alert:
 
 def _plan(connection: Connection, fleet: Fleet, ids: Sequence[str], now: datetime, at_once: bool) -> list[_Change]:
     live: dict[str, dict[tuple[str, str], Alert]] = {id: {} for id in ids}
-    for alert in fetch(connection, select(*COLUMNS).where(LIVE, _alerts.axis.in_(ids))):
+    for alert in fetch(connection, select(*COLUMNS).where(LIVE, among(_alerts.axis, ids))):
         live["/".join(alert.subject.split("/")[:2])][alert.subject, alert.code] = alert
     rows = schema.axis_status.c
     # A slow process may write older figures over newer ones, and must not undo what those decided.
     overtaken = exists().where(
         _alerts.axis == rows.id, _alerts.judged_as_of > rows.as_of, _alerts.judged_as_of < now + MAX_AGE
     )
-    query = select(rows.id, rows.as_of).where(rows.id.in_(ids), ~overtaken)
+    query = select(rows.id, rows.as_of).where(among(rows.id, ids), ~overtaken)
     as_of = {row.id: row.as_of for row in connection.execute(query)}
     wait = 0.0 if at_once else fleet.alerts.clear_after or 0.0
     return [
