@@ -78,8 +78,14 @@ def _bring_something(samples: Samples, known: Samples, merged: Merged) -> NDArra
             prints = fingerprints(samples, [channel])[read]
             # Under a coarse stamp, equal rows are a standstill and no resend.
             firsts = np.arange(len(read)) if merged.was_spread else np.unique(prints, return_index=True)[1]
-            is_new[read[firsts]] |= ~np.isin(prints[firsts], fingerprints(known, [channel]))
+            is_new[read[firsts]] |= ~_are_among(prints[firsts], fingerprints(known, [channel]))
     return is_new
+
+
+def _are_among(prints: NDArray[np.uint64], known: NDArray[np.uint64]) -> NDArray[np.bool_]:
+    """`np.isin` takes several times as long over numbers as scattered as these."""
+    known = np.sort(known)
+    return known.searchsorted(prints) < known.searchsorted(prints, side="right")
 
 
 def _reject(lost: Samples, merged: Merged, setup: Setup) -> Reject:

@@ -57,13 +57,14 @@ def _one_row_each(rows: Samples) -> tuple[Samples, Mask, NDArray[np.intp]]:
     begins = np.diff(rows.time, prepend=-1) != 0
     instant, merged, overruled = np.cumsum(begins) - 1, blank_samples(rows.time[begins]), np.zeros(rows.size, bool)
     merged.values[FLAGS] = rows.values[FLAGS, begins]
-    givers = []
+    givers = {POSITION: np.empty(0, np.intp)}
     for channel in range(len(CHANNELS)):
-        read = rows.read(channel)
+        if not len(read := rows.read(channel)):
+            continue
         readings = rows.values[channel, read]
         preferred = read[np.argsort(2 * instant[read] + (readings == UNREADABLE), kind="stable")]
-        givers.append(preferred[np.diff(instant[preferred], prepend=-1) != 0])
-        merged.values[channel, instant[givers[-1]]] = rows.values[channel, givers[-1]]
+        givers[channel] = own = preferred[np.diff(instant[preferred], prepend=-1) != 0]
+        merged.values[channel, instant[own]] = rows.values[channel, own]
         agrees = np.isclose(readings, merged.values[channel, instant[read]], rtol=1e-9, atol=1e-12)
         overruled[read[~agrees & (readings != UNREADABLE)]] = True
     merged.values[FLAGS, instant[givers[POSITION]]] = rows.values[FLAGS, givers[POSITION]]

@@ -68,13 +68,16 @@ def _ranked_passes(samples: Samples, max_gap: float) -> list[tuple[tuple[int, in
     cuts = [0, *np.flatnonzero(np.diff(samples.time[placed]) < 0) + 1, len(placed)]
     passes, first_step = [], 0.0
     for first, stop in pairwise(cuts):
-        if stop - first < LEAST_ROWS or len(stamps := np.unique(samples.time[placed[first:stop]])) < LEAST_ROWS:
+        if stop - first < LEAST_ROWS:
+            continue
+        waits = np.diff(samples.time[placed[first:stop]])
+        if len(waits := waits[waits > 0]) + 1 < LEAST_ROWS:
             continue
         rows = np.arange(placed[first], placed[stop] if stop < len(placed) else samples.size)
         leaders = placed[np.searchsorted(placed, rows, side="right") - 1]
         rows = rows[np.abs(samples.time[rows] - samples.time[leaders]) <= max_gap]
         signals = int((~np.isnan(samples.values[: len(CHANNELS), rows])).any(axis=1).sum())
-        step = float(np.median(np.diff(stamps)))
+        step = float(np.median(waits))
         first_step = first_step or step
         passes.append(((-signals, round(np.log2(step / first_step))), rows))
     return sorted(passes, key=lambda found: found[0])

@@ -1,7 +1,6 @@
 """What is left of a bucket's samples once they are dropped: the spans that they covered, and the holes between."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import msgspec
@@ -58,10 +57,9 @@ class Seal(msgspec.Struct, frozen=True, array_like=True):
             time, known = samples.time[read], np.zeros(len(read), bool)
             for span in self.spans.get(name, ()):
                 inside = (span.first <= time) & (time <= span.last)
-                waits = np.diff(np.unique(time[inside]))
                 if span.is_even:
                     known |= inside & ((time - span.first) % span.step == 0)
-                elif not len(waits) or SILENCE * np.median(waits) >= span.step:
+                elif not len(waits := np.diff(np.unique(time[inside]))) or SILENCE * np.median(waits) >= span.step:
                     known |= inside
             repeats[read] &= known
         return repeats
@@ -88,21 +86,23 @@ def sampling_interval(time: Times) -> int:
     return int(np.partition(waits, len(waits) // 4)[len(waits) // 4]) if len(waits) else 0
 
 
-def _longest(waits: Times, among: Mask, most: int) -> NDArray[np.intp]:
+def _longest(waits: NDArray[np.number], among: Mask, most: int) -> NDArray[np.intp]:
     found = np.flatnonzero(among)
     return found[np.argsort(-waits[found], kind="stable")[:most]]
 
 
 def holes_left(holes: Sequence[Hole], samples: Samples, sensing: Sensing) -> list[Hole]:
     """What these samples leave open of the holes."""
+    if not holes:
+        return []
     placed = samples.time[samples.read(POSITION)]
-    bounds = [[after, *placed[(after < placed) & (placed < before)].tolist(), before] for after, before in holes]
-    silences = [pair for times in bounds for pair in pairwise(times)]
-    waits = np.array([before - after for after, before in silences], float)
+    bounds = [np.r_[after, placed[(after < placed) & (placed < before)], before] for after, before in holes]
+    afters, befores = (np.concatenate([times[ends] for times in bounds]) for ends in (slice(-1), slice(1, None)))
+    waits = (befores - afters).view(np.uint64).astype(float)  # A hole that is open at both ends overflows the sign.
     is_gap = waits > sensing.max_gap * 1e9
     is_dropout = ~is_gap & (waits > DROPOUT * sampling_interval(placed)) & (not sensing.on_change)
     kept = [*_longest(waits, is_gap, MOST_GAPS), *_longest(waits, is_dropout, MOST_DROPOUTS)]
-    return sorted(silences[index] for index in kept)
+    return sorted((afters.item(index), befores.item(index)) for index in kept)
 
 
 def outline_of(samples: Samples, holes: Sequence[Hole], sensing: Sensing) -> Samples:
