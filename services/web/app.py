@@ -1,6 +1,7 @@
 """Puts the API, the pages and the guard together."""
 
 from importlib.metadata import version
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -14,9 +15,19 @@ from axislife.services.web.guard import Guard
 from axislife.services.web.rendering import refuse, static_files
 
 
+class _App(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """It is made when it is first asked for, as that takes longer than all the rest of the app."""
+        document = super().openapi()
+        document["components"]["schemas"] = api.SCHEMAS | {"HTTPValidationError": _PROBLEM}
+        document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        document["security"] = [{"token": []}]
+        return document
+
+
 def create_app(backend: Backend) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from the internet.
-    app = FastAPI(
+    app = _App(
         title="axislife", version=version("axislife"), openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
     )
     app.state.backend = backend
@@ -35,11 +46,6 @@ def create_app(backend: Backend) -> FastAPI:
     for kind in AxislifeError, HTTPException, RequestValidationError:
         app.add_exception_handler(kind, _answer_problem)
     app.add_middleware(Guard, tokens=backend.tokens, refuse=refuse)
-
-    document = app.openapi()
-    document["components"]["schemas"] = api.SCHEMAS | {"HTTPValidationError": _PROBLEM}
-    document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
-    document["security"] = [{"token": []}]
     return app
 
 
