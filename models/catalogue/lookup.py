@@ -130,6 +130,8 @@ def builtin_catalogue() -> Catalogue:
 
 def _one_slip_apart(typed: str, number: str) -> bool:
     """One character swapped, wrong, lost or added. Another first letter is more likely another maker's series."""
+    if abs(len(typed) - len(number)) > 1:
+        return False
     same = next((i for i, (a, b) in enumerate(zip_longest(typed, number)) if a != b), len(typed))
     ours, theirs = number[same:], typed[same:]
     if theirs == ours[1:2] + ours[:1] + ours[2:]:

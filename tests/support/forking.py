@@ -54,6 +54,12 @@ class Forked:
     def is_running(self):
         return not select.select([self._socket], [], [], 0)[0]
 
+    def has_logged(self, words):
+        return self._streams[2].exists() and words.encode() in self._streams[2].read_bytes()
+
+    def terminate(self):
+        os.kill(self._pid, signal.SIGTERM)
+
     def result(self):
         """Waits for the exit status, the standard output and the standard error."""
         status = int(self._socket.recv(10) or -1)

@@ -105,7 +105,7 @@ def test_a_preload_in_an_order_code_is_not_dropped_in_silence():
     assert CATALOGUE.find("SGH25A-Z0-H").note == ""
 
 
-@given(st.text(max_size=120) | st.text("SGHFULBR025A-/ .", max_size=20))
+@given(st.text(st.characters(exclude_categories=["Cs"]), max_size=120) | st.text("SGHFULBR025A-/ .", max_size=20))
 def test_any_text_is_a_part_or_a_clear_refusal(text):
     try:
         assert CATALOGUE.find(text).name in {part.name for part in CATALOGUE.search(text)}

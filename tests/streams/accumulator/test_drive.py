@@ -19,7 +19,7 @@ def s_curve(t, jerk_time):
     for start, sign in (0, 1), (RAMP, -1), (RAMP + CRUISE, -1), (2 * RAMP + CRUISE, 1):
         for delay, jerk in (0, sign), (jerk_time, -sign):
             s, jerk = np.maximum(since - 0.1 - start - delay, 0), jerk * SPEED / RAMP / jerk_time
-            x, v, a = x + jerk * s**3 / 6, v + jerk * s**2 / 2, a + jerk * s
+            x, v, a = x + jerk * s**2 * s / 6, v + jerk * s**2 / 2, a + jerk * s
     back = stroke % 2 == 1
     v, a = v.round(6), a.round(6)
     return np.where(back, 0.6 - x, x), np.where(back, -v, v), np.where(back, -a, a)

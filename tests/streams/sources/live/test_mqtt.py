@@ -17,7 +17,8 @@ from paho.mqtt import publish
 from axislife.models.errors import InputError
 from axislife.streams.fleet import parse_fleet
 from deploy.servers.common import free_port
-from support.cli import COMMAND, axislife_json
+from support.cli import axislife_json
+from support.forking import Forked
 from support.live import Mosquitto, axes_in, connected, write_certificate
 from support.motion import START, fleet_text, make_fleet
 from support.plant import StreamingPlant, wait_until
@@ -129,18 +130,16 @@ def test_the_commands_run_the_sources_and_stop_cleanly(tmp_path, way, request):
         command = {"serve": ["serve", "--port", "0"], "connect": ["connect"], "kafka": ["connect", *plant.options]}[way]
         command += ["--metrics-port", str(port := free_port())] if way == "connect" else []
         environment = os.environ | {"XDG_DATA_HOME": str(tmp_path)}
-        with subprocess.Popen([*COMMAND, *command, *common], stderr=subprocess.PIPE, text=True, env=environment) as run:
-            try:
-                assert any("connected to" in line for line in run.stderr)
-                send(broker, [sample(second, second / 10) for second in range(11)])
-                if kafka:
-                    plant.start_worker()
-                wait_until(lambda: axes_in(tmp_path, parse_fleet(fleet_text()))[0].samples == 11)
-                if way == "connect":
-                    wait_until(lambda: httpx.get(f"http://127.0.0.1:{port}/health", trust_env=False).text == "ok\n")
-            finally:
-                run.terminate()
-        assert run.returncode == 0
+        with Forked([*command, *common], env=environment) as run:
+            wait_until(lambda: run.has_logged("connected to"))
+            send(broker, [sample(second, second / 10) for second in range(11)])
+            if kafka:
+                plant.start_worker()
+            wait_until(lambda: axes_in(tmp_path, parse_fleet(fleet_text()))[0].samples == 11)
+            if way == "connect":
+                wait_until(lambda: httpx.get(f"http://127.0.0.1:{port}/health", trust_env=False).text == "ok\n")
+            run.terminate()
+            assert run.result()[0] == 0
     assert axislife_json("status", *common)["axes"][0]["travel_km"] == pytest.approx(0.001)
 
 

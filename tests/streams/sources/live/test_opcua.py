@@ -1,7 +1,8 @@
 """On an asyncua server."""
 
+import os
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
 import pytest
@@ -24,14 +25,17 @@ POLICIES = {
 
 @pytest.fixture(scope="module", autouse=True)
 def standard_nodes_made_once(tmp_path_factory):
-    """Each server would take seconds over them."""
-    folder, make = tmp_path_factory.mktemp("opcua"), InternalServer.load_standard_address_space
+    """Each server would take seconds over them. The workers of a test run share the first that are finished."""
+    own, make = tmp_path_factory.mktemp("opcua"), InternalServer.load_standard_address_space
+    made = own.parents["PYTEST_XDIST_WORKER" in os.environ] / "standard-nodes"
 
     async def load(server, _):
-        if any(folder.iterdir()):
-            server.aspace.load_aspace_shelf(folder / "nodes")
+        if made.exists():
+            server.aspace.load_aspace_shelf(made / "nodes")
         else:
-            await make(server, folder / "nodes")
+            await make(server, own / "nodes")
+            with suppress(OSError):
+                own.rename(made)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(InternalServer, "load_standard_address_space", load)
