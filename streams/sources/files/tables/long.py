@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from axislife.streams.feed import Feed
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Floats, Frame, Reject, Times
-from axislife.streams.sources.files.cells import Block, Table, categories, cell_text, from_numpy, texts
+from axislife.streams.sources.files.cells import Block, Rows, Table, categories, from_numpy, texts
 from axislife.streams.sources.files.names import fold, split_unit
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.tables.key_columns import LongColumns
@@ -51,9 +51,7 @@ class Long(Shape):
             if not len(rows):
                 continue
             cells = block.columns[self._columns.value].take(from_numpy(rows))
-            unit = self._columns.unit
-            stated = None if unit is None else cell_text(block.columns[unit], rows[0])
-            self._check_unit(signal, stated or split_unit(labels[label_of_row[rows[0]]])[1])
+            self._check_units(signal, block, rows, labels, label_of_row)
             if signal not in self.seen:
                 self._check_cells(signal, texts(cells.slice(0, 20)), element)
             values = np.where(flagged[rows], UNAVAILABLE, self._numbers(cells, self._columns.value, signal, element))
@@ -82,6 +80,17 @@ class Long(Shape):
 
     def finish(self) -> Iterator[Frame]:
         yield from self._drain()
+
+    def _check_units(self, signal: str, block: Block, rows: Rows, labels: list[str], label_of_row: Rows) -> None:
+        """A row's unit stands in a column of its own, or else in its label."""
+        units, unit_of_row = [""], np.zeros(len(rows), np.intp)
+        if self._columns.unit is not None:
+            units, unit_of_row = categories(block.columns[self._columns.unit].take(from_numpy(rows)))
+        pairs = unit_of_row * len(labels) + label_of_row[rows]
+        for first in np.sort(np.unique(pairs, return_index=True)[1]).tolist():
+            row, is_change = int(rows[first]), first > 0 or signal in self.seen
+            stated = units[unit_of_row[first]] or split_unit(labels[label_of_row[row]])[1]
+            self._check_unit(signal, stated, (block, row) if is_change else None)
 
     def _drain(self) -> Iterator[Frame]:
         return (replace(frame, coarse_time=self._timing.is_of_arrival) for frame in self._gatherer.drain())

@@ -6,10 +6,11 @@ from typing import Any
 
 import pyarrow as pa
 
+from axislife.models.errors import InputError
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Floats, Reject, Times
 from axislife.streams.sources.files.cells import Block, Column, Mask, Rows, Table, cell_text
-from axislife.streams.sources.files.names import unit_conflict
+from axislife.streams.sources.files.names import known_unit, unit_conflict
 from axislife.streams.sources.files.numbers import (
     AmbiguousNumber,
     decimal_mark,
@@ -131,6 +132,11 @@ class Shape:
         if element is None and (count := numbers_per_cell(first_cells)) > 1:
             raise self._request.error(needs_element(signal, count))
 
-    def _check_unit(self, signal: str, stated: str | None) -> None:
+    def _check_unit(self, signal: str, stated: str | None, changes_at: tuple[Block, int] | None = None) -> None:
         if conflict := unit_conflict(signal, stated, self._feed.units.get(signal)):
+            if changes_at:
+                raise self._must_split(*changes_at, f"'{signal}' changes its unit to {known_unit(stated)}")
             raise self._request.error(conflict)
+
+    def _must_split(self, block: Block, row: int, cause: str) -> InputError:
+        return InputError(f"{self._place(block, row)}: {cause}. Split the file there")
