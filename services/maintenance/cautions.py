@@ -31,10 +31,17 @@ def cautions(event: Event, log: Sequence[Event], fleet: Fleet, axes: Iterable[Ax
         return []
     if event.action == "inspect":
         return list(_shocks_missed(event, axes))
+    if event.action == "replace" and (twins := [other.id for other in log if _repeats(event, other)]):
+        return [f"{event.subject}: entry {min(twins)} has a replacement at the same time."]
     found = list(_parts_missed(event, log, machine)) if event.action in _MISSED else []
     if event.action == "replace" and event.subject == machine.id and not found:
         return [f"{event.subject} is a whole machine, so the life of every part on it starts anew."]
     return found
+
+
+def _repeats(event: Event, other: Event) -> bool:
+    is_alike = (other.subject, other.action, other.at) == (event.subject, event.action, event.at)
+    return is_alike and other.id < event.id and not other.withdrawn_at
 
 
 def _shocks_missed(event: Event, axes: Iterable[AxisStatus]) -> Iterator[str]:

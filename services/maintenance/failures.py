@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
@@ -69,16 +70,17 @@ def _records(present: AxisProjection) -> Iterator[_Record]:
     given = present.given
     for component in present.axis.components:
         ids = [f"{given.axis_id}/{part.id}" for part in (component, *component.members)]
+        ends = [(index, event) for index, event in enumerate(given.events) if latest([event], ("fail", "replace"), ids)]
         in_service = True
-        for index, event in enumerate(given.events):
-            if not latest([event], ("fail", "replace"), ids):
-                continue
+        # However many entries there are for one instant, only one part came out.
+        for moment, group in groupby(ends, lambda end: end[1].at):
+            indices, events = zip(*group, strict=True)
             if in_service:
-                before = replace(given, as_of=event.at, events=given.events[:index])
+                before = replace(given, as_of=moment, events=given.events[: indices[0]])
                 then = AxisProjection(present.axis_as_stated, present.history, before)
-                yield _record(then, component.id, event.failed)
+                yield _record(then, component.id, any(event.failed for event in events))
             # A failure and the replacement after it end one service.
-            in_service = event.action == "replace"
+            in_service = events[-1].action == "replace"
         if in_service:
             yield _record(present, component.id, failed=False)
 

@@ -44,6 +44,11 @@ def test_each_service_counts_once_with_the_life_that_it_had_used_when_it_ended(k
     assert life.low < life.life_factor < life.high
 
 
+def test_a_failure_that_is_logged_twice_counts_once():
+    [life] = lives_after([(50, "replace", False), (50, "replace", True), (50, "replace", True)])
+    assert (life.parts, life.failures) == (2, 1)
+
+
 def test_one_failure_is_too_little_to_tell():
     [life] = lives_after([(50, "replace", True)], by="site")
     assert (life.group, life.life_factor) == ("north", None)
