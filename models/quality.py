@@ -237,7 +237,9 @@ def _load_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
     if load and sums.measured_travel < (1 - NOTABLE_SHARE) * sums.travel:
         share = 1 - sums.measured_travel / sums.travel
         yield Finding(
-            "load_unavailable", f"{load.name} had no value for {share:.0%} of the travel, where the load is estimated."
+            "load_unavailable",
+            f"{load.name} had no value for {share:.0%} of the travel, where the load is estimated. Mend its source or, "
+            "if you mapped it only afterwards, ingest those recordings again.",
         )
     if load and not axis.load_missing and sums.stuck_load_travel > STUCK_SHARE * sums.travel:
         yield Finding(

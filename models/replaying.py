@@ -37,6 +37,20 @@ class Spectra(Protocol):
         does not explain carries over."""
 
 
+class EarlierSettings(Protocol):
+    """Those under which some of an axis's past was counted, where they are not today's."""
+
+    @property
+    def misread_signals(self) -> bool:
+        """Whether some of them read the signals otherwise, and are neither restated nor accepted."""
+
+    def then_and_now(self, part: str, settings: str, axis: Axis) -> tuple[PartUsage, PartUsage] | None:
+        """A part's sums for the duty of the time that has this digest: as it ran, and as it would on this axis.
+
+        None for today's settings, and for a time without a spectrum.
+        """
+
+
 def worst_damage(component: Component, usage: PartUsage) -> float:
     return max(component.life_used(usage) or [0.0], default=0.0)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import partial
 
 from msgspec.structs import replace
 from propcache.api import cached_property
@@ -19,7 +20,7 @@ from axislife.models.projection.full_stroke import full_stroke_due
 from axislife.models.projection.greasing import Greasing
 from axislife.models.projection.life import Life
 from axislife.models.projection.modules import as_one, shortness
-from axislife.models.projection.past import changed_settings
+from axislife.models.projection.past import as_of_today, changed_settings
 from axislife.models.projection.ranges import Spread, find_spreads
 from axislife.models.projection.service import Circumstances, service_of
 from axislife.models.quality import DOUBTFUL_CODES, axis_findings
@@ -158,7 +159,8 @@ class AxisProjection:
             )
             replayed = spectra.replay(self.axis).parts[part.id] if spectra and spectra.travel else None
             part = part if replayed else part.lacking(["part"], for_the_load=True)
-        return Life(part, service, self.history, duty, given.now, self._logged_part(owner) is not None, replayed)
+        is_logged, today = self._logged_part(owner) is not None, partial(as_of_today, part, self.axis, given)
+        return Life(part, service, self.history, duty, given.now, is_logged, today, replayed)
 
     def _logged_part(self, component: Component) -> str | None:
         put_in = [e.part for e in self.given.events if e.part and e.subject == self._id(component.id)]
@@ -248,11 +250,12 @@ class AxisProjection:
                 "no_data", f"The part is installed on {self.given.day(service.since)}, after the time of these figures."
             )
         elif first and service.prior is None:
-            remedy = (
-                "Give `prior`: a distance, or extrapolate."
-                if service.since
-                else "`prior: extrapolate` needs `installed`."
-            )
+            if service.replaced:
+                remedy = "Give `prior: extrapolate`. A distance there is of the part before the logged replacement."
+            elif service.since:
+                remedy = "Give `prior`: a distance, or extrapolate."
+            else:
+                remedy = "`prior: extrapolate` needs `installed`."
             yield Finding(
                 "unknown_history",
                 f"Its use before {self.given.day(first)} is not known, so life is overstated. {remedy}",

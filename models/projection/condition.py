@@ -49,6 +49,8 @@ class Condition:
     @cached_property
     def fit(self) -> Fit:
         """Of the recent running, at the table."""
+        if self._axis.signals.load and self._given.earlier and self._given.earlier.misread_signals:
+            return Fit(why_not=f"its signals were read by other settings: run `axislife restate {self._given.axis_id}`")
         return at_the_table(fit_axis(self._duty.recent), self._axis) if self._axis.signals.load else Fit()
 
     @cached_property

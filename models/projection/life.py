@@ -1,6 +1,6 @@
 """How much of a part's rated life is used, and when the rest will be."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 
 from propcache.api import cached_property
@@ -28,15 +28,23 @@ class Life:
         duty: Duty,
         now: datetime,
         restate: bool,
+        as_of_today: Callable[[Usage], Usage],
         replayed: PartUsage | None = None,
     ) -> None:
         """With `replayed`, each stretch has its share of that by travel, in place of the sums that the ledger holds."""
-        self._replayed = replayed
+        self._replayed, self._as_of_today = replayed, as_of_today
         self.part, self.service, self.duty = part, service, duty
         self._history, self._now, self._as_of, self._restate = history, now, now.astimezone(UTC), restate
         self.lifetime = self.usage(history.between(service.since, self._as_of))
-        self.recent = self.usage(duty.running)
-        """It may reach back before a replacement: the new part will have the same work."""
+
+    @cached_property
+    def recent(self) -> PartUsage:
+        """It may reach back before a replacement or a change of the machine: the work will be the same."""
+        return self.usage_today(self.duty.running)
+
+    def usage_today(self, usages: Sequence[Usage]) -> PartUsage:
+        """What this work would do under today's settings, whatever it did then."""
+        return self.usage([self._as_of_today(usage) for usage in usages])
 
     def usage(self, usages: Sequence[Usage]) -> PartUsage:
         if self._replayed and (sums := axis_total(usages)).travel:
@@ -112,7 +120,7 @@ class Life:
     def _pace(self) -> Pace:
         """Of the block that will end first."""
         block = self.metres_left.index(min(self.metres_left))
-        return self.duty.pace(lambda usages: (self.damage(self.usage(usages)) or [0.0] * (block + 1))[block])
+        return self.duty.pace(lambda usages: (self.damage(self.usage_today(usages)) or [0.0] * (block + 1))[block])
 
     def chances_within_a_year(self) -> list[float]:
         """That each block flakes at the recent duty, given that it has not yet."""

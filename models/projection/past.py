@@ -1,10 +1,13 @@
-"""Whether a part's past was counted under today's settings."""
+"""A part's past, where it was counted under other settings than today's."""
 
 from collections.abc import Iterator, Sequence
 
+from axislife.models.axis import Axis
 from axislife.models.duty import instant
 from axislife.models.findings import Finding, figure
+from axislife.models.kinds.component import Fitted
 from axislife.models.projection.service import Circumstances
+from axislife.models.replaying import calibrated
 from axislife.models.usage import Usage, axis_total
 
 
@@ -19,5 +22,14 @@ def changed_settings(part: str, usages: Sequence[Usage], given: Circumstances) -
             "settings_changed",
             f"{figure(past.travel / 1000)} km up to {until:%Y-%m-%d} were counted under other settings than today's. "
             f"If the edit corrects a mistake, run `axislife restate {given.axis_id}`; if the machine has changed, "
-            "add `--keep`.",
+            "add `--keep`, or `--from` with the time of the change.",
         )
+
+
+def as_of_today(part: Fitted, axis: Axis, given: Circumstances, usage: Usage) -> Usage:
+    """What the same work would do to the part on the axis as it is now."""
+    counted = usage.parts.get(part.id)
+    if not (given.earlier and counted and counted.axis.travel > 0):
+        return usage
+    replays = given.earlier.then_and_now(part.id, counted.settings, axis)
+    return Usage(usage.axis, {part.id: calibrated(part.component, counted, *replays)}) if replays else usage

@@ -8,7 +8,7 @@ from axislife.models.duty import Duty, instant
 from axislife.models.findings import Finding
 from axislife.models.kinds.component import Component
 from axislife.models.maintenance import Event
-from axislife.models.replaying import Spectra
+from axislife.models.replaying import EarlierSettings, Spectra
 from axislife.models.usage import AxisSums
 
 GRACE = timedelta(days=1)
@@ -37,6 +37,8 @@ class Circumstances:
     """How many times as fast as it was recorded the duty is to go on."""
     on_change: bool = False
     """The machine reports only changes, so its silence is standstill."""
+    earlier: EarlierSettings | None = None
+    """None where all history is under today's settings."""
 
     @property
     def now(self) -> datetime:

@@ -50,6 +50,11 @@ def restate(
         console().print(table)
     else:
         say("No part's life used has changed.")
+    for id in result.spared:
+        logging.getLogger("axislife").info(
+            f"{id}: its past keeps the values that you have accepted, and the parts that the log says were replaced. "
+            "To apply today's there too, give --from."
+        )
     for left in result.unreached:
         zone = ZoneInfo(plant.machine(left.axis.split("/")[0]).timezone)
         first, last = (f"{moment.astimezone(zone):%Y-%m-%d %H:%M}" for moment in (left.start, left.end))

@@ -84,7 +84,7 @@ def what_if(projection: AxisProjection, component_id: str, settings: Mapping[str
     history = _OtherHistory(projection, since, recorded, other, tried.replay(other), speed)
     # The parts that the log put in are on the axis already, and must not displace one that is being tried.
     events = [replace(event, part=None) for event in given.events]
-    circumstances = replace(given, events=events, spectra=spectra, speed=speed, accepted_settings=None)
+    circumstances = replace(given, events=events, spectra=spectra, speed=speed, accepted_settings=None, earlier=None)
     changed = AxisProjection(other, history, circumstances)
     # They are about the data, which is the same. Only the fit of the axis that ran does not bear on this one.
     changed.findings = [finding for finding in projection.findings if finding.code != "settings_disagree"]
@@ -153,7 +153,7 @@ class _OtherHistory:
         self._damages: dict[str, float] = {}
         for part in other.fitted:
             life = ran.lives.get(part.id)
-            exact = life.usage(record) if life else part_total(record, part.id, part.rated)
+            exact = life.usage_today(record) if life else part_total(record, part.id, part.rated)
             if life and life.part.load_known and exact.axis.travel:
                 self._wholes[part.id] = calibrated(
                     life.part.component, exact, replayed.parts[part.id], tried.parts[part.id]
@@ -188,4 +188,4 @@ class _OtherHistory:
         if not self._damages.get(id):
             return None
         life = self._lives[id]
-        return worst_damage(life.part.component, life.usage([usage])) / self._damages[id]
+        return worst_damage(life.part.component, life.usage_today([usage])) / self._damages[id]

@@ -13,6 +13,7 @@ from axislife.streams.ledger.sharing import SharedReads, of_axes
 from axislife.streams.ledger.spectra import read_spectrum
 from axislife.streams.store import schema
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down, round_up
+from axislife.streams.sums.layout import Layout
 from axislife.streams.sums.naming import steady_running_of, usage_of, wear_of
 from axislife.streams.sums.spectrum import Spectrum
 from axislife.streams.sums.totals import Subtotal, add_subtotals, by_period
@@ -57,14 +58,21 @@ class AxisHistory:
     def steady_running(self, after: datetime | None, until: datetime | None) -> SteadyRunning | None:
         return steady_running_of(add_subtotals(self._subtotals(after, until, wear=True), 0))
 
-    def spectrum(self, after: datetime | None, until: datetime | None, most: int | None = None) -> Spectrum | None:
+    def spectrum(
+        self, after: datetime | None, until: datetime | None, most: int | None = None, layout: str | None = None
+    ) -> Spectrum | None:
         """None where there is no travel, or only that of schema 0003. Sealed time is cut by whole days.
 
         With `most`, so many rows are read at most, chosen evenly over the travel. They then stand for all of it.
+        With `layout`, it is only of the time that was counted under that one.
         """
         if self._key is None or not self._whole:
             return None
-        return read_spectrum(self.connection, self._key, *self._bounds(after, until), most)
+        return read_spectrum(self.connection, self._key, *self._bounds(after, until), most, layout)
+
+    def layouts(self, until: datetime | None = None) -> list[Layout]:
+        """Those under which any time was counted."""
+        return list({row.layout.id: row.layout for row in self._subtotals(None, until, wear=False)}.values())
 
     def restatements(self) -> list[datetime]:
         """When its past was counted again under other settings."""

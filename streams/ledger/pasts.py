@@ -73,12 +73,13 @@ def settings_of_that_time(connection: Connection, axis: int, start: int) -> str 
 
 
 def accepted_settings(today: AxisSettings, history: AxisHistory, acceptance: Acceptance | None) -> set[tuple[str, str]]:
-    """Pairs of a part's id and a digest of settings."""
-    accepted = set(present_settings(today.setup))
-    if acceptance and (then := today.filling(acceptance[0])) and then.setup.layout == today.setup.layout:
-        past = history.between(None, to_datetime(acceptance[1]))
-        accepted |= {(id, part.settings) for usage in past for id, part in usage.parts.items()}
-    return accepted
+    """Pairs of a part's id and a digest of settings. An edit ends the acceptance for the parts that it concerns."""
+    present = present_settings(today.setup)
+    if not (acceptance and (then := today.filling(acceptance[0]))):
+        return set(present)
+    layout, past = then.setup.layout, history.between(None, to_datetime(acceptance[1]))
+    unedited = {part.id for part in layout.parts if (part.id, layout.settings_of(part)) in present}
+    return {*present, *((id, part.settings) for usage in past for id, part in usage.parts.items() if id in unedited)}
 
 
 @lru_cache(maxsize=8192)

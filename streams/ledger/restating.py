@@ -6,6 +6,7 @@ get their turns in between.
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
+from itertools import pairwise
 
 from sqlalchemy import Connection, delete, exists, insert, select, update
 
@@ -17,6 +18,7 @@ from axislife.streams.ledger.pasts import Past, read_pasts
 from axislife.streams.ledger.rescaling import restated_sums
 from axislife.streams.ledger.rows import save_layouts, subtotal_from_row
 from axislife.streams.ledger.sealing import SEALED, add_sealed
+from axislife.streams.ledger.sparing import NOTHING_SPARED, Spared
 from axislife.streams.ledger.spectra import add_to_days, take_spectra
 from axislife.streams.store import Store, schema
 from axislife.streams.store.bulk import insert_new
@@ -47,14 +49,19 @@ def restate(
     budget: int,
     span: tuple[int, int] = (BEGINNING, END),
     progress: Progress | None = None,
-) -> None:
-    """Applies today's settings to a span, which is widened to whole buckets."""
+    spared: Spared = NOTHING_SPARED,
+) -> list[AxisSettings]:
+    """Applies today's settings to a span, which is widened to whole buckets. Returns those that it is then under."""
     with store.reading() as connection:
         axis = read_axes(connection, [axis_id]).get(axis_id)
         pasts = read_pasts(connection, [axis.key])[axis.key] if axis else []
-    targets = {past: today.correcting(past.description) for past in pasts}
-    if plan := {past: target for past, target in targets.items() if past.layout != target.setup.layout.id}:
-        _carry_out(store, axis_id, today, budget, plan, span, progress)
+    cuts, applied = {cut for cut in spared.replaced.values() if span[0] < cut < span[1]}, [today]
+    for start, end in pairwise([span[0], *sorted(cuts), span[1]]):
+        targets = {past: spared.target(past, today, start) for past in pasts}
+        if plan := {past: target for past, target in targets.items() if past.layout != target.setup.layout.id}:
+            _carry_out(store, axis_id, today, budget, plan, (start, end), progress)
+        applied += targets.values()
+    return applied
 
 
 def fill_in(store: Store, axis_id: str, today: AxisSettings, budget: int, plan: Mapping[Past, AxisSettings]) -> None:
@@ -69,6 +76,14 @@ def accept(store: Store, axis_id: str, today: AxisSettings, *, also_late_data: b
             if also_late_data:
                 notices = schema.notices.c
                 connection.execute(delete(schema.notices).where(notices.axis == axis.key, notices.code == TOO_LATE))
+
+
+def carry_acceptance_on(store: Store, axis_id: str, today: AxisSettings) -> None:
+    """After a restatement that has spared some of the past. Unlike the user's own, this one is not the last note."""
+    with store.writing() as connection:
+        axis = lock_axes(connection, [axis_id])[axis_id]
+        axis = _note(connection, axis, today, accepted_until=axis.latest, changed=False)
+        _note(connection, axis, today, changed=False)
 
 
 def _note(connection: Connection, axis: AxisRow, today: AxisSettings, **facts: object) -> AxisRow:

@@ -100,9 +100,12 @@ def add_to_days(connection: Connection, axis: int, spectra: Iterable[tuple[int, 
         upsert(connection, schema.spectra, [_row(axis, DAY, day, layout, total)])
 
 
-def read_spectrum(connection: Connection, axis: int, low: int, high: int, most: int | None) -> Spectrum | None:
+def read_spectrum(
+    connection: Connection, axis: int, low: int, high: int, most: int | None, layout: str | None
+) -> Spectrum | None:
     span = {"buckets_after": low - BUCKET, "days_after": low - DAY, "high": high}
     rows = connection.execute(_TRAVELS, {"axis": axis, **span}).all()
+    rows = [row for row in rows if row.layout == layout] if layout else rows
     travel = np.array([row.travel for row in rows])
     if not travel.sum() > 0:
         return None

@@ -33,6 +33,7 @@ from axislife.streams.status.arrivals import (
     reject_findings,
     too_late_as_rejects,
 )
+from axislife.streams.status.earlier import EarlierTime
 from axislife.streams.status.replaying import SpectrumSource
 from axislife.streams.status.updating import bring_up_to_date
 from axislife.streams.store import Store, schema
@@ -123,6 +124,8 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
             if sources.last_reject:
                 rejects = read_rejects(connection, [machine.id], sources.last_reject - REJECTS_WINDOW, as_of)
                 findings += reject_findings(axis, rejects, history, as_of)
+            today = settings_of(machine, axis)
+            accepted = accepted_settings(today, history, acceptances.get(key))
             given = Circumstances(
                 machine.axis_id(axis),
                 as_of,
@@ -132,9 +135,10 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
                 machine.site,
                 sources.rows_left_out,
                 findings,
-                accepted_settings(settings_of(machine, axis), history, acceptances.get(key)),
+                accepted,
                 spectra=SpectrumSource(machine, history, as_of),
                 on_change=machine.sampling == "on_change",
+                earlier=EarlierTime(machine, today, history, key, as_of, accepted),
             )
             # A writer may have come between the two transactions, and its samples are not counted yet.
             seen = sources._replace(revision=revisions.get(given.axis_id, 0))

@@ -51,11 +51,11 @@ class SpectrumDuty:
 
     def replay(self, axis: Axis, ramps: float | None = None) -> Usage:
         spectrum = _with_ramps_at(self.spectrum, ramps, axis.acceleration or 0.0) if ramps else self.spectrum
-        return _replay(spectrum, *self._setups(axis))
+        return run_spectrum(spectrum, *self._setups(axis))
 
     def replay_states(self, axis: Axis) -> Sequence[Usage]:
         cells, setups = self.spectrum.cells, self._setups(axis)
-        return [_replay(Spectrum(cells[i : i + 1], pace=self.spectrum.pace), *setups) for i in range(len(cells))]
+        return [run_spectrum(Spectrum(cells[i : i + 1], pace=self.spectrum.pace), *setups) for i in range(len(cells))]
 
     def motor_share(self, axis: Axis) -> MotorShare | None:
         """By least squares over the cells. The term in |a| stands for a in a load that has no sign."""
@@ -92,7 +92,7 @@ def _setup(machine: Machine, axis: Axis) -> Setup:
     return setup
 
 
-def _replay(spectrum: Spectrum, setup: Setup, measured_on: Setup | None) -> Usage:
+def run_spectrum(spectrum: Spectrum, setup: Setup, measured_on: Setup | None) -> Usage:
     from axislife.streams.accumulator.replay import replay  # It loads numba, which reading a stored status must not.
 
     return replay(spectrum, setup, measured_on)

@@ -28,7 +28,7 @@ def forecast_section(life: Life, status: ComponentStatus, hours_per_day: float) 
                 recent_life,
                 "km",
                 "telemetry",
-                "as L, over the last four weeks or, if it stood still, all history",
+                "as L, with today's settings, over the last four weeks or, if it stood still, all history",
             ),
             row("sr", "Remaining travel", status.remaining_km, "km", "computed", "(1 − D) · Lr"),
             row("vr", "Travel per covered hour", recent.travel / 1e3 / (recent.covered / HOUR), "km/h", "telemetry"),

@@ -17,6 +17,7 @@ from axislife.models.kinds import with_part
 from axislife.models.kinds.ball_screw import BallScrew
 from axislife.models.kinds.component import Component, Fitted
 from axislife.models.projection import AxisProjection
+from axislife.models.projection.past import as_of_today
 from axislife.models.replaying import calibrated
 from axislife.models.units import DAY, HOUR, YEAR, parse_quantity
 from axislife.models.usage import PartUsage, Usage, axis_total, part_total
@@ -172,7 +173,11 @@ class _Trials:
     """Runs the record on other parts: from the load spectrum or, for history without one, from the sums."""
 
     def __init__(self, projection: AxisProjection, record: Sequence[Usage], component: Component) -> None:
-        self._axis, self._lives, self._record, self._component = projection.axis, projection.lives, record, component
+        self._axis, self._lives, self._component = projection.axis, projection.lives, component
+        self._records = {
+            part.id: [as_of_today(part, self._axis, projection.given, usage) for usage in record]
+            for part in self._axis.parts_of(component)
+        }
         spectra = projection.given.spectra
         duty = spectra.since(None, self._axis, in_full=True) if spectra else None
         self._duty = duty if duty and duty.travel >= LEAST_SPECTRUM * axis_total(record).travel else None
@@ -209,11 +214,11 @@ class _Trials:
         return _Trial(min(lives), safety, findings, approximations, other.deflection(usage), lost_motion)
 
     def _usage(self, axis: Axis, new: Fitted) -> tuple[PartUsage, list[str]]:
-        old = self._lives[new.id].part
+        old, record = self._lives[new.id].part, self._records[new.id]
         if not self._duty:
-            return restate(self._record, self._axis, old, new)
+            return restate(record, self._axis, old, new)
         # Under a name that no stretch has, even those of the same part are put in today's terms.
-        exact = part_total(self._record, old.id, old.rated._replace(part=""), restate=True)
+        exact = part_total(record, old.id, old.rated._replace(part=""), restate=True)
         tried = self._duty.replay(axis).parts[new.id]
         return calibrated(old.component, exact, self._replayed[old.id], tried), []
 

@@ -1,6 +1,6 @@
 """The settings under which samples came, kept as the fleet file described them, so that they can be applied again."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -13,14 +13,13 @@ from axislife.models.axis import Axis
 from axislife.models.catalogue import Catalogue, builtin_catalogue
 from axislife.streams.accumulator.setup import Setup, build_setup
 from axislife.streams.fleet import Machine
+from axislife.streams.ledger.kept.descriptions import by_id, edited, filled, is_another
 from axislife.streams.ledger.rows import save_layouts
 from axislife.streams.store import schema
 from axislife.streams.store.bulk import insert_new
 from axislife.streams.sums.layout import Layout, digest
 
 _MACHINE_KEYS = "sampling", "max_gap"
-_IDENTITIES = "part", "kind", "name"
-"""Where one of these differs, the keys beside it describe another part or another signal."""
 _MOST_REMEMBERED = 50_000
 
 
@@ -48,11 +47,25 @@ class AxisSettings:
         if components := then["axis"].get("components"):
             named = {part.get("id"): part for part in today["axis"].get("components") or ()}
             then["axis"]["components"] = [named.get(p["id"], p) if p["id"] in lifeless else p for p in components]
-        return self.of_the_past(describe(_filled(then, today)))
+        return self.of_the_past(describe(filled(then, today)))
 
-    def correcting(self, description: str) -> "AxisSettings":
-        """Today's settings for earlier samples. Those of a signal that has since given way to another keep its unit."""
+    def correcting(
+        self, description: str, accepted: str | None = None, replaced: Container[str] = ()
+    ) -> "AxisSettings":
+        """Today's settings for earlier samples. Those of a signal that has since given way to another keep its unit.
+
+        With the description under which they were `accepted`, they take only the edits since. Components that have
+        since been `replaced` by another part stay as they were.
+        """
         then, today = msgspec.json.decode(description), msgspec.json.decode(self.description)
+        if accepted:
+            today = edited(then, msgspec.json.decode(accepted), today)
+        if components := today["axis"].get("components"):
+            old = by_id(then["axis"].get("components") or [])
+            today["axis"]["components"] = [
+                was if part["id"] in replaced and (was := old.get(part["id"])) and is_another(was, part) else part
+                for part in components
+            ]
         signals = today["axis"].get("signals") or {}
         for channel, signal in (then["axis"].get("signals") or {}).items():
             if signal and signals.get(channel) and signal["name"] != signals[channel]["name"]:
@@ -90,19 +103,6 @@ def _rebuilt(description: str, catalogue: Catalogue) -> AxisSettings | None:
     except ValueError:
         return None
     return AxisSettings(description, build_setup(Machine.model_construct(**given), axis), catalogue)
-
-
-def _filled(then: Any, today: Any) -> Any:
-    if then is None:
-        return today
-    if isinstance(then, dict) and isinstance(today, dict):
-        if any(then.get(key) and today.get(key) and then[key] != today[key] for key in _IDENTITIES):
-            return then
-        return {key: _filled(then.get(key), today.get(key)) for key in today | then}
-    if isinstance(then, list) and isinstance(today, list) and all(isinstance(item, dict) for item in then + today):
-        old, new = ({item.get("id"): item for item in items} for items in (then, today))
-        return [_filled(old.get(id), new.get(id)) for id in new | old]
-    return then
 
 
 def settings_row(axis: int, settings: AxisSettings, layout: Layout | None = None) -> dict[str, Any]:
