@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from axislife.streams.sources.files.names import fold, known_unit, split_unit
+from axislife.streams.sources.files.names import fold, known_unit, matches, split_unit, unit_conflict
 from axislife.streams.sources.files.numbers import NUMBER, split_cell
 from axislife.streams.text import COMMENT_MARKS
 
@@ -79,6 +79,24 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> Heade
             units = {at: unit.strip("[]() ") for at, unit in enumerate(cells) if unit}
             return Header(_names(rows[first]), units, below + 1)
     return Header(_names(rows[first]), {}, first + 1)
+
+
+def heading_change(
+    names: Sequence[str], units: Mapping[int, str | None], cells: Mapping[int, str], time_columns: Sequence[int] = ()
+) -> str | None:
+    """What a row changes, if it is a second header or row of units. `cells` are those of the columns that are read."""
+    filled = {index: text for index, text in cells.items() if text}
+    same = {index for index, text in filled.items() if fold(split_unit(text)[0]) == fold(split_unit(names[index])[0])}
+    is_header = same.issuperset(time_columns or cells)
+    if not (is_header or all(map(known_unit, filled.values()))):
+        return None
+    for index, text in filled.items():
+        name, stated = split_unit(names[index])[0], split_unit(text)[1] if is_header else text
+        if is_header and index not in same and not matches(names[index], [text]):
+            return f"a second header has {text!r} in the column of '{name}'"
+        if unit_conflict(name, stated, units.get(index)):
+            return f"'{name}' changes its unit to {known_unit(stated)}"
+    return None
 
 
 def numbered_names(width: int, wanted: Collection[str]) -> list[str]:

@@ -9,13 +9,14 @@ import pyarrow as pa
 from axislife.streams.feed import Feed
 from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Floats, Frame, Reject, Times
 from axislife.streams.sources.files.cells import Block, Rows, Table, categories, from_numpy, texts
-from axislife.streams.sources.files.names import fold, split_unit
+from axislife.streams.sources.files.names import fold, known_unit, split_unit, unit_conflict
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.tables.key_columns import LongColumns
 from axislife.streams.sources.files.tables.shape import Shape, spellings
 from axislife.streams.sources.files.time.order import STRAY, is_mostly_in_order, strays
 from axislife.streams.sources.files.time.runs import BREAK_BEFORE_RUN
 from axislife.streams.sources.sparse import FRAME_READINGS, Gatherer, Readings
+from axislife.streams.sources.zones import NO_TIME
 
 _MOST_LABELS_KEPT = 1000
 
@@ -41,6 +42,7 @@ class Long(Shape):
         chosen = {signal: self._labels_of(signal, labels) for signal in self.signals}
         wanted = np.isin(label_of_row, [label for own, _ in chosen.values() for label in own])
         times = self._clock.times(block)
+        self._check_later_headings(block, times == NO_TIME)
         usable, rejects = self._usable_rows(block, times, wanted)
         flagged = np.zeros(block.size, bool)
         for flags in self._quality:
@@ -90,7 +92,9 @@ class Long(Shape):
         for first in np.sort(np.unique(pairs, return_index=True)[1]).tolist():
             row, is_change = int(rows[first]), first > 0 or signal in self.seen
             stated = units[unit_of_row[first]] or split_unit(labels[label_of_row[row]])[1]
-            self._check_unit(signal, stated, (block, row) if is_change else None)
+            if is_change and unit_conflict(signal, stated, self._feed.units.get(signal)):
+                raise self._must_split(block, row, f"'{signal}' changes its unit to {known_unit(stated)}")
+            self._check_unit(signal, stated)
 
     def _drain(self) -> Iterator[Frame]:
         return (replace(frame, coarse_time=self._timing.is_of_arrival) for frame in self._gatherer.drain())

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from axislife.models.errors import InputError
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Floats, Reject, Times
 from axislife.streams.sources.files.cells import Block, Column, Mask, Rows, Table, cell_text
-from axislife.streams.sources.files.names import known_unit, unit_conflict
+from axislife.streams.sources.files.names import split_unit, unit_conflict
 from axislife.streams.sources.files.numbers import (
     AmbiguousNumber,
     decimal_mark,
@@ -21,12 +22,16 @@ from axislife.streams.sources.files.numbers import (
     unproven_mark,
 )
 from axislife.streams.sources.files.request import Request
+from axislife.streams.sources.files.tables.header import heading_change
 from axislife.streams.sources.files.tables.quality_columns import QualityColumn, quality_columns
 from axislife.streams.sources.files.time.clock import Clock
 from axislife.streams.sources.files.time.detection import find_timing, require_complete
 from axislife.streams.sources.files.time.runs import Runs
 from axislife.streams.sources.sparse import needs_element
 from axislife.streams.sources.zones import NO_TIME
+
+_MOST_HEADINGS = 1000
+"""In one block. A flood of rows without a time must not make it slow."""
 
 
 def spellings(feed: Feed, signal: str, name: str) -> list[tuple[str, int | None]]:
@@ -57,6 +62,11 @@ class Shape:
         self._quality = quality_columns(table, feed, columns, long=long)
         self.types |= {flags.index: pa.string() for flags in self._quality}
         self._flags_told: set[int] = set()
+        mapped = {} if long else {index: feed.units.get(signal) for signal, index in columns.items()}
+        self._units = {
+            index: mapped.get(index) or table.units.get(index) or split_unit(table.names[index])[1]
+            for index in (*self._timing.columns, *value_columns)
+        }
 
     def _likely_mark(self, value_columns: list[int]) -> str | None:
         """The decimal mark where the signals' own cells prove none."""
@@ -132,11 +142,16 @@ class Shape:
         if element is None and (count := numbers_per_cell(first_cells)) > 1:
             raise self._request.error(needs_element(signal, count))
 
-    def _check_unit(self, signal: str, stated: str | None, changes_at: tuple[Block, int] | None = None) -> None:
+    def _check_unit(self, signal: str, stated: str | None) -> None:
         if conflict := unit_conflict(signal, stated, self._feed.units.get(signal)):
-            if changes_at:
-                raise self._must_split(*changes_at, f"'{signal}' changes its unit to {known_unit(stated)}")
             raise self._request.error(conflict)
+
+    def _check_later_headings(self, block: Block, without_numbers: Mask) -> None:
+        """Where recordings were joined, a row of words may give the columns other units or other signals."""
+        for row in np.flatnonzero(without_numbers)[:_MOST_HEADINGS].tolist():
+            cells = {index: cell_text(block.columns[index], row) for index in self._units}
+            if cause := heading_change(self._table.names, self._units, cells, self._timing.columns):
+                raise self._must_split(block, row, cause)
 
     def _must_split(self, block: Block, row: int, cause: str) -> InputError:
         return InputError(f"{self._place(block, row)}: {cause}. Split the file there")

@@ -13,7 +13,8 @@ from axislife.models.errors import InputError
 from axislife.streams.sources.files.cells import Block, Column, empty_cells, text_column
 from axislife.streams.sources.files.content import FILLER
 from axislife.streams.sources.files.cut_lines import CUT_LINE, looks_cut
-from axislife.streams.sources.files.tables.header import is_comment
+from axislife.streams.sources.files.names import split_unit
+from axislife.streams.sources.files.tables.header import heading_change, is_comment
 from axislife.streams.text import SPACES, split_cells
 
 _MAX_LINES_IN_CELL = 20
@@ -150,7 +151,11 @@ def parse_lines(layout: Layout, wanted: Sequence[int], first_line: int, lines: S
     faults: dict[int, tuple[str, str]] = {}
     for offset, line in _records(lines, layout):
         cells = cells_of(line, layout.separator)
-        if not any(cells) or (cells[0][:1] in "#/" and is_comment(cells)):
+        if not any(cells):
+            continue
+        if cells[0][:1] in "#/" and is_comment(cells):
+            if len(cells) >= named > 1 and (cause := _change_in_comment(layout.names, cells)):
+                raise InputError(f"{layout.source}, line {first_line + offset}: {cause}. Split the file there")
             continue
         if cells[0] in names or not cells[0]:
             if cells[:named] == layout.names:
@@ -169,6 +174,12 @@ def parse_lines(layout: Layout, wanted: Sequence[int], first_line: int, lines: S
             column.append(cells[index])
     columns = {index: text_column(cells) for index, cells in zip(wanted, columns_of, strict=True)}
     return Block(columns, len(numbers), np.array(numbers, np.intp), faults)
+
+
+def _change_in_comment(names: Sequence[str], cells: Sequence[str]) -> str | None:
+    """Some recorders write their header as a comment."""
+    units = {index: split_unit(name)[1] for index, name in enumerate(names)}
+    return heading_change(names, units, dict(zip(units, [cells[0].lstrip("#/ "), *cells[1:]], strict=False)))
 
 
 def _records(lines: Sequence[str], layout: Layout) -> Iterator[tuple[int, str]]:

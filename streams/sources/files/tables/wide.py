@@ -7,16 +7,14 @@ import numpy as np
 import pyarrow as pa
 
 from axislife.streams.feed import Feed
-from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Floats, Frame
-from axislife.streams.sources.files.cells import Block, Mask, Table, cell_text
+from axislife.streams.frame import UNAVAILABLE, UNREADABLE, Frame
+from axislife.streams.sources.files.cells import Block, Table
 from axislife.streams.sources.files.names import listing, matches, split_unit
 from axislife.streams.sources.files.request import Request
 from axislife.streams.sources.files.tables.shape import Shape, spellings
 from axislife.streams.sources.files.time.order import Sequencer
 
 _MOSTLY_FILLED = 0.7
-_MOST_HEADINGS = 1000
-"""In one block. A flood of rows without a time must not make it slow."""
 
 
 class SignalColumn(NamedTuple):
@@ -76,7 +74,8 @@ class Wide(Shape):
                 self.seen.add(signal)
             signals[signal] = values
         if rejects:
-            self._check_later_headings(block, ~usable if self._timing.columns else np.ones(block.size, bool), signals)
+            lacking = [~np.isfinite(values) for values in signals.values()] + [~usable] * bool(self._timing.columns)
+            self._check_later_headings(block, np.logical_and.reduce(lacking))
         frame = Frame(self._feed.machine, times, signals)
         frame = frame if usable.all() else frame.rows(usable)
 
@@ -86,18 +85,6 @@ class Wide(Shape):
 
         frame = Frame(frame.machine, frame.time, frame.signals, tuple(rejects), self._timing.is_of_arrival)
         yield from self._sequencer.push(frame, describe)
-
-    def _check_later_headings(self, block: Block, timeless: Mask, signals: Mapping[str, Floats]) -> None:
-        """Where recordings were joined, a row of words may give the columns other units or other signals."""
-        words = np.logical_and.reduce([timeless, *(~np.isfinite(values) for values in signals.values())])
-        time_heading = " ".join(self._table.names[index] for index in self._timing.columns)
-        for row in np.flatnonzero(words)[:_MOST_HEADINGS].tolist():
-            is_header = time_heading and self._time_text(block, row) == time_heading
-            for signal, (index, _) in self._columns.items():
-                text = cell_text(block.columns[index], row)
-                self._check_unit(signal, split_unit(text)[1] or text, (block, row))
-                if is_header and text and not matches(self._table.names[index], [text]):
-                    raise self._must_split(block, row, f"a second header has {text!r} in the column of '{signal}'")
 
     def finish(self) -> Iterator[Frame]:
         yield from self._sequencer.flush()
