@@ -87,6 +87,10 @@ class Duty:
         return axis_total(self.running)
 
     @property
+    def recent_since(self) -> datetime | None:
+        return instant(self.recent.min_time) if self.recent.covered else None
+
+    @property
     def idle(self) -> bool:
         return not axis_total(self.window if self.weeks else self.running).travel
 

@@ -40,14 +40,15 @@ class Spectra(Protocol):
 class EarlierSettings(Protocol):
     """Those under which some of an axis's past was counted, where they are not today's."""
 
-    @property
-    def misread_signals(self) -> bool:
-        """Whether some of them read the signals otherwise, and are neither restated nor accepted."""
+    def misread_since(self, after: datetime | None) -> bool:
+        """Whether some of them read the signals otherwise, and are neither corrected nor accepted."""
 
-    def then_and_now(self, part: str, settings: str, axis: Axis) -> tuple[PartUsage, PartUsage] | None:
+    def then_and_now(
+        self, part: str, settings: str, axis: Axis, after: datetime | None
+    ) -> tuple[PartUsage, PartUsage] | None:
         """A part's sums for the duty of the time that has this digest: as it ran, and as it would on this axis.
 
-        None for today's settings, and for a time without a spectrum.
+        None for today's settings, and where that cannot be told.
         """
 
 

@@ -159,7 +159,7 @@ class AxisProjection:
             )
             replayed = spectra.replay(self.axis).parts[part.id] if spectra and spectra.travel else None
             part = part if replayed else part.lacking(["part"], for_the_load=True)
-        is_logged, today = self._logged_part(owner) is not None, partial(as_of_today, part, self.axis, given)
+        is_logged, today = self._logged_part(owner) is not None, partial(as_of_today, part, self.axis, given, duty)
         return Life(part, service, self.history, duty, given.now, is_logged, today, replayed)
 
     def _logged_part(self, component: Component) -> str | None:

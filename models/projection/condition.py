@@ -49,8 +49,9 @@ class Condition:
     @cached_property
     def fit(self) -> Fit:
         """Of the recent running, at the table."""
-        if self._axis.signals.load and self._given.earlier and self._given.earlier.misread_signals:
-            return Fit(why_not=f"its signals were read by other settings: run `axislife restate {self._given.axis_id}`")
+        earlier, id = self._given.earlier, self._given.axis_id
+        if self._axis.signals.load and earlier and earlier.misread_since(self._duty.recent_since):
+            return Fit(why_not=f"its recent signals were read by other settings: see what `axislife restate {id}` says")
         return at_the_table(fit_axis(self._duty.recent), self._axis) if self._axis.signals.load else Fit()
 
     @cached_property

@@ -32,7 +32,7 @@ class Life:
         replayed: PartUsage | None = None,
     ) -> None:
         """With `replayed`, each stretch has its share of that by travel, in place of the sums that the ledger holds."""
-        self._replayed, self._as_of_today = replayed, as_of_today
+        self._replayed, self.as_of_today = replayed, as_of_today
         self.part, self.service, self.duty = part, service, duty
         self._history, self._now, self._as_of, self._restate = history, now, now.astimezone(UTC), restate
         self.lifetime = self.usage(history.between(service.since, self._as_of))
@@ -44,7 +44,7 @@ class Life:
 
     def usage_today(self, usages: Sequence[Usage]) -> PartUsage:
         """What this work would do under today's settings, whatever it did then."""
-        return self.usage([self._as_of_today(usage) for usage in usages])
+        return self.usage(list(map(self.as_of_today, usages)))
 
     def usage(self, usages: Sequence[Usage]) -> PartUsage:
         if self._replayed and (sums := axis_total(usages)).travel:

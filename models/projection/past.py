@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from axislife.models.axis import Axis
-from axislife.models.duty import instant
+from axislife.models.duty import Duty, instant
 from axislife.models.findings import Finding, figure
 from axislife.models.kinds.component import Fitted
 from axislife.models.projection.service import Circumstances
@@ -26,10 +26,11 @@ def changed_settings(part: str, usages: Sequence[Usage], given: Circumstances) -
         )
 
 
-def as_of_today(part: Fitted, axis: Axis, given: Circumstances, usage: Usage) -> Usage:
+def as_of_today(part: Fitted, axis: Axis, given: Circumstances, duty: Duty, usage: Usage) -> Usage:
     """What the same work would do to the part on the axis as it is now."""
     counted = usage.parts.get(part.id)
     if not (given.earlier and counted and counted.axis.travel > 0):
         return usage
-    replays = given.earlier.then_and_now(part.id, counted.settings, axis)
+    after = duty.recent_since if counted.axis.min_time >= duty.recent.min_time else None
+    replays = given.earlier.then_and_now(part.id, counted.settings, axis, after)
     return Usage(usage.axis, {part.id: calibrated(part.component, counted, *replays)}) if replays else usage

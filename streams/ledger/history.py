@@ -1,6 +1,6 @@
 """Reads an axis's use over any stretch of time, from the coarsest rows that fit."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 
 from sqlalchemy import select
@@ -13,7 +13,6 @@ from axislife.streams.ledger.sharing import SharedReads, of_axes
 from axislife.streams.ledger.spectra import read_spectrum
 from axislife.streams.store import schema
 from axislife.streams.sums.buckets import BEGINNING, BUCKET, END, ROLLUP_WIDTHS, round_down, round_up
-from axislife.streams.sums.layout import Layout
 from axislife.streams.sums.naming import steady_running_of, usage_of, wear_of
 from axislife.streams.sums.spectrum import Spectrum
 from axislife.streams.sums.totals import Subtotal, add_subtotals, by_period
@@ -41,7 +40,7 @@ class AxisHistory:
     def between(self, after: datetime | None, until: datetime | None) -> list[Usage]:
         """The use under each set of settings that was in force."""
         if (bounds := self._bounds(after, until)) not in self._usages:
-            self._usages[bounds] = list(map(usage_of, add_subtotals(self._subtotals(after, until, wear=False), 0)))
+            self._usages[bounds] = list(map(usage_of, self.by_layout(after, until)))
         return self._usages[bounds].copy()
 
     def periods(self, width: timedelta, after: datetime, until: datetime) -> dict[datetime, list[Usage]]:
@@ -59,20 +58,19 @@ class AxisHistory:
         return steady_running_of(add_subtotals(self._subtotals(after, until, wear=True), 0))
 
     def spectrum(
-        self, after: datetime | None, until: datetime | None, most: int | None = None, layout: str | None = None
+        self, after: datetime | None, until: datetime | None, most: int | None = None, layouts: Container[str] = ()
     ) -> Spectrum | None:
         """None where there is no travel, or only that of schema 0003. Sealed time is cut by whole days.
 
         With `most`, so many rows are read at most, chosen evenly over the travel. They then stand for all of it.
-        With `layout`, it is only of the time that was counted under that one.
+        With `layouts`, it is only of the time that was counted under those.
         """
         if self._key is None or not self._whole:
             return None
-        return read_spectrum(self.connection, self._key, *self._bounds(after, until), most, layout)
+        return read_spectrum(self.connection, self._key, *self._bounds(after, until), most, layouts)
 
-    def layouts(self, until: datetime | None = None) -> list[Layout]:
-        """Those under which any time was counted."""
-        return list({row.layout.id: row.layout for row in self._subtotals(None, until, wear=False)}.values())
+    def by_layout(self, after: datetime | None, until: datetime | None) -> list[Subtotal]:
+        return add_subtotals(self._subtotals(after, until, wear=False), 0)
 
     def restatements(self) -> list[datetime]:
         """When its past was counted again under other settings."""

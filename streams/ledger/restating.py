@@ -55,6 +55,10 @@ def restate(
     with store.reading() as connection:
         axis = read_axes(connection, [axis_id]).get(axis_id)
         pasts = read_pasts(connection, [axis.key])[axis.key] if axis else []
+    if spared.since and today.description not in spared.since[1:]:
+        # Noted first: if it is cut short, a later one must not take the values that it left for accepted ones.
+        with store.writing() as connection:
+            _note(connection, lock_axes(connection, [axis_id])[axis_id], today, changed=False)
     cuts, applied = {cut for cut in spared.replaced.values() if span[0] < cut < span[1]}, [today]
     for start, end in pairwise([span[0], *sorted(cuts), span[1]]):
         targets = {past: spared.target(past, today, start) for past in pasts}

@@ -1,7 +1,7 @@
 """Load spectra in the store: one for each bucket whose samples are kept, and one for each day's sealed time."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import Any
 
 import msgspec
@@ -101,11 +101,11 @@ def add_to_days(connection: Connection, axis: int, spectra: Iterable[tuple[int, 
 
 
 def read_spectrum(
-    connection: Connection, axis: int, low: int, high: int, most: int | None, layout: str | None
+    connection: Connection, axis: int, low: int, high: int, most: int | None, layouts: Container[str]
 ) -> Spectrum | None:
     span = {"buckets_after": low - BUCKET, "days_after": low - DAY, "high": high}
     rows = connection.execute(_TRAVELS, {"axis": axis, **span}).all()
-    rows = [row for row in rows if row.layout == layout] if layout else rows
+    rows = [row for row in rows if row.layout in layouts] if layouts else rows
     travel = np.array([row.travel for row in rows])
     if not travel.sum() > 0:
         return None

@@ -1,5 +1,6 @@
 """The time that an axis ran under other settings, as a projection carries it over to today's."""
 
+from collections import defaultdict
 from collections.abc import Container
 from datetime import datetime
 
@@ -7,12 +8,13 @@ from propcache.api import cached_property
 
 from axislife.models.axis import Axis
 from axislife.models.usage import PartUsage, Usage
-from axislife.streams.accumulator.setup import build_setup
+from axislife.streams.accumulator.samples import ACCELERATION, LOAD, POSITION, VELOCITY
+from axislife.streams.accumulator.setup import Setup, build_setup
 from axislife.streams.fleet import Machine
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.ledger.kept.settings import AxisSettings
 from axislife.streams.ledger.pasts import read_pasts
-from axislife.streams.status.replaying import run_spectrum
+from axislife.streams.status.replaying import OneMachine, run_spectrum
 from axislife.streams.sums.layout import Layout
 
 SAMPLED_ROWS = 32
@@ -31,32 +33,53 @@ class EarlierTime:
     ) -> None:
         self._machine, self._today, self._history, self._key, self._as_of = machine, today, history, key, as_of
         self._accepted = accepted
-        self._replays: dict[tuple[str, str], tuple[Usage, Usage] | None] = {}
+        self._replays: dict[tuple[str, str, datetime | None], tuple[Usage, Usage] | None] = {}
 
-    @cached_property
-    def misread_signals(self) -> bool:
-        now = self._today.setup.layout
+    def misread_since(self, after: datetime | None) -> bool:
+        if not self._layouts:
+            return False
+        now = self._today.setup
         return any(
-            (layout.settings, layout.load_per_reading) != (now.settings, now.load_per_reading)
-            for (part, settings), layouts in self._layouts.items()
-            for layout in layouts
-            if layout.load_per_reading and (part, settings) not in self._accepted
+            row.layout.settings != then.layout.settings
+            or any(then.conversions[at] != now.conversions[at] for at in (POSITION, VELOCITY, LOAD, ACCELERATION))
+            for row in self._history.by_layout(after, self._as_of)
+            if not self._is_accepted(row.layout) and (then := self._setup_of(row.layout))
         )
 
-    def then_and_now(self, part: str, settings: str, axis: Axis) -> tuple[PartUsage, PartUsage] | None:
+    def then_and_now(
+        self, part: str, settings: str, axis: Axis, after: datetime | None
+    ) -> tuple[PartUsage, PartUsage] | None:
         for layout in self._layouts.get((part, settings), ()):
-            if (key := (layout.id, axis.digest)) not in self._replays:
-                self._replays[key] = self._replayed(layout, axis)
+            if (key := (layout.id, axis.digest, after)) not in self._replays:
+                self._replays[key] = self._replayed(layout, axis, after)
             if (found := self._replays[key]) and part in found[0].parts:
                 return found[0].parts[part], found[1].parts[part]
         return None
 
+    def one_machine_since(self, after: datetime | None) -> OneMachine:
+        """A measured load is of the machine of its time. If that has changed, the one that ran most stands in."""
+        if not self._layouts:
+            return OneMachine()
+        now, travel, layouts = self._today.setup, defaultdict[Setup | None, float](float), defaultdict(set)
+        for row in self._history.by_layout(after, self._as_of):
+            then = self._setup_of(row.layout) if self._is_accepted(row.layout) else None
+            is_another = (
+                then and then.conversions[LOAD] and (then.conversions, then.table) != (now.conversions, now.table)
+            )
+            machine = then if is_another else None
+            travel[machine] += row.field("travel")
+            layouts[machine].add(row.layout.id)
+        most = max(travel, key=travel.__getitem__, default=None)
+        if len(travel) < 2 and most is None:
+            return OneMachine()
+        return OneMachine(layouts[most], most.axis if most else None, sum(travel.values()) - travel[most])
+
     @cached_property
     def _layouts(self) -> dict[tuple[str, str], list[Layout]]:
-        """By the id and the digest of each of today's parts that was counted otherwise, the latest first."""
+        """By the id and the digest of each of today's parts that was counted otherwise."""
         now, found = self._today.setup.layout, dict[tuple[str, str], list[Layout]]()
         present = {part.id: now.settings_of(part) for part in now.parts}
-        for layout in reversed(self._history.layouts()):
+        for layout in (row.layout for row in self._history.by_layout(None, None)):
             for part in layout.parts:
                 if part.id in present and (settings := layout.settings_of(part)) != present[part.id]:
                     found.setdefault((part.id, settings), []).append(layout)
@@ -66,11 +89,24 @@ class EarlierTime:
     def _descriptions(self) -> dict[str, str]:
         return {past.layout: past.description for past in read_pasts(self._history.connection, [self._key])[self._key]}
 
-    def _replayed(self, layout: Layout, axis: Axis) -> tuple[Usage, Usage] | None:
+    def _setup_of(self, layout: Layout) -> Setup | None:
         description = self._descriptions.get(layout.id)
         then = self._today.of_the_past(description) if description else None
-        spectrum = then and self._history.spectrum(None, self._as_of, SAMPLED_ROWS, layout.id)
+        return then.setup if then else None
+
+    def _is_accepted(self, layout: Layout) -> bool:
+        """An edit of one part leaves the others accepted, and with them the machine."""
+        return any((part.id, layout.settings_of(part)) in self._accepted for part in layout.parts)
+
+    def _replayed(self, layout: Layout, axis: Axis, after: datetime | None) -> tuple[Usage, Usage] | None:
+        then = self._setup_of(layout)
+        spectrum = then and self._history.spectrum(after, self._as_of, SAMPLED_ROWS, [layout.id])
         if not (then and spectrum):
             return None
         now = build_setup(self._machine, axis)
-        return run_spectrum(spectrum, then.setup, None), run_spectrum(spectrum, now, then.setup)
+        if self._is_accepted(layout):
+            return run_spectrum(spectrum, then, None), run_spectrum(spectrum, now, then)
+        # The edit may be a correction, under which a measured load stands as it is.
+        if (then.conversions, layout.force_per_reading) != (now.conversions, now.layout.force_per_reading):
+            return None
+        return run_spectrum(spectrum, then, None), run_spectrum(spectrum, now, None)

@@ -126,6 +126,7 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
                 findings += reject_findings(axis, rejects, history, as_of)
             today = settings_of(machine, axis)
             accepted = accepted_settings(today, history, acceptances.get(key))
+            earlier = EarlierTime(machine, today, history, key, as_of, accepted)
             given = Circumstances(
                 machine.axis_id(axis),
                 as_of,
@@ -136,9 +137,9 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
                 sources.rows_left_out,
                 findings,
                 accepted,
-                spectra=SpectrumSource(machine, history, as_of),
+                spectra=SpectrumSource(machine, history, as_of, earlier.one_machine_since),
                 on_change=machine.sampling == "on_change",
-                earlier=EarlierTime(machine, today, history, key, as_of, accepted),
+                earlier=earlier,
             )
             # A writer may have come between the two transactions, and its samples are not counted yet.
             seen = sources._replace(revision=revisions.get(given.axis_id, 0))

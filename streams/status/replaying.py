@@ -1,9 +1,10 @@
 """An axis's load spectrum, as a projection replays it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,25 +20,37 @@ SAMPLED_ROWS = 8
 """So many days or buckets tell how a life answers to its inputs, however long the history is."""
 
 
+class OneMachine(NamedTuple):
+    """The part of a history whose load readings all mean the same."""
+
+    layouts: Container[str] = ()
+    """Empty for all."""
+    axis: Axis | None = None
+    """As it then was, unless it still is."""
+    left_out: float = 0.0
+    """The travel of the rest, for which it stands too."""
+
+
 @dataclass(frozen=True)
 class SpectrumSource:
     machine: Machine
     history: AxisHistory
     as_of: datetime
+    one_machine_since: Callable[[datetime | None], OneMachine]
     ran: Axis | None = None
     speed: float = 1.0
 
     def since(self, after: datetime | None, axis: Axis, *, in_full: bool = False) -> "SpectrumDuty | None":
-        if axis.load_is_worked_out and not self.ran:
-            # Such a load rests on the description, and so shares its doubts.
-            return replace(self, ran=axis).since(after, axis, in_full=in_full)
-        spectrum = self.history.spectrum(after, self.as_of, None if in_full else SAMPLED_ROWS)
+        layouts, before, left_out = self.one_machine_since(after)
+        # A load that is worked out rests on the description, and so shares its doubts.
+        source = replace(self, ran=before or self.ran or (axis if axis.load_is_worked_out else None))
+        spectrum = self.history.spectrum(after, self.as_of, None if in_full else SAMPLED_ROWS, layouts)
         if spectrum and spectrum.travel > 0:
-            return SpectrumDuty(self, spectrum.at_speed(self.speed), spectrum.travel)
+            return SpectrumDuty(source, spectrum.at_speed(self.speed), spectrum.travel + left_out)
         sums = axis_total(self.history.between(after, self.as_of))
         if sums.travel <= 0:
             return None
-        return SpectrumDuty(self, _from_sums(sums, self.ran or axis).at_speed(self.speed), 0.0)
+        return SpectrumDuty(source, _from_sums(sums, source.ran or axis).at_speed(self.speed), 0.0)
 
     def on_another_axis(self, ran: Axis | None, speed: float) -> "SpectrumSource":
         return replace(self, ran=ran, speed=speed)
@@ -59,6 +72,7 @@ class SpectrumDuty:
 
     def motor_share(self, axis: Axis) -> MotorShare | None:
         """By least squares over the cells. The term in |a| stands for a in a load that has no sign."""
+        axis = self.source.ran or axis
         (scale, is_torque), cells = axis.load_conversion, self.spectrum.cells
         cells = cells[~np.isnan(cells["load"])]
         if not (is_torque and axis.signals.load and len(cells)) or axis.load_is_worked_out:

@@ -17,7 +17,6 @@ from axislife.models.kinds import with_part
 from axislife.models.kinds.ball_screw import BallScrew
 from axislife.models.kinds.component import Component, Fitted
 from axislife.models.projection import AxisProjection
-from axislife.models.projection.past import as_of_today
 from axislife.models.replaying import calibrated
 from axislife.models.units import DAY, HOUR, YEAR, parse_quantity
 from axislife.models.usage import PartUsage, Usage, axis_total, part_total
@@ -175,8 +174,7 @@ class _Trials:
     def __init__(self, projection: AxisProjection, record: Sequence[Usage], component: Component) -> None:
         self._axis, self._lives, self._component = projection.axis, projection.lives, component
         self._records = {
-            part.id: [as_of_today(part, self._axis, projection.given, usage) for usage in record]
-            for part in self._axis.parts_of(component)
+            part.id: list(map(self._lives[part.id].as_of_today, record)) for part in self._axis.parts_of(component)
         }
         spectra = projection.given.spectra
         duty = spectra.since(None, self._axis, in_full=True) if spectra else None

@@ -1,5 +1,6 @@
 """Brings an earlier description of an axis up to date, key by key."""
 
+from collections.abc import Sequence
 from typing import Any
 
 _IDENTITIES = "part", "kind", "name"
@@ -20,20 +21,20 @@ def filled(then: Any, today: Any) -> Any:
     return then
 
 
-def edited(then: Any, accepted: Any, today: Any) -> Any:
-    """`then` with the edits that lead from `accepted` to `today`, except where it differs from the first."""
-    if then is None or then == accepted:
+def edited(then: Any, since: Sequence[Any], today: Any) -> Any:
+    """`then` with today's value wherever it has one that the descriptions `since` its acceptance have had too."""
+    if then is None or then in since:
         return today
-    if accepted is None and not isinstance(then, dict):
-        return then if today is None else today
-    if all(isinstance(keys, dict) for keys in (then, accepted or {}, today)):
-        if is_another(then, accepted := accepted or {}):
+    if isinstance(then, dict) and isinstance(today, dict):
+        since = [keys for keys in since if isinstance(keys, dict) and not is_another(then, keys)]
+        if not since:
             return then
-        keys = {key: edited(then.get(key), accepted.get(key), today.get(key)) for key in today | then}
-        return {key: value for key, value in keys.items() if value is not None or key in today}
-    if _are_items(then, accepted, today):
-        old, base, new = map(by_id, (then, accepted, today))
-        return list(filter(None, (edited(old.get(id), base.get(id), new.get(id)) for id in new | old)))
+        merged = {key: edited(then.get(key), [keys.get(key) for keys in since], today.get(key)) for key in today | then}
+        return {key: value for key, value in merged.items() if value is not None or key in today}
+    if _are_items(then, today):
+        old, new, later = by_id(then), by_id(today), [by_id(items) for items in since if _are_items(items)]
+        each = (edited(old.get(id), [items.get(id) for items in later], new.get(id)) for id in new | old)
+        return list(filter(None, each))
     return then
 
 

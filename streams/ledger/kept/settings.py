@@ -1,6 +1,6 @@
 """The settings under which samples came, kept as the fleet file described them, so that they can be applied again."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -49,17 +49,16 @@ class AxisSettings:
             then["axis"]["components"] = [named.get(p["id"], p) if p["id"] in lifeless else p for p in components]
         return self.of_the_past(describe(filled(then, today)))
 
-    def correcting(
-        self, description: str, accepted: str | None = None, replaced: Container[str] = ()
-    ) -> "AxisSettings":
+    def correcting(self, description: str, since: Sequence[str] = (), replaced: Container[str] = ()) -> "AxisSettings":
         """Today's settings for earlier samples. Those of a signal that has since given way to another keep its unit.
 
-        With the description under which they were `accepted`, they take only the edits since. Components that have
-        since been `replaced` by another part stay as they were.
+        With the descriptions `since` they were accepted, they take only the edits among those. Components that were
+        later `replaced` by another part stay as they were.
         """
         then, today = msgspec.json.decode(description), msgspec.json.decode(self.description)
-        if accepted:
-            today = edited(then, msgspec.json.decode(accepted), today)
+        own_components = {key: value for key, value in today["axis"].items() if key == "components"}
+        if since:
+            today = edited(then, list(map(msgspec.json.decode, since)), today)
         if components := today["axis"].get("components"):
             old = by_id(then["axis"].get("components") or [])
             today["axis"]["components"] = [
@@ -70,7 +69,9 @@ class AxisSettings:
         for channel, signal in (then["axis"].get("signals") or {}).items():
             if signal and signals.get(channel) and signal["name"] != signals[channel]["name"]:
                 signals[channel] = signal
-        return self.of_the_past(describe(today)) or self
+        # An old value may not go with an edit, as a class of preload does not with ratings in place of a number.
+        fallback = today | {"axis": today["axis"] | own_components}
+        return self.of_the_past(describe(today)) or self.of_the_past(describe(fallback)) or self
 
 
 _remembered: dict[tuple[Any, ...], AxisSettings] = {}

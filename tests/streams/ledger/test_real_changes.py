@@ -72,12 +72,61 @@ def test_the_end_of_life_comes_at_the_pace_of_todays_machine(memory, keep):
     assert [days_left(mass) for mass in (50, 100)] == [pytest.approx(life_km(mass) / 8.64, abs=8) for mass in (50, 100)]
 
 
-def test_a_new_sensor_is_no_new_load(memory, keep):
-    old, new = (lift(keep, 100, signals={"load": {"name": "f", "unit": unit}}) for unit in ("N", "kN"))
-    record(memory, old, frame(seconds := (FIRST.time - FIRST.time[0]) / 1e9, x=FIRST.signals["x"], f=500 * G))
+def weighed(keep, mass, unit="N"):
+    return lift(keep, mass, signals={"load": {"name": "f", "unit": unit}})
+
+
+def life_with(store, fleet, mass):
+    with projections(store, select_axes(fleet), LATER) as [(projection, _)]:
+        return what_if(projection, SCREW_ID, {"mass": f"{mass} kg"}).after.rated_life_km
+
+
+@pytest.mark.parametrize("seconds_since", [0, 600, 6000])
+@pytest.mark.parametrize(("mass", "unit", "reading"), [(300, "N", 300 * G), (100, "kN", 0.1 * G)])
+def test_a_measured_load_is_of_the_machine_and_the_sensor_of_its_time(memory, keep, seconds_since, mass, unit, reading):
+    record(memory, weighed(keep, 100), steady(3000, dt=3.0, f=100 * G))
+    restate(memory, new := weighed(keep, mass, unit), keep=True)
+    record(memory, new, *[steady(seconds_since, dt=3.0, since=3003, f=reading)] * bool(seconds_since))
+    assert screw(memory, new).remaining_km == close(life_km(mass))
+    assert [life_with(memory, new, tried) for tried in (50, 400)] == [close(life_km(50)), close(life_km(400))]
+
+
+def test_a_mass_that_waits_for_its_restatement_is_not_added_to_a_measured_load(memory, keep):
+    record(memory, weighed(keep, 100), steady(3000, dt=3.0, f=300 * G))
+    assert screw(memory, weighed(keep, 300)).remaining_km == close(life_km(300) - 0.3)
+
+
+def test_the_recent_duty_is_carried_over_by_itself(memory, keep):
+    old, new = (lift(keep, mass, signals={"payload": {"name": "kg", "unit": "kg"}}) for mass in (100, 200))
+    record(memory, old, steady(3000, dt=3.0, kg=400.0), steady(3000, dt=3.0, since=60 * 86400, kg=0.0))
     restate(memory, new, keep=True)
-    record(memory, new, frame(seconds + 3003, x=FIRST.signals["x"], f=0.5 * G))
-    assert screw(memory, new).remaining_km == close(life_km(500) - 0.6)
+    left = 1 - 0.3 / life_km(500) - 0.3 / life_km(100)
+    assert screw(memory, new, at(61 * 86400)).remaining_km == close(left * life_km(200))
+
+
+def test_a_slip_of_the_hand_that_is_put_right_takes_no_acceptance_back(memory, keep):
+    record(memory, lift(keep, 100), FIRST)
+    restate(memory, lift(keep, 200), keep=True)
+    record(memory, lift(keep, 2000), SECOND)
+    (change,) = restate(memory, lift(keep, 200), ["m/X"]).components
+    assert change.life_used_after == close(0.3 / life_km(100) + 0.3 / life_km(200))
+
+
+def test_a_correction_that_left_something_unreached_can_be_corrected_again(memory, keep):
+    record(memory, lift(keep, 100, max_speed="5 m/s"), FIRST)
+    restate(memory, lift(keep, 200, max_speed="5 m/s"), keep=True)
+    for kilonewtons in 12, 13:
+        (change,) = restate(memory, lift(keep, 200, rated(kilonewtons), max_speed="4 m/s")).components
+        assert change.life_used_after == close(0.3 / life_km(100, kilonewtons))
+
+
+def test_an_accepted_mass_stays_where_another_old_value_does_not_go_with_an_edit(memory, keep):
+    record(memory, lift(keep, 100, GUIDE | {"preload": "Z1"}, rated(10)), FIRST)
+    guide = GUIDE | {"preload": "500 N"}
+    restate(memory, lift(keep, 200, guide, rated(10)), keep=True)
+    today = lift(keep, 200, guide | {"part": None, "kind": "profile_guide", "dynamic_rating": "25 kN"}, rated(10))
+    restate(memory, today)
+    assert screw(memory, today).life_used == close(0.3 / life_km(100))
 
 
 def test_a_later_correction_reaches_an_accepted_past_and_leaves_what_was_accepted(memory, keep):
@@ -139,7 +188,7 @@ def test_nothing_is_learned_from_signals_that_wait_for_a_correction(memory, keep
     motion = shuttle(cycles=150, dt=0.005)
     record(memory, plant(1.3), frame(motion.t, x=motion.x, f=100 * motion.a))
     (waiting,) = learn(memory, plant(1), as_of=LATER)
-    assert (waiting.keys, "run `axislife restate m/X`" in waiting.notes[0]) == ([], True)
+    assert (waiting.keys, "`axislife restate m/X`" in waiting.notes[0]) == ([], True)
     restate(memory, plant(1))
     assert learn(memory, plant(1), as_of=LATER)[0].inertia_kg == pytest.approx(100, rel=0.01)
 
