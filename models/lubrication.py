@@ -61,7 +61,7 @@ class Lubrication(Settings):
     """The product to use."""
     note: Note | None = None
     """Where and how to apply it."""
-    lubricator: Lubricator | None = None
+    lubricator: Annotated[Lubricator | None, _NONE_IS_OFF] = None
     full_stroke: Annotated[Length | None, _NONE_IS_OFF] = None
     """The travel from end to end that spreads the lubricant."""
 

@@ -16,7 +16,7 @@ DATA_CODES = frozenset(
         *("undersampled", "gaps", "position_jumps", "unknown_history", "implausible_position", "noisy_position"),
         *("load_sign", "load_unavailable", "payload_unavailable", "no_data", "part_differs", "late_reading"),
         *("settings_changed", "too_late", "clock_step", "clock_offset", "coarse_time", "rejected_readings"),
-        *("scale_mismatch", "implausible_load", "counting", "load_stuck"),
+        *("scale_mismatch", "implausible_load", "counting", "load_stuck", "prior_doubtful"),
     }
 )
 """Codes that tell of weak data. All others tell of a limit that was passed."""

@@ -87,7 +87,7 @@ class Limit(NamedTuple):
 
 
 def _read_prior(value: object) -> object:
-    if value == "extrapolate" or isinstance(value, SI):
+    if value in (None, "extrapolate") or isinstance(value, SI):
         return value
     try:
         distance = parse_quantity(value, "length")
@@ -213,9 +213,7 @@ class Component(Settings):
 
     @property
     def schedule(self) -> Schedule:
-        if self.oiled:
-            return Schedule()
-        needs_no_round = self.greased_for_life or self.lubrication.lubricator
+        needs_no_round = self.oiled or self.greased_for_life or self.lubrication.lubricator
         return self.lubrication.over(Schedule() if needs_no_round else self.default_schedule)
 
     @property

@@ -266,6 +266,13 @@ class AxisProjection:
                 f"Its travel from the greasing on {self.given.day(greased)} until {self.given.day(first)} is not "
                 "known, so the next may be due sooner. Give `installed` and `prior`.",
             )
+        replacement = latest(self.given.events, ("replace",), [self._id(life.part.id)])
+        if replacement and service.prior and not service.replaced and first and service.since and service.since > first:
+            yield Finding(
+                "prior_doubtful",
+                "Its `prior` is counted, though `installed` is later than a logged replacement. If that was the old "
+                "part's travel, put the old `installed` back: the log starts the new life.",
+            )
         usages = self.history.between(service.since, self.given.as_of)
         yield from changed_settings(life.part.id, usages, self.given)
         logged = self._logged_part(component)

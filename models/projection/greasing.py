@@ -15,7 +15,9 @@ from axislife.models.projection.life import Life
 from axislife.models.projection.service import day_of_crossing
 from axislife.models.status import Forecast, LubricationReason, LubricationStatus
 from axislife.models.units import DAY, HOUR
-from axislife.models.usage import History, Usage
+from axislife.models.usage import History, PartUsage, Usage
+
+_UseBy = Callable[[datetime], float]
 
 
 class _Limit(NamedTuple):
@@ -47,7 +49,7 @@ class Greasing:
     def status(self) -> LubricationStatus | None:
         component, stated, since = self._component, self._component.lubrication, self._since
         distance, interval = component.schedule
-        by_load = self._distance_by_load()
+        by_load = self._distance_by_load([life.recent for life in self._lives])
         distance = by_load or distance
         if not (distance or interval or stated.running_time or stated.lubricator or component.oiled):
             return None
@@ -62,7 +64,7 @@ class Greasing:
         )
         if since is None or since > self._as_of:
             return settings
-        if not (limits := self._limits(since, distance, interval)):
+        if not (limits := self._limits(since, distance, interval, by_load)):
             return settings if component.oiled else replace(settings, since=since)
         dated = {reason: limit.due.expected for reason, limit in limits.items() if limit.due.expected}
         reason = min(dated, key=dated.__getitem__, default=None)
@@ -87,7 +89,7 @@ class Greasing:
         )
 
     def _limits(
-        self, since: datetime, distance: float | None, interval: float | None
+        self, since: datetime, distance: float | None, interval: float | None, by_load: float | None
     ) -> dict[LubricationReason, _Limit]:
         stated, lubricator = self._component.lubrication, self._component.lubrication.lubricator
         allowed: list[tuple[LubricationReason, float | None, Measure | None]] = [
@@ -97,19 +99,22 @@ class Greasing:
         ]
         if lubricator:
             allowed.append(("refill", lubricator.lasts, running_time if lubricator.feeds == "while_running" else None))
-        return {
-            reason: self._by_use(since, allowance, measure) if measure else self._by_calendar(since, allowance)
-            for reason, allowance, measure in allowed
-            if allowance and (self._service.first_sample or not measure)
-        }
+        limits: dict[LubricationReason, _Limit] = {}
+        for reason, allowance, measure in allowed:
+            if allowance and not measure:
+                limits[reason] = self._by_calendar(since, allowance)
+            elif allowance and measure and self._service.first_sample:
+                is_weighted = reason == "distance" and by_load
+                use_by = self._loaded_travel_by(since, allowance) if is_weighted else self._use_by(measure, since)
+                limits[reason] = self._by_use(since, allowance, measure, use_by)
+        return limits
 
     def _by_calendar(self, since: datetime, seconds: float) -> _Limit:
         start, in_sight = since.astimezone(self._now.tzinfo), seconds <= HORIZON_DAYS * DAY
         due = (start + timedelta(seconds=seconds)).date() if in_sight else None
         return _Limit((self._as_of - since).total_seconds() / seconds, Forecast(due))
 
-    def _by_use(self, since: datetime, allowance: float, measure: Measure) -> _Limit:
-        use_by = self._use_by(measure, since)
+    def _by_use(self, since: datetime, allowance: float, measure: Measure, use_by: _UseBy) -> _Limit:
         use = use_by(self._as_of)
         if use < allowance:
             start = self._duty.goes_on_from(self._now, since)
@@ -117,29 +122,44 @@ class Greasing:
         crossed = day_of_crossing(lambda moment: use_by(moment) / allowance, since, self._now)
         return _Limit(use / allowance, Forecast(crossed))
 
-    def _use_by(self, measure: Measure, since: datetime) -> Callable[[datetime], float]:
-        service = self._service
-        # Travel before the record is taken to have been run at the recent speed.
-        per_metre = 1.0 if measure is grease_travel else _per_metre(measure, self._duty)
+    def _use_by(self, measure: Measure, since: datetime) -> _UseBy:
         # A cut at the very first sample would leave nothing out, but would need the finest rows.
-        after = None if since == service.first_sample else since
+        after = None if since == self._service.first_sample else since
+        # Travel before the record is taken to have been run as warm as the record, and at the recent speed.
+        per_metre = self._warmth if measure is grease_travel else _per_metre(measure, self._duty)
+        return lambda moment: self._unseen(since, moment) * per_metre + measure(self._history.between(after, moment))
+
+    def _loaded_travel_by(self, since: datetime, distance: float) -> _UseBy:
+        """Each day counts by the distance that its own load allows, so a lighter duty gives no grease back."""
+
+        def weight(usages: Sequence[PartUsage]) -> float:
+            return distance / (self._distance_by_load(usages) or distance)
 
         def use_by(moment: datetime) -> float:
-            unseen = (service.travel_before_record(since) or 0.0) - (service.travel_before_record(moment) or 0.0)
-            return unseen * per_metre + measure(self._history.between(after, moment))
+            days = self._history.periods(timedelta(days=1), since, moment).values()
+            seen = sum(grease_travel(day) * weight([life.usage(day) for life in self._lives]) for day in days)
+            return seen + self._unseen(since, moment) * self._warmth * weight([life.lifetime for life in self._lives])
 
         return use_by
 
-    def _distance_by_load(self) -> float | None:
-        """By the most heavily loaded block in the recent weeks. None unless it is asked for and can be told."""
+    def _unseen(self, since: datetime, until: datetime) -> float:
+        return (self._service.travel_before_record(since) or 0.0) - (self._service.travel_before_record(until) or 0.0)
+
+    @property
+    def _warmth(self) -> float:
+        sums = self._lives[0].lifetime.axis
+        return max(sums.grease_travel / sums.travel, 1.0) if sums.travel else 1.0
+
+    def _distance_by_load(self, usages: Sequence[PartUsage]) -> float | None:
+        """By the most heavily loaded block of any member. None unless it is asked for and can be told."""
         if not self._component.lubrication.by_load or any(life.part.missing for life in self._lives):
             return None
         ratios = [
             load / part.dynamic_rating
-            for life in self._lives
+            for life, usage in zip(self._lives, usages, strict=True)
             if isinstance(part := life.part.component, RollingComponent) and part.dynamic_rating
-            for block in life.recent.blocks
-            if (load := life.recent.equivalent_load(block)) is not None
+            for block in usage.blocks
+            if (load := usage.equivalent_load(block)) is not None
         ]
         return distance_by_load(max(ratios)) if ratios else None
 

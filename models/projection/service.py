@@ -76,7 +76,7 @@ def service_of(
     component: Component, replacement: Event | None, record: AxisSums, duty: Duty, given: Circumstances
 ) -> Service:
     installed = given.local(component.installed)
-    replaced = replacement is not None and (installed is None or replacement.at >= installed)
+    replaced = replacement is not None and (installed is None or not replacement.at < installed < given.as_of)
     since = replacement.at if replacement and replaced else installed
     first = instant(record.min_time) if record.covered else None
     days_unseen = (first - since) / timedelta(days=1) if first and since else 0.0

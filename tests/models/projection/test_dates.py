@@ -248,6 +248,36 @@ def test_the_distance_may_shorten_with_the_load(store, rating, km):
     assert greasing.by_default == (rating is None)
 
 
+def test_a_lighter_duty_gives_no_grease_back(store):
+    """2.5 kN allow 400 km, and 0.5 kN allow 3,000. It runs 120 km a day."""
+    seconds = np.arange(0, 601, 30) * 60 + 6 * 3600
+    days = [frame(n * 86400 + seconds, MONDAY, x=np.arange(21) % 2 * 6e3, f=2500 if n < 4 else 500) for n in range(34)]
+    fleet = fleet_of(lubrication={"distance": "by_load", "interval": "none"})
+    greasing = screw_after(store, fleet, days, day(34)).lubrication
+    assert (greasing.used, greasing.distance_km) == pytest.approx((480 / 400 + 3600 / 3000, 3000))
+    assert greasing.due == day(3).date()
+
+
+def test_travel_before_the_record_counts_as_warm_as_the_record(store):
+    signals = {"temperature": {"name": "c", "unit": "degC"}}
+    fleet = make_fleet(SCREW | {"installed": "2025-12-01", "prior": "10 km"}, signals=signals)
+    run = frame(np.arange(1001), MONDAY, x=np.arange(1001) % 2, c=100)
+    assert screw_after(store, fleet, [run], day(1)).lubrication.travel_km == pytest.approx(4 * (10 + 1))
+
+
+def test_an_oiled_part_keeps_a_limit_that_it_is_given(store):
+    fleet = fleet_of(lubricant="oil", prior=None, lubrication={"interval": "30 days", "lubricator": "none"})
+    greasing = screw_after(store, fleet, shifts(1), day(1)).lubrication
+    assert (greasing.due, greasing.distance_km) == (day(30).date(), None)
+
+
+def test_an_installation_that_is_moved_past_a_replacement_is_doubted_and_leaves_the_past(store):
+    fleet = fleet_of(installed="2026-01-08", prior="50 km")
+    log_event(store, fleet, "replace", "m/X/screw", at=day(1))
+    assert "prior_doubtful" in codes(screw_after(store, fleet, shifts(5), day(5)))
+    assert project(store, fleet, day(2)).components[0].life_used == pytest.approx(6 / LIFE_KM)
+
+
 @pytest.mark.parametrize(
     ("hours", "stroke", "full_stroke_at", "due"),
     [(9, 0.02, None, True), (7, 0.02, None, False), (12, 0.02, 6, False), (12, 0.02, 1, True), (12, 0.3, None, False)],
