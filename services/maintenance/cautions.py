@@ -1,6 +1,7 @@
 """Where an entry of the log does not do what it was probably meant to."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime, timedelta
 
 from axislife.models.maintenance import Event, latest
 from axislife.models.status import AxisStatus
@@ -32,7 +33,7 @@ def cautions(event: Event, log: Sequence[Event], fleet: Fleet, axes: Iterable[Ax
     if event.action == "inspect":
         return list(_shocks_missed(event, axes))
     if event.action == "replace" and (twins := [other.id for other in log if _repeats(event, other)]):
-        return [f"{event.subject}: entry {min(twins)} has a replacement at the same time."]
+        return [f"{event.subject}: entry {min(twins)} has a replacement within a day of this, and each starts a life."]
     found = list(_parts_missed(event, log, machine)) if event.action in _MISSED else []
     if event.action == "replace" and event.subject == machine.id and not found:
         return [f"{event.subject} is a whole machine, so the life of every part on it starts anew."]
@@ -40,8 +41,8 @@ def cautions(event: Event, log: Sequence[Event], fleet: Fleet, axes: Iterable[Ax
 
 
 def _repeats(event: Event, other: Event) -> bool:
-    is_alike = (other.subject, other.action, other.at) == (event.subject, event.action, event.at)
-    return is_alike and other.id < event.id and not other.withdrawn_at
+    is_alike = (other.subject, other.action) == (event.subject, event.action) and not other.withdrawn_at
+    return is_alike and other.id < event.id and abs(event.at - other.at) < timedelta(days=1)
 
 
 def _shocks_missed(event: Event, axes: Iterable[AxisStatus]) -> Iterator[str]:
@@ -64,7 +65,7 @@ def _parts_missed(event: Event, log: Sequence[Event], machine: Machine) -> Itera
             if event.action == "relubricate":
                 stated["lubrication.last"] = component.lubrication.last
             for key, moment in stated.items():
-                if moment and event.at < machine.instant(moment):
+                if moment and event.at < machine.instant(moment) <= datetime.now(UTC):
                     when = local_time(machine.instant(moment), machine.timezone)
                     yield f"{ids[0]}: the entry is dated before `{key}` ({when}), so {_MISSED[event.action]}."
                     break

@@ -9,10 +9,12 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
+from axislife.models.axis import Axis
 from axislife.models.factors import reliability_factor
 from axislife.models.kinds.component import Component
 from axislife.models.maintenance import latest
 from axislife.models.projection import AxisProjection
+from axislife.models.projection.service import GRACE
 from axislife.models.status import natural_key
 from axislife.models.weibull import CONFIDENCE, LEAST_FAILURES, Served, fit_life
 from axislife.services.wording import rounded
@@ -77,12 +79,23 @@ def _records(present: AxisProjection) -> Iterator[_Record]:
             indices, events = zip(*group, strict=True)
             if in_service:
                 before = replace(given, as_of=moment, events=given.events[: indices[0]])
-                then = AxisProjection(present.axis_as_stated, present.history, before)
+                then = AxisProjection(_as_it_was(present, component.id, moment), present.history, before)
                 yield _record(then, component.id, any(event.failed for event in events))
             # A failure and the replacement after it end one service.
             in_service = events[-1].action == "replace"
         if in_service:
             yield _record(present, component.id, failed=False)
+
+
+def _as_it_was(present: AxisProjection, component_id: str, until: datetime) -> Axis:
+    """An `installed` of the day on which a part came out, or of a later one, is that of a successor."""
+
+    def undated(part: Component) -> Component:
+        installed = present.given.local(part.installed)
+        is_later = part.id == component_id and installed and installed > until - GRACE
+        return part.changed({("installed",): None}) if is_later else part
+
+    return present.axis_as_stated.with_components(map(undated, present.axis_as_stated.components))
 
 
 def _record(projection: AxisProjection, component_id: str, failed: bool) -> _Record:

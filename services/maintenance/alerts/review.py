@@ -109,6 +109,11 @@ def _plan(connection: Connection, fleet: Fleet, ids: Sequence[str], now: datetim
 def _changes(
     fleet: Fleet, status: Projected, live: dict[tuple[str, str], Alert], now: datetime, wait: float
 ) -> Iterator[tuple[int | None, dict[str, Any]]]:
+    # The spare that was to be ordered has been put in, and the next needs an order of its own.
+    for part in status.components:
+        if (order := live.get((part.id, "order_due"))) and (part.in_service_since or order.opened_at) > order.opened_at:
+            del live[part.id, "order_due"]
+            yield order.id, _resolved("cleared", now)
     called = {(c.subject, c.code): c for c in _conditions(Rules(fleet.alerts, now, live, fleet.units), fleet, status)}
     subjects = {status.axis.id, *(part.id for part in status.components)}
     for key, alert in live.items():

@@ -14,7 +14,7 @@ from support.motion import SCREW, make_fleet
         ([("fail", 17, 8), ("replace", 17, 0)], "still counts as failed"),
         ([("fail", 17, 8), ("replace", 17, 9)], None),
         ([("fail", 17, 8), ("replace", 18, 0), ("replace", 12, 0)], None),
-        ([("replace", 17, 8), ("replace", 17, 8)], "entry 0 has a replacement at the same time"),
+        ([("replace", 17, 8), ("replace", 17, 9)], "entry 0 has a replacement within a day"),
         ([("replace", 2, 0)], "before `installed`"),
         ([("fail", 2, 0)], "not marked as failed"),
         ([("relubricate", 7, 0)], "before `lubrication.last`"),
@@ -28,6 +28,11 @@ def test_an_entry_whose_date_defeats_it_draws_a_caution(entries, words):
         for id, (action, day, hour) in enumerate(entries)
     ]
     assert [words in caution for caution in cautions(log[-1], log, fleet)] == ([True] if words else [])
+
+
+def test_a_date_in_the_future_defeats_no_entry():
+    event = Event(1, "m/X/screw", "relubricate", datetime(2026, 1, 7, tzinfo=UTC))
+    assert cautions(event, [event], make_fleet(SCREW | {"lubrication": {"last": "2126-01-10"}})) == []
 
 
 @pytest.mark.parametrize(

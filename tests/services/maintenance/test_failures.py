@@ -49,6 +49,11 @@ def test_a_failure_that_is_logged_twice_counts_once():
     assert (life.parts, life.failures) == (2, 1)
 
 
+def test_an_installed_that_was_moved_on_to_the_last_replacement_loses_no_failure():
+    entries = [(hour, "replace", True) for hour in (30, 55, 85)]
+    assert lives_after(entries, installed="2026-01-08")[0].life_factor == lives_after(entries)[0].life_factor > 0
+
+
 def test_one_failure_is_too_little_to_tell():
     [life] = lives_after([(50, "replace", True)], by="site")
     assert (life.group, life.life_factor) == ("north", None)

@@ -203,3 +203,13 @@ def test_the_commands_list_acknowledge_log_and_withdraw(tmp_path, monkeypatch):
     axislife("log", "withdraw", entry["id"])
     assert "[bold]fitter" in axislife("log", "list").stdout
     assert axislife_json("status")["components"][0]["attention"] == "overdue"
+
+
+def test_the_next_spare_gets_an_alert_of_its_own(store):
+    fleet = parse_fleet(text_of(screw={"lead_time": "16 weeks"}))
+    (first,) = (alert for alert in run(store, fleet, 10) if alert.code == "order_due")
+    acknowledge(store, first.id, "stores")
+    log_event(store, fleet, "replace", "m/X/screw")
+    (second,) = (alert for alert in list_alerts(store) if alert.code == "order_due")
+    assert (second.state, second.id > first.id) == ("open", True)
+    assert not [alert for alert in review_alerts(store, fleet, later(1)) if alert.code == "order_due"]
