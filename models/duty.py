@@ -94,13 +94,17 @@ class Duty:
     def idle(self) -> bool:
         return not axis_total(self.window if self.weeks else self.running).travel
 
-    def pace(self, measure: Measure) -> Pace:
-        """Use per calendar day if it is observed, else use per covered hour times the planned hours."""
+    def pace(self, measure: Measure, *, day_by_day: bool = False) -> Pace:
+        """Use per calendar day if it is observed, else use per covered hour times the planned hours.
+
+        `day_by_day` is for a use that is defined for each day, and adds up from there.
+        """
         if not self.weeks:
             return Pace(
                 self.speed * measure(self.running) / self._planned_days if self._planned_days else 0.0, "planned"
             )
-        total, daily = self.speed * measure(self.window), [measure(day) if day else 0.0 for day in self._days]
+        daily = [measure(day) if day else 0.0 for day in self._days]
+        total = self.speed * (sum(daily) if day_by_day else measure(self.window))
         # A screw's two flanks do not simply add up, so the days give the pattern and the window the amount.
         scale = total / sum(daily) if any(daily) else 0.0
         return Pace(total / len(daily), "observed", [use * scale for use in daily] if scale else ())

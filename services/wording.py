@@ -178,8 +178,9 @@ def far_date(day: date | None, today: date) -> str:
 
 
 def task(part: ComponentStatus, action: str) -> str:
-    is_refill = action == "relubricate" and part.lubrication and part.lubrication.reason == "refill"
-    return "Refill" if is_refill else ACTIONS[action]
+    if action == "relubricate" and (lubrication := part.lubrication):
+        return "Refill" if lubrication.reason == "refill" else lubrication.lubricant.capitalize()
+    return ACTIONS[action]
 
 
 def next_step(part: ComponentStatus, today: date) -> str:

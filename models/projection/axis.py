@@ -266,7 +266,7 @@ class AxisProjection:
                 f"Its travel from the greasing on {self.given.day(greased)} until {self.given.day(first)} is not "
                 "known, so the next may be due sooner. Give `installed` and `prior`.",
             )
-        replacement = latest(self.given.events, ("replace",), [self._id(life.part.id)])
+        replacement = latest(self.given.events, ("replace",), [self._id(component.id), self._id(life.part.id)])
         if replacement and service.prior and not service.replaced and first and service.since and service.since > first:
             yield Finding(
                 "prior_doubtful",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from axislife.models.duty import Duty, Measure
-from axislife.models.forecast import HORIZON_DAYS, forecast
+from axislife.models.forecast import HORIZON_DAYS, Pace, forecast
 from axislife.models.kinds.component import Component
 from axislife.models.kinds.rolling import RollingComponent
 from axislife.models.lubrication import distance_by_load
@@ -105,8 +105,9 @@ class Greasing:
                 limits[reason] = self._by_calendar(since, allowance)
             elif allowance and measure and self._service.first_sample:
                 is_weighted = reason == "distance" and by_load
-                use_by = self._loaded_travel_by(since, allowance) if is_weighted else self._use_by(measure, since)
-                limits[reason] = self._by_use(since, allowance, measure, use_by)
+                limits[reason] = (
+                    self._by_load(since, allowance) if is_weighted else self._by_use(since, allowance, measure)
+                )
         return limits
 
     def _by_calendar(self, since: datetime, seconds: float) -> _Limit:
@@ -114,23 +115,11 @@ class Greasing:
         due = (start + timedelta(seconds=seconds)).date() if in_sight else None
         return _Limit((self._as_of - since).total_seconds() / seconds, Forecast(due))
 
-    def _by_use(self, since: datetime, allowance: float, measure: Measure, use_by: _UseBy) -> _Limit:
-        use = use_by(self._as_of)
-        if use < allowance:
-            start = self._duty.goes_on_from(self._now, since)
-            return _Limit(use / allowance, forecast(allowance - use, self._duty.pace(measure), start))
-        crossed = day_of_crossing(lambda moment: use_by(moment) / allowance, since, self._now)
-        return _Limit(use / allowance, Forecast(crossed))
+    def _by_use(self, since: datetime, allowance: float, measure: Measure) -> _Limit:
+        return self._limit(since, allowance, self._use_by(measure, since), lambda: self._duty.pace(measure))
 
-    def _use_by(self, measure: Measure, since: datetime) -> _UseBy:
-        # A cut at the very first sample would leave nothing out, but would need the finest rows.
-        after = None if since == self._service.first_sample else since
-        # Travel before the record is taken to have been run as warm as the record, and at the recent speed.
-        per_metre = self._warmth if measure is grease_travel else _per_metre(measure, self._duty)
-        return lambda moment: self._unseen(since, moment) * per_metre + measure(self._history.between(after, moment))
-
-    def _loaded_travel_by(self, since: datetime, distance: float) -> _UseBy:
-        """Each day counts by the distance that its own load allows, so a lighter duty gives no grease back."""
+    def _by_load(self, since: datetime, distance: float) -> _Limit:
+        """Each day's travel counts by the distance that its own load allows, so lighter days give no grease back."""
 
         def weight(usages: Sequence[PartUsage]) -> float:
             return distance / (self._distance_by_load(usages) or distance)
@@ -140,7 +129,24 @@ class Greasing:
             seen = sum(grease_travel(day) * weight([life.usage(day) for life in self._lives]) for day in days)
             return seen + self._unseen(since, moment) * self._warmth * weight([life.lifetime for life in self._lives])
 
-        return use_by
+        def use_today(day: Sequence[Usage]) -> float:
+            return grease_travel(day) * weight([life.usage_today(day) for life in self._lives])
+
+        return self._limit(since, distance, use_by, lambda: self._duty.pace(use_today, day_by_day=True))
+
+    def _limit(self, since: datetime, allowance: float, use_by: _UseBy, pace: Callable[[], Pace]) -> _Limit:
+        use = use_by(self._as_of)
+        if use < allowance:
+            return _Limit(use / allowance, forecast(allowance - use, pace(), self._duty.goes_on_from(self._now, since)))
+        crossed = day_of_crossing(lambda moment: use_by(moment) / allowance, since, self._now)
+        return _Limit(use / allowance, Forecast(crossed))
+
+    def _use_by(self, measure: Measure, since: datetime) -> _UseBy:
+        # A cut at the very first sample would leave nothing out, but would need the finest rows.
+        after = None if since == self._service.first_sample else since
+        # Travel before the record is taken to have been run as warm as the record, and at the recent speed.
+        per_metre = self._warmth if measure is grease_travel else _per_metre(measure, self._duty)
+        return lambda moment: self._unseen(since, moment) * per_metre + measure(self._history.between(after, moment))
 
     def _unseen(self, since: datetime, until: datetime) -> float:
         return (self._service.travel_before_record(since) or 0.0) - (self._service.travel_before_record(until) or 0.0)

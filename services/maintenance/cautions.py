@@ -32,8 +32,8 @@ def cautions(event: Event, log: Sequence[Event], fleet: Fleet, axes: Iterable[Ax
         return []
     if event.action == "inspect":
         return list(_shocks_missed(event, axes))
-    if event.action == "replace" and (twins := [other.id for other in log if _repeats(event, other)]):
-        return [f"{event.subject}: entry {min(twins)} has a replacement within a day of this, and each starts a life."]
+    if event.action == "replace" and any(_repeats(event, other) for other in log):
+        return [f"{event.subject}: the log has another replacement within a day of this, and each starts a life."]
     found = list(_parts_missed(event, log, machine)) if event.action in _MISSED else []
     if event.action == "replace" and event.subject == machine.id and not found:
         return [f"{event.subject} is a whole machine, so the life of every part on it starts anew."]

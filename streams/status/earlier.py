@@ -11,9 +11,10 @@ from axislife.models.usage import PartUsage, Usage
 from axislife.streams.accumulator.samples import ACCELERATION, LOAD, POSITION, VELOCITY
 from axislife.streams.accumulator.setup import Setup, build_setup
 from axislife.streams.fleet import Machine
+from axislife.streams.instants import to_datetime
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.ledger.kept.settings import AxisSettings
-from axislife.streams.ledger.pasts import read_pasts
+from axislife.streams.ledger.pasts import Acceptance, read_pasts
 from axislife.streams.status.replaying import OneMachine, run_spectrum
 from axislife.streams.sums.layout import Layout
 
@@ -30,9 +31,10 @@ class EarlierTime:
         key: int,
         as_of: datetime,
         accepted: Container[tuple[str, str]],
+        acceptance: Acceptance | None,
     ) -> None:
         self._machine, self._today, self._history, self._key, self._as_of = machine, today, history, key, as_of
-        self._accepted = accepted
+        self._accepted, self._acceptance = accepted, acceptance
         self._replays: dict[tuple[str, str, datetime | None], tuple[Usage, Usage] | None] = {}
 
     def misread_since(self, after: datetime | None) -> bool:
@@ -43,7 +45,7 @@ class EarlierTime:
             row.layout.settings != then.layout.settings
             or any(then.conversions[at] != now.conversions[at] for at in (POSITION, VELOCITY, LOAD, ACCELERATION))
             for row in self._history.by_layout(after, self._as_of)
-            if not self._is_accepted(row.layout) and (then := self._setup_of(row.layout))
+            if self._waits_for_restating(row.layout) and (then := self._setup_of(row.layout))
         )
 
     def then_and_now(
@@ -62,7 +64,7 @@ class EarlierTime:
             return OneMachine()
         now, travel, layouts = self._today.setup, defaultdict[Setup | None, float](float), defaultdict(set)
         for row in self._history.by_layout(after, self._as_of):
-            then = self._setup_of(row.layout) if self._is_accepted(row.layout) else None
+            then = self._setup_of(row.layout) if row.layout.id in self._really_otherwise else None
             is_another = (
                 then and then.conversions[LOAD] and (then.conversions, then.table) != (now.conversions, now.table)
             )
@@ -94,9 +96,15 @@ class EarlierTime:
         then = self._today.of_the_past(description) if description else None
         return then.setup if then else None
 
-    def _is_accepted(self, layout: Layout) -> bool:
-        """An edit of one part leaves the others accepted, and with them the machine."""
-        return any((part.id, layout.settings_of(part)) in self._accepted for part in layout.parts)
+    def _waits_for_restating(self, layout: Layout) -> bool:
+        """As a whole, and not just for an edit of one part."""
+        return not any((part.id, layout.settings_of(part)) in self._accepted for part in layout.parts)
+
+    @cached_property
+    def _really_otherwise(self) -> set[str]:
+        """The layouts of the past that the user has accepted."""
+        past = self._history.by_layout(None, to_datetime(self._acceptance[1])) if self._acceptance else []
+        return {row.layout.id for row in past}
 
     def _replayed(self, layout: Layout, axis: Axis, after: datetime | None) -> tuple[Usage, Usage] | None:
         then = self._setup_of(layout)
@@ -104,7 +112,7 @@ class EarlierTime:
         if not (then and spectrum):
             return None
         now = build_setup(self._machine, axis)
-        if self._is_accepted(layout):
+        if layout.id in self._really_otherwise:
             return run_spectrum(spectrum, then, None), run_spectrum(spectrum, now, then)
         # The edit may be a correction, under which a measured load stands as it is.
         if (then.conversions, layout.force_per_reading) != (now.conversions, now.layout.force_per_reading):

@@ -126,7 +126,7 @@ def projections(store: Store, axes: Sequence[Located], as_of: datetime) -> Itera
                 findings += reject_findings(axis, rejects, history, as_of)
             today = settings_of(machine, axis)
             accepted = accepted_settings(today, history, acceptances.get(key))
-            earlier = EarlierTime(machine, today, history, key, as_of, accepted)
+            earlier = EarlierTime(machine, today, history, key, as_of, accepted, acceptances.get(key))
             given = Circumstances(
                 machine.axis_id(axis),
                 as_of,

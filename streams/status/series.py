@@ -56,7 +56,7 @@ def greased_by(projection: AxisProjection, event: Event) -> list[str]:
 
     def has_limit(component: Component) -> bool:
         stated = component.lubrication
-        return bool(stated.lubricator or stated.running_time or (any(component.schedule) and not component.oiled))
+        return bool(stated.lubricator or stated.running_time or any(component.schedule))
 
     return [
         ids(component)[0]

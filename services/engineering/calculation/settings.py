@@ -188,7 +188,7 @@ def lubrication_rows(component: Component) -> list[Row]:
             return [row("", "lubrication", "none", "", origin("distance", "greased_for_life"), "greased for life")]
         return [row("", "lubrication", "none", "", origin("distance"))]
     rows = [row("", "lubricant", "oil" if component.oiled else "grease", "", origin("lubricant"))]
-    if not component.oiled:
+    if distance or interval or not component.oiled:
         for key, value, scale, unit in (("distance", distance, 1e3, "km"), ("interval", interval, DAY, "days")):
             shown = value / scale if value else "none"
             rows.append(row("", f"lubrication.{key}", shown, unit if value else "", origin(key)))

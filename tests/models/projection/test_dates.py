@@ -1,6 +1,7 @@
 """Forecasts, relubrication and the maintenance log, on weeks of telemetry whose use is known."""
 
 import re
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
@@ -256,6 +257,18 @@ def test_a_lighter_duty_gives_no_grease_back(store):
     greasing = screw_after(store, fleet, days, day(34)).lubrication
     assert (greasing.used, greasing.distance_km) == pytest.approx((480 / 400 + 3600 / 3000, 3000))
     assert greasing.due == day(3).date()
+
+
+def test_the_date_by_load_is_forecast_day_by_day_too(store):
+    """6 km a day: on two days of the week 1.25 kN allow 800 km, and on five 0.3 kN allow 3,000. That is 40 weeks."""
+    days = [
+        replace(run, signals=run.signals | {"f": run.signals["f"] * (1.25 if n % 7 < 2 else 0.3)})
+        for n, run in enumerate(shifts(14))
+    ]
+    greasing = screw_after(
+        store, fleet_of(lubrication={"distance": "by_load", "interval": "none"}), days, day(14)
+    ).lubrication
+    assert abs(greasing.due - day(40 * 7).date()) <= timedelta(days=4)
 
 
 def test_travel_before_the_record_counts_as_warm_as_the_record(store):

@@ -14,7 +14,7 @@ from support.motion import SCREW, make_fleet
         ([("fail", 17, 8), ("replace", 17, 0)], "still counts as failed"),
         ([("fail", 17, 8), ("replace", 17, 9)], None),
         ([("fail", 17, 8), ("replace", 18, 0), ("replace", 12, 0)], None),
-        ([("replace", 17, 8), ("replace", 17, 9)], "entry 0 has a replacement within a day"),
+        ([("replace", 17, 8), ("replace", 17, 9)], "another replacement within a day"),
         ([("replace", 2, 0)], "before `installed`"),
         ([("fail", 2, 0)], "not marked as failed"),
         ([("relubricate", 7, 0)], "before `lubrication.last`"),

@@ -91,6 +91,13 @@ def test_a_measured_load_is_of_the_machine_and_the_sensor_of_its_time(memory, ke
     assert [life_with(memory, new, tried) for tried in (50, 400)] == [close(life_km(50)), close(life_km(400))]
 
 
+def test_an_accepted_mass_holds_while_another_edit_waits(memory, keep):
+    record(memory, weighed(keep, 100), steady(3000, dt=3.0, f=100 * G))
+    restate(memory, weighed(keep, 300), keep=True)
+    edited = lift(keep, 300, rated(12), signals={"load": {"name": "f", "unit": "N"}})
+    assert screw(memory, edited).remaining_km == close(life_km(300, 12))
+
+
 def test_a_mass_that_waits_for_its_restatement_is_not_added_to_a_measured_load(memory, keep):
     record(memory, weighed(keep, 100), steady(3000, dt=3.0, f=300 * G))
     assert screw(memory, weighed(keep, 300)).remaining_km == close(life_km(300) - 0.3)

@@ -82,19 +82,22 @@ def find_header(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> Heade
 
 
 def heading_change(
-    names: Sequence[str], units: Mapping[int, str | None], cells: Mapping[int, str], time_columns: Sequence[int] = ()
+    names: Sequence[str], units: Mapping[int, str | None], cells: Mapping[int, str], time_columns: Collection[int]
 ) -> str | None:
     """What a row changes, if it is a second header or row of units. `cells` are those of the columns that are read."""
-    filled = {index: text for index, text in cells.items() if text}
+    filled = {index: text.lstrip("#/ ") for index, text in cells.items() if text}
+    signals = {index: text for index, text in filled.items() if index not in time_columns}
     same = {index for index, text in filled.items() if fold(split_unit(text)[0]) == fold(split_unit(names[index])[0])}
-    is_header = same.issuperset(time_columns or cells)
-    if not (is_header or all(map(known_unit, filled.values()))):
+    is_header = bool(same) and not any(map(is_value, filled.values()))
+    if not (is_header or (signals and all(map(known_unit, signals.values())))):
         return None
     for index, text in filled.items():
         name, stated = split_unit(names[index])[0], split_unit(text)[1] if is_header else text
-        if is_header and index not in same and not matches(names[index], [text]):
+        if is_header and index in signals.keys() - same and not matches(names[index], [text]):
             return f"a second header has {text!r} in the column of '{name}'"
-        if unit_conflict(name, stated, units.get(index)):
+        # By itself, a word such as "Min" or "N" is a unit only if it is of the column's kind.
+        is_unit = is_header or not unit_conflict(name, stated, units[index], convertible=True)
+        if is_unit and unit_conflict(name, stated, units[index]):
             return f"'{name}' changes its unit to {known_unit(stated)}"
     return None
 

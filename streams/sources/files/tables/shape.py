@@ -62,6 +62,7 @@ class Shape:
         self._quality = quality_columns(table, feed, columns, long=long)
         self.types |= {flags.index: pa.string() for flags in self._quality}
         self._flags_told: set[int] = set()
+        self._changed: InputError | None = None
         mapped = {} if long else {index: feed.units.get(signal) for signal, index in columns.items()}
         self._units = {
             index: mapped.get(index) or table.units.get(index) or split_unit(table.names[index])[1]
@@ -150,8 +151,13 @@ class Shape:
         """Where recordings were joined, a row of words may give the columns other units or other signals."""
         for row in np.flatnonzero(without_numbers)[:_MOST_HEADINGS].tolist():
             cells = {index: cell_text(block.columns[index], row) for index in self._units}
-            if cause := heading_change(self._table.names, self._units, cells, self._timing.columns):
-                raise self._must_split(block, row, cause)
+            if not self._changed and (
+                cause := heading_change(self._table.names, self._units, cells, self._timing.columns)
+            ):
+                self._changed, without_numbers = self._must_split(block, row, cause), without_numbers[row:]
+        # A footer may say what it likes.
+        if self._changed and not without_numbers.all():
+            raise self._changed
 
     def _must_split(self, block: Block, row: int, cause: str) -> InputError:
         return InputError(f"{self._place(block, row)}: {cause}. Split the file there")

@@ -13,8 +13,8 @@ from axislife.models.errors import InputError
 from axislife.streams.sources.files.cells import Block, Column, empty_cells, text_column
 from axislife.streams.sources.files.content import FILLER
 from axislife.streams.sources.files.cut_lines import CUT_LINE, looks_cut
-from axislife.streams.sources.files.names import split_unit
-from axislife.streams.sources.files.tables.header import heading_change, is_comment
+from axislife.streams.sources.files.names import matches
+from axislife.streams.sources.files.tables.header import is_comment
 from axislife.streams.text import SPACES, split_cells
 
 _MAX_LINES_IN_CELL = 20
@@ -151,11 +151,7 @@ def parse_lines(layout: Layout, wanted: Sequence[int], first_line: int, lines: S
     faults: dict[int, tuple[str, str]] = {}
     for offset, line in _records(lines, layout):
         cells = cells_of(line, layout.separator)
-        if not any(cells):
-            continue
-        if cells[0][:1] in "#/" and is_comment(cells):
-            if len(cells) >= named > 1 and (cause := _change_in_comment(layout.names, cells)):
-                raise InputError(f"{layout.source}, line {first_line + offset}: {cause}. Split the file there")
+        if not any(cells) or (cells[0][:1] in "#/" and is_comment(cells) and not _is_another_header(layout, cells)):
             continue
         if cells[0] in names or not cells[0]:
             if cells[:named] == layout.names:
@@ -176,10 +172,10 @@ def parse_lines(layout: Layout, wanted: Sequence[int], first_line: int, lines: S
     return Block(columns, len(numbers), np.array(numbers, np.intp), faults)
 
 
-def _change_in_comment(names: Sequence[str], cells: Sequence[str]) -> str | None:
-    """Some recorders write their header as a comment."""
-    units = {index: split_unit(name)[1] for index, name in enumerate(names)}
-    return heading_change(names, units, dict(zip(units, [cells[0].lstrip("#/ "), *cells[1:]], strict=False)))
+def _is_another_header(layout: Layout, comment: Sequence[str]) -> bool:
+    """Some recorders write their header as a comment. One that differs passes as a row, to be judged as any other."""
+    names = [comment[0].lstrip("#/ "), *comment[1:]]
+    return len(names) == len(layout.names) > 1 and names != layout.names and bool(matches(layout.names[0], names[:1]))
 
 
 def _records(lines: Sequence[str], layout: Layout) -> Iterator[tuple[int, str]]:

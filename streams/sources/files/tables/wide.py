@@ -73,7 +73,7 @@ class Wide(Shape):
             if self._filled[signal]:
                 self.seen.add(signal)
             signals[signal] = values
-        if rejects:
+        if rejects or self._changed:
             lacking = [~np.isfinite(values) for values in signals.values()] + [~usable] * bool(self._timing.columns)
             self._check_later_headings(block, np.logical_and.reduce(lacking))
         frame = Frame(self._feed.machine, times, signals)

@@ -22,6 +22,9 @@ def joined(first, second):
         (UNITS, "time,X_pos,X_load\n,m,Nm", "line 12: 'X_pos' changes its unit to m"),
         (UNITS, "s,[m],[Nm]", "line 11: 'X_pos' changes its unit to m"),
         (f"# {HEADINGS}", "# time,X_pos [m],X_load [Nm]", "line 10: 'X_pos' changes its unit to m"),
+        ("# time,X_pos,X_load", "# time,Y_pos,Y_load", "line 10: a second header has 'Y_pos'"),
+        (HEADINGS, "Zeit,X_pos [m],X_load [Nm]", "line 10: 'X_pos' changes its unit to m"),
+        (UNITS, "Unit,m,Nm", "line 11: 'X_pos' changes its unit to m"),
         ("time [s],X_pos,X_load", "time [ms],X_pos,X_load", "line 10: 'time' changes its unit to ms"),
         ("time,X_pos,X_load", "Time,Y_pos,Y_load", "line 10: a second header has 'Y_pos' in the column of 'X_pos'"),
     ],
@@ -40,6 +43,11 @@ def test_a_later_heading_that_says_otherwise_is_refused(read, first, second, mes
 )
 def test_a_later_row_of_words_that_changes_nothing_loses_no_reading(read, first, second):
     assert read(joined(first, second)).time.tolist() == TIMES
+
+
+@pytest.mark.parametrize("footer", ["Time,Min,Max", "Time,00:00:03,", "Unit,m,Nm"])
+def test_a_footer_changes_nothing(read, footer):
+    assert read(f"{table(HEADINGS)}{footer}\n").time.tolist() == TIMES
 
 
 @pytest.mark.parametrize(("header", "cells"), [("time,tag,unit,value", "X_pos,{}"), ("time,tag,value", "X_pos [{}]")])
