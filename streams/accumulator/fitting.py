@@ -37,7 +37,9 @@ def is_sampled(turn: int, seconds: float, rows: int) -> bool:
 
 def _is_telling(queue: Any, i: int) -> bool:
     speed, after = queue.speed[i], queue.speed_after[i]
-    if not queue.has_load[i] or queue.is_coarse[i] or queue.payload[i] or min(speed, after) < LEAST_SPEED:
+    if not queue.has_load[i] or queue.is_phase[i] or queue.is_coarse[i] or queue.payload[i]:
+        return False
+    if min(speed, after) < LEAST_SPEED:
         return False
     if queue.has_acceleration[i]:
         return True

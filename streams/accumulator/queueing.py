@@ -9,7 +9,7 @@ from axislife.streams.accumulator.motion import speed_change
 from axislife.streams.accumulator.samples import COARSE
 from axislife.streams.accumulator.setup import Sensing
 from axislife.streams.accumulator.simd import larger, where
-from axislife.streams.accumulator.state import BY_POSITION, NEVER
+from axislife.streams.accumulator.state import BREAK, BY_POSITION, NEVER
 from axislife.streams.accumulator.steps import raise_to
 from axislife.streams.sums.layout import AXIS
 
@@ -36,6 +36,7 @@ def queue_between_points(queue: Any, i: int, points: Any, k: int, now: int, sens
     queue.travel[i] = queue.distance[i] = queue.speed[i] = queue.speed_before[i] = queue.speed_after[i] = 0.0
     queue.origin[i] = queue.target[i] = queue.last_acceleration[i] = queue.is_coarse[i] = 0.0
     queue.duration[i] = queue.doubt[i] = queue.speed_change[i] = 0.0
+    queue.lacks_motion[i] = not (0 < k < len(points) and points[k].step != BREAK)
     if 0 < k < len(points) and points[k].step >= BY_POSITION:
         point = points[k]
         queue.next_acceleration[i], queue.doubt[i] = point.acceleration, point.doubt
@@ -54,6 +55,7 @@ def _queue_point(queue: Any, i: Any, before: Any, point: Any, after: Any, deadba
     queue.speed[i], queue.speed_before[i], queue.speed_after[i] = speeds if moves else (0.0, 0.0, 0.0)
     queue.origin[i], queue.target[i], queue.distance[i] = (origin, target, distance) if moves else (0.0, 0.0, 0.0)
     queue.acceleration[i], queue.speed_change[i] = acceleration if moves else 0.0, change if is_step else 0.0
+    queue.lacks_motion[i] = point.step == BREAK
     # The motor pushes before the table has left the deadband.
     queue.next_acceleration[i] = following if moves | (abs(following) > abs(acceleration)) else acceleration
 

@@ -80,11 +80,12 @@ def _hold_load(time: Any, readings: Any, queue: Any, count: int, sensing: Sensin
     """Where there is none, the estimate stands in."""
     load, load_time, missing = state.load, state.load_time, 0
     for i in range(count):
-        queue.load[i], queue.has_load[i] = readings[i], 1.0
+        queue.load[i], queue.has_load[i], queue.load_age[i] = readings[i], 1.0, 0.0
         missing += not abs(readings[i]) < UNREADABLE
     for i in range(0 if missing else count - 1, count):
         load, load_time = _held(readings[i], time[i], load, load_time, sensing)
         queue.load[i], queue.has_load[i] = (0.0, 0.0) if math.isnan(load) else (load, 1.0)
+        queue.load_age[i] = (time[i] - load_time) * 1e-9
     _find_stuck_load(time, queue, count, state)
     sums[AXIS.effort_squared] += _sum_effort(queue, count, 0.0 if math.isnan(state.load) else state.load)
     state.load, state.load_time = load, load_time

@@ -30,9 +30,13 @@ _MOTION = (
         "origin",
         "target",
         "is_coarse",
+        "lacks_motion",
     ),
 )
-_READINGS = ("load", "has_load", "load_is_stuck", "has_acceleration", "payload", "lacks_payload", "ft", "grease_ageing")
+_READINGS = (
+    *("load", "has_load", "load_age", "load_is_stuck"),
+    *("has_acceleration", "payload", "lacks_payload", "ft", "grease_ageing"),
+)
 _DOUBT = ("in_doubt", "reading_acceleration", "below", "above", "earlier_load", "earlier_acceleration", "is_phase")
 _WORKED_OUT = (*Wrench._fields, "surplus", "effort_time", "steady", "fw", "force", "equivalent", "per_load")
 _CLASSED = ("own_acceleration", "load_or_nan", "payload_or_nan")

@@ -3,6 +3,7 @@
 import functools
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -208,3 +209,15 @@ def test_backfill_into_an_accepted_past_takes_the_settings_of_its_own_time(memor
     assert project(memory, heavy, LATER).components[0].life_used == pytest.approx(
         used(80, 300) + used(800, 90), rel=1e-3
     )
+
+
+@pytest.mark.parametrize("mistake", ["inertia", "mass"])
+def test_the_spectrum_restates_a_torque_that_was_read_seldom(memory, mistake):
+    whole = work().rows(slice(100_000))
+    amps = np.where(np.arange(len(whole)) % 23, np.nan, whole.signals["amps"])
+    seldom = replace(whole, signals=whole.signals | {"amps": amps})
+    record(memory, fleet("0 MB", **MISTAKES[mistake]), seldom)
+    restate(memory, fleet("0 MB"))
+    with open_store(":memory:") as other:
+        record(other, fleet(), seldom)
+        assert figures(project(memory, fleet("0 MB"), LATER)) == same_as(figures(project(other, fleet(), LATER)), 0.02)
