@@ -1,19 +1,20 @@
 """Times as people type them."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import overload
 
 from axislife.models.errors import InputError
 
 
 @overload
-def parse_time(text: datetime | str, option: str) -> datetime: ...
+def parse_time(text: date | str, option: str) -> datetime: ...
 @overload
-def parse_time(text: datetime | str | None, option: str) -> datetime | None: ...
-def parse_time(text: datetime | str | None, option: str) -> datetime | None:
+def parse_time(text: date | str | None, option: str) -> datetime | None: ...
+def parse_time(text: date | str | None, option: str) -> datetime | None:
     """`now`, or ISO 8601. Without an offset the result is naive, to be read in the machine's time zone."""
-    if text is None or isinstance(text, datetime):
+    if text is None or type(text) is datetime:
         return text
+    text = str(text)  # A date, and the times of pandas and numpy, spell themselves so.
     if text.strip().lower() == "now":
         return datetime.now(UTC)
     try:

@@ -36,3 +36,5 @@ class Feed:
     """For each of `signals` that is one number of a longer reading: that reading's name, and which number."""
     axes: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
     """The signals of each axis, by its id."""
+    scaled: frozenset[str] = frozenset()
+    """The signals that have a `scale`."""

@@ -7,6 +7,7 @@ from contextlib import closing
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from axislife.models.errors import InputError
 from axislife.services.recording.cycles.reading import is_duty_cycle
@@ -22,6 +23,13 @@ Progress = Callable[[str, int, int | None], None]
 MAX_REJECTS_SHOWN = 8
 PAUSE_BETWEEN_RUNS = 60 * SECOND
 log = logging.getLogger("axislife")
+
+
+class _Run(NamedTuple):
+    """Files that begin at one instant, and tell of the same motion."""
+
+    start: datetime | None
+    files: dict[str | Path, FirstRows]
 
 
 class Recordings:
@@ -59,12 +67,12 @@ class Recordings:
 
     def frames(self, progress: Progress | None = None) -> Iterator[Frame]:
         self._progress, latest = progress, 0
-        begun_at: dict[int, dict[str | Path, FirstRows]] = defaultdict(dict)
+        runs: dict[int, list[_Run]] = defaultdict(lambda: [_Run(self._fallback_start, {})])
         for index, path in enumerate(self._paths):
             start = self._fallback_start
             if beginning := self._beginnings.get(path):
-                start = self._place(path, beginning, begun_at[beginning.time], latest)
-                begun_at[beginning.time][path] = beginning
+                run = self._place(path, beginning, runs[beginning.time], latest)
+                start, run.files[path] = run.start, beginning
             for frame in self._read(path, start) if index else self._resume_first_file():
                 latest = max(latest, int(frame.time.max())) if len(frame) else latest
                 yield frame
@@ -83,23 +91,23 @@ class Recordings:
             frame = next(frames, None)
         return FirstRows.of(frame) if frame else None
 
-    def _place(
-        self, path: str | Path, own: FirstRows, earlier: dict[str | Path, FirstRows], latest: int
-    ) -> datetime | None:
-        """Where a file without dates begins. Runs that all begin at zero follow one another, if we are free to say."""
-        rival = next((other for other, beginning in earlier.items() if own.competes_with(beginning)), None)
-        if rival is None or own in earlier.values():
-            return self._fallback_start
+    def _place(self, path: str | Path, own: FirstRows, runs: list[_Run], latest: int) -> _Run:
+        """A file without dates joins the first run that it does not contradict, or else follows the last."""
+        for run in runs:
+            if own in run.files.values() or not any(map(own.competes_with, run.files.values())):
+                return run
         later = to_datetime(latest + PAUSE_BETWEEN_RUNS)
         if self._first_rows(path, later if self._start else None, later) == own:
-            return self._fallback_start  # It has dates of its own.
+            return runs[0]  # It has dates of its own.
         if not self._start:
-            return later
+            runs.append(_Run(later, {}))
+            return runs[-1]
+        rival = next(other for other, beginning in runs[0].files.items() if own.competes_with(beginning))
         self._tell(
             f"{path} begins at the same instant as {rival}, so only one of them counts where they overlap. "
             "If they are different runs, give each a command and a --start of its own."
         )
-        return self._fallback_start
+        return runs[0]
 
     def _read(self, path: str | Path, fallback_start: datetime | None) -> Iterator[Frame]:
         def report(done: int, total: int | None) -> None:

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from axislife.streams.frame import Frame
 
 COMPARED_ROWS = 1000
@@ -12,17 +10,24 @@ COMPARED_ROWS = 1000
 class FirstRows(NamedTuple):
     time: int
     machine: str
-    signals: tuple[str, ...]
-    readings: bytes
-    """Row by row, so that those of a longer export begin with those of a shorter one."""
+    stamps: bytes
+    readings: dict[str, bytes]
+    """By signal. Those of a longer export begin with those of a shorter one."""
 
     @classmethod
     def of(cls, frame: Frame) -> "FirstRows":
-        readings = np.array([values[:COMPARED_ROWS] for values in frame.signals.values()]).T.tobytes()
-        return cls(frame.time.item(0), frame.machine, tuple(frame.signals), readings)
+        readings = {name: values[:COMPARED_ROWS].tobytes() for name, values in frame.signals.items()}
+        return cls(frame.time.item(0), frame.machine, frame.time[:COMPARED_ROWS].tobytes(), readings)
 
     def competes_with(self, other: "FirstRows") -> bool:
         """Whether the two tell different things of the same instants."""
-        if (self.time, self.machine, self.signals) != (other.time, other.machine, other.signals):
+        if (self.time, self.machine) != (other.time, other.machine):
             return False
-        return not (self.readings.startswith(other.readings) or other.readings.startswith(self.readings))
+        # With other signals at another rate, it is more likely a second recorder on the same run.
+        if self.readings.keys() != other.readings.keys() and _differ(self.stamps, other.stamps):
+            return False
+        return any(_differ(self.readings[name], other.readings[name]) for name in self.readings.keys() & other.readings)
+
+
+def _differ(first: bytes, second: bytes) -> bool:
+    return not (first.startswith(second) or second.startswith(first))

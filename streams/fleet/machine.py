@@ -139,6 +139,7 @@ class Machine(Settings):
             elements={signal.key: (signal.name, signal.element) for signal in mapped if signal.element is not None},
             axes={axis.id: tuple(signal.key for signal in axis.signals.channels if signal) for axis in self.axes},
             units=units,
+            scaled=frozenset(signal.key for signal in mapped if abs(signal.scale) != 1),
             on_change=self.sampling == "on_change",
             timezone=self.timezone,
             time_name=self.time.name,

@@ -1,6 +1,7 @@
 """Data that is already in memory to a frame."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -39,7 +40,8 @@ def _columns(data: Any) -> tuple[list[str], list[Column]]:
         return data.schema.names, data.columns
     if not isinstance(data, Mapping) and not (hasattr(data, "columns") and hasattr(data, "index")):
         if hasattr(data, "__arrow_c_stream__"):
-            return _columns(pa.table(data))
+            with suppress(pa.ArrowInvalid):  # A single column offers that too.
+                return _columns(pa.table(data))
         raise InputError(f"expected a mapping of columns, a DataFrame or an Arrow table, not {type(data).__name__}")
     named = [(str(name), values) for name, values in data.items()]
     if not isinstance(data, Mapping):

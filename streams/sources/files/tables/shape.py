@@ -11,7 +11,7 @@ from axislife.models.errors import InputError
 from axislife.streams.feed import Feed
 from axislife.streams.frame import Floats, Reject, Times
 from axislife.streams.sources.files.cells import Block, Column, Mask, Rows, Table, cell_text
-from axislife.streams.sources.files.names import split_unit, unit_conflict
+from axislife.streams.sources.files.names import known_unit, split_unit, unit_conflict
 from axislife.streams.sources.files.numbers import (
     AmbiguousNumber,
     decimal_mark,
@@ -144,6 +144,8 @@ class Shape:
             raise self._request.error(needs_element(signal, count))
 
     def _check_unit(self, signal: str, stated: str | None) -> None:
+        if signal in self._feed.scaled and known_unit(stated) in ("deg", "rad"):
+            return  # A motor's angle, which its scale turns into a length.
         if conflict := unit_conflict(signal, stated, self._feed.units.get(signal)):
             raise self._request.error(conflict)
 
