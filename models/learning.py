@@ -147,6 +147,13 @@ def _weighed(fit: Fit, axis: Axis) -> Estimate | None:
     return fit.offset.scaled(1 / GRAVITY).less(Estimate(0.0, 0.0))
 
 
+def unexplained_offset(fit: Fit, axis: Axis) -> float | None:
+    """A constant force well above the friction, on an axis that is described as having none."""
+    if not (fit.offset and fit.coulomb) or axis.table.gravity[0] or axis.process.force.x:
+        return None
+    return fit.offset.value if abs(fit.offset.value) > 3 * abs(fit.coulomb.value) else None
+
+
 def _as_given(axis: Axis, *path: str) -> Estimate:
     low, high = dict(axis.spans()).get(path, (0.0, 0.0))
     return Estimate(attrgetter(".".join(path))(axis), (high - low) / 2)

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from axislife.models.learning import Estimate, Fit, fit_axis, given_keys, learned_keys
+from axislife.models.findings import figure
+from axislife.models.learning import Estimate, Fit, fit_axis, given_keys, learned_keys, unexplained_offset
 from axislife.models.projection import AxisProjection
 from axislife.streams.fleet import Fleet
 from axislife.streams.status.projecting import batches, projections, select_axes
@@ -76,6 +77,11 @@ def _learned(projection: AxisProjection) -> Learned:
     if fit.inertia and not {"mass", "drive.inertia"} & {*given, *(key.key for key in keys)}:
         notes.append(
             "the inertia is that of the table and the rotor together: give `mass` or `drive.inertia` to part them"
+        )
+    if (offset := unexplained_offset(fit, axis)) and load:
+        notes.append(
+            f"a constant {figure(offset)} N acts on it, and counts as load. If that is its weight, give `mounting: "
+            f"vertical`; if the zero of {load.name} is elsewhere, give the signal an `offset`"
         )
     if fit.is_reversed and load and load.signed:
         notes.append(

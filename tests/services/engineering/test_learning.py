@@ -204,3 +204,14 @@ def test_a_value_reaches_only_its_own_axis_through_templates_and_anchors(tmp_pat
     found = {m.id: (axis.mass, axis.drive.inertia, axis.drive.efficiency) for m, axis in load_fleet(path).axes()}
     assert found == {id: ((100, 0.5) if id == machine else (None, 0)) + (0.9 if id in "ab" else 0.8,) for id in "abcde"}
     assert "# the long one" in path.read_text()
+
+
+@pytest.mark.parametrize(
+    ("weight", "mounting", "is_noted"),
+    [(1471, "horizontal", True), (1471, "vertical", False), (20, "horizontal", False)],
+)
+def test_a_constant_force_that_nothing_explains_is_pointed_out(weight, mounting, is_noted):
+    (learned,), _ = learned_from(
+        [moving(weight=weight)], make_fleet(SCREW, mass=None, signals=FORCE, mounting=mounting)
+    )
+    assert any(note.startswith("a constant 1,47") for note in learned.notes) == is_noted
