@@ -149,31 +149,32 @@ def _pass_on_reading(queue: Any, i: int, state: Any) -> None:
         )
 
 
+def _is_untimely(queue: Any, i: int) -> bool:
+    """Whether a row's load was read before its step, or at an instant whose acceleration nothing tells."""
+    is_held = queue.load_age[i] > 0.99 * queue.duration[i]
+    return bool((queue.has_load[i] > 0) & (is_held | (queue.lacks_motion[i] > queue.has_acceleration[i])))
+
+
 @vectorised
-def _mark_untimely(queue: Any, count: int) -> float:
-    """Rows whose torque was read before their step, or at an instant whose acceleration nothing tells. How many."""
-    marked = 0.0
+def _count_untimely(queue: Any, count: int) -> int:
+    found = 0
     for i in range(count):
-        is_untimely = (queue.load_age[i] > 1.01 * queue.duration[i]) | (
-            queue.lacks_motion[i] > queue.has_acceleration[i]
-        )
-        queue.is_phase[i] = queue.has_load[i] if is_untimely else 0.0
-        marked += queue.is_phase[i]
-    return marked
+        found += _is_untimely(queue, i)
+    return found
 
 
-def _take_earlier_reading(queue: Any, i: int, sensing: Sensing, table: Table, state: Any) -> None:
-    """The last one beyond doubt in this direction, with its own acceleration. Its surplus holds for this row too."""
-    direction, payload, speed = queue.direction[i], queue.payload[i], queue.speed[i]
-    load, read_at = state.sure_load[int(direction) + 1], state.sure_acceleration[int(direction) + 1]
-    estimate, surplus = queue.drive[i] - queue.surplus[i], 0.0
-    if math.isnan(load):
-        queue.load[i] = queue.has_load[i] = 0.0
+def _hold_with_its_acceleration(queue: Any, i: int, sensing: Sensing, table: Table, state: Any) -> None:
+    """The rotor's share of a torque that holds is that of the instant at which it was read."""
+    if not queue.load_age[i]:
+        state.load_acceleration = math.nan
+    direction, read_at = queue.direction[i], state.load_acceleration
+    if math.isnan(read_at):
+        queue.drive[i] -= queue.surplus[i]
+        queue.load[i] = queue.has_load[i] = queue.surplus[i] = 0.0
     else:
-        then = estimated_drive_force(table, payload, read_at, direction, speed)
-        surplus = measured_drive_force(sensing, table, load, then, read_at, direction) - then
-        queue.load[i], queue.reading_acceleration[i] = load, read_at
-    queue.drive[i], queue.surplus[i] = estimate + surplus, surplus
+        estimate = estimated_drive_force(table, queue.payload[i], read_at, direction, queue.speed[i])
+        queue.drive[i] = measured_drive_force(sensing, table, queue.load[i], estimate, read_at, direction)
+        queue.surplus[i], queue.reading_acceleration[i] = queue.drive[i] - estimate, read_at
     queue.in_doubt[i] = queue.below[i] = queue.above[i] = 0.0
 
 
@@ -183,20 +184,21 @@ def _carried(surplus: float, row: int, count: int) -> tuple[float, int]:
 
 def find_drive_force(queue: Any, count: int, sensing: Sensing, table: Table, state: Any) -> None:
     doubts = _take_at_face_value(queue, count, sensing, table)
-    if sensing.mapped[LOAD] and sensing.load_is_torque and table.inertia and not sensing.on_change:
-        doubts += _mark_untimely(queue, count)
-    for i in range(0 if doubts else max(count - MEMORY, 0), count if sensing.mapped[LOAD] else 0):
-        if queue.is_phase[i]:
-            _take_earlier_reading(queue, i, sensing, table, state)
-        elif queue.in_doubt[i]:
+    has_rotor = sensing.load_is_torque and table.inertia > 0 and not sensing.on_change
+    untimely = _count_untimely(queue, count) if has_rotor and sensing.mapped[LOAD] else 0
+    for i in range(0 if doubts or untimely else max(count - MEMORY, 0), count if sensing.mapped[LOAD] else 0):
+        if untimely and _is_untimely(queue, i):
+            _hold_with_its_acceleration(queue, i, sensing, table, state)
+            continue
+        if queue.in_doubt[i]:
             surpluses = (
                 _recalled(state.backward_surplus, state.backward_row, i),
                 _recalled(state.resting_surplus, state.resting_row, i),
                 _recalled(state.forward_surplus, state.forward_row, i),
             )
             _settle_doubt(queue, i, surpluses, sensing, table)
-        if not queue.is_phase[i]:
-            _pass_on_reading(queue, i, state)
+        _pass_on_reading(queue, i, state)
+        state.load_acceleration = queue.acceleration[i] if has_rotor else math.nan
         if queue.direction[i] < 0:
             state.backward_surplus, state.backward_row = queue.surplus[i], i
         elif queue.direction[i] > 0:

@@ -37,9 +37,7 @@ def is_sampled(turn: int, seconds: float, rows: int) -> bool:
 
 def _is_telling(queue: Any, i: int) -> bool:
     speed, after = queue.speed[i], queue.speed_after[i]
-    if not queue.has_load[i] or queue.is_phase[i] or queue.is_coarse[i] or queue.payload[i]:
-        return False
-    if min(speed, after) < LEAST_SPEED:
+    if not queue.has_load[i] or queue.is_coarse[i] or queue.payload[i] or min(speed, after) < LEAST_SPEED:
         return False
     if queue.has_acceleration[i]:
         return True
@@ -53,7 +51,8 @@ def fill_windows(queue: Any, count: int, stencil: float, windows: Any, used: int
     acceleration = speed = sign = time = load = step = 0.0
     for i in range(count):
         duration, direction = queue.duration[i], queue.direction[i]
-        if not duration or used == windows.shape[1] - 1:
+        # A load that has held for long tells nothing of this step.
+        if not duration or queue.load_age[i] > max(duration, WINDOW / 2) or used == windows.shape[1] - 1:
             continue
         if not _is_telling(queue, i):
             acceleration = speed = sign = time = load = step = 0.0

@@ -73,13 +73,13 @@ def accumulate(
         cover_rows(time[first:], queue, count, sums, state)
         hold_readings(time, values, first, count, queue, sensing, state, sums)
         observe_motion(queue, count, sensing, sums)
+        if sensing.mapped[LOAD] and is_sampled(first // ROWS_AT_ONCE, (time[rows - 1] - time[0]) * 1e-9, rows):
+            full = fill_windows(queue, count, sensing.stencil, windows, full)
         find_drive_force(queue, count, sensing, table, state)
         note_peaks(time[first:], queue, count, sensing, table, slots, watch)
         if sensing.mapped[LOAD]:
             observe_forces(queue, count, sensing, table, sums)
             place_friction(queue, count, bucket, work)
-            if is_sampled(first // ROWS_AT_ONCE, (time[rows - 1] - time[0]) * 1e-9, rows):
-                full = fill_windows(queue, count, sensing.stencil, windows, full)
         if sensing.usual_acceleration:
             count = restore_ramps(queue, count, sensing.usual_acceleration, table, sums)
         find_forces(queue, count, table)

@@ -85,7 +85,7 @@ def _hold_load(time: Any, readings: Any, queue: Any, count: int, sensing: Sensin
     for i in range(0 if missing else count - 1, count):
         load, load_time = _held(readings[i], time[i], load, load_time, sensing)
         queue.load[i], queue.has_load[i] = (0.0, 0.0) if math.isnan(load) else (load, 1.0)
-        queue.load_age[i] = (time[i] - load_time) * 1e-9
+        queue.load_age[i] = 0.0 if sensing.on_change else (time[i] - load_time) * 1e-9
     _find_stuck_load(time, queue, count, state)
     sums[AXIS.effort_squared] += _sum_effort(queue, count, 0.0 if math.isnan(state.load) else state.load)
     state.load, state.load_time = load, load_time

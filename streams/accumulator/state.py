@@ -83,6 +83,7 @@ FRESH_STATE: dict[str, int | float | list[float]] = {
     "top_feed_time": NEVER,
     # Held readings
     "load": math.nan,
+    "load_acceleration": math.nan,
     "read_acceleration": math.nan,
     "acceleration_time": NEVER,
     "temperature": math.nan,

@@ -215,3 +215,10 @@ def test_a_constant_force_that_nothing_explains_is_pointed_out(weight, mounting,
         [moving(weight=weight)], make_fleet(SCREW, mass=None, signals=FORCE, mounting=mounting)
     )
     assert any(note.startswith("a constant 1,47") for note in learned.notes) == is_noted
+
+
+def test_a_load_that_is_read_far_less_often_than_the_position_still_tells_the_mass():
+    t, x, v, a = shuttle(0.5, 0.5, 0.2, cycles=100, dt=0.01, dwell=0.2137, phase=0.0013)
+    force = np.where(np.arange(len(t)) % 23, np.nan, 100 * a + 40 * np.sign(v))
+    (learned,), status = learned_from([frame(t, x=x.round(6), f=force)], make_fleet(SCREW, signals=FORCE))
+    assert (learned.inertia_kg, codes(status.axes[0])) == (pytest.approx(100, rel=0.02), set())

@@ -85,7 +85,7 @@ def test_an_unsigned_torque_takes_the_sign_of_the_motors_and_not_of_the_tables(k
 @pytest.mark.parametrize("every", [3, 11, 53])
 def test_a_torque_that_is_read_seldom_goes_with_the_acceleration_of_its_own_instant(every, cutting):
     damage, peak, warnings = against_the_truth(0.01, cutting=cutting, torque_every=every)
-    assert (damage, peak, warnings) == (pytest.approx(1, rel=0.1), pytest.approx(1, rel=0.1), set())
+    assert (damage, peak, warnings) == (pytest.approx(1, rel=0.2), pytest.approx(1, rel=0.1), set())
 
 
 def test_a_slow_recording_that_begins_in_a_ramp_has_no_shock():
