@@ -51,3 +51,10 @@ def test_a_time_may_be_any_librarys(as_of):
 def test_a_single_column_is_refused():
     with pytest.raises(axislife.InputError, match="not Series"):
         axislife.analyze(pd.Series(LONG.x), make_fleet())
+
+
+def test_two_exports_of_one_run_with_other_decimals_count_once(tmp_path):
+    with_load = write_csv(tmp_path / "a.csv", t=LONG.t, x=LONG.x.round(4), f=500 + 0 * LONG.t)
+    without = write_csv(tmp_path / "b.csv", t=LONG.t, x=LONG.x.round(6))
+    fleet = make_fleet(signals={"load": {"name": "f", "unit": "N"}})
+    assert axislife.analyze([with_load, without], fleet).axes[0].travel_km == pytest.approx(0.002, rel=1e-3)

@@ -85,15 +85,16 @@ def heading_change(
     names: Sequence[str], units: Mapping[int, str | None], cells: Mapping[int, str], time_columns: Collection[int]
 ) -> str | None:
     """What a row changes, if it is a second header or row of units. `cells` are those of the columns that are read."""
-    filled = {index: text.lstrip("#/ ") for index, text in cells.items() if text}
+    filled = {index: text.lstrip("#/ ") for index, text in cells.items() if text.strip("- ")}
     signals = {index: text for index, text in filled.items() if index not in time_columns}
     same = {index for index, text in filled.items() if fold(split_unit(text)[0]) == fold(split_unit(names[index])[0])}
     is_header = bool(same) and not any(map(is_value, filled.values()))
+    names_the_time = is_header and same.issuperset(time_columns)
     if not (is_header or (signals and all(map(known_unit, signals.values())))):
         return None
     for index, text in filled.items():
         name, stated = split_unit(names[index])[0], split_unit(text)[1] if is_header else text
-        if is_header and index in signals.keys() - same and not matches(names[index], [text]):
+        if names_the_time and index in signals.keys() - same and not matches(names[index], [text]):
             return f"a second header has {text!r} in the column of '{name}'"
         # By itself, a word such as "Min" or "N" is a unit only if it is of the column's kind.
         is_unit = is_header or not unit_conflict(name, stated, units[index], convertible=True)

@@ -42,7 +42,7 @@ class Long(Shape):
         chosen = {signal: self._labels_of(signal, labels) for signal in self.signals}
         wanted = np.isin(label_of_row, [label for own, _ in chosen.values() for label in own])
         times = self._clock.times(block)
-        self._check_later_headings(block, times == NO_TIME)
+        self._check_later_headings(block, times == NO_TIME, times != NO_TIME)
         usable, rejects = self._usable_rows(block, times, wanted)
         flagged = np.zeros(block.size, bool)
         for flags in self._quality:

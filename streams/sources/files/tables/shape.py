@@ -149,16 +149,15 @@ class Shape:
         if conflict := unit_conflict(signal, stated, self._feed.units.get(signal)):
             raise self._request.error(conflict)
 
-    def _check_later_headings(self, block: Block, without_numbers: Mask) -> None:
+    def _check_later_headings(self, block: Block, is_words: Mask, is_data: Mask) -> None:
         """Where recordings were joined, a row of words may give the columns other units or other signals."""
-        for row in np.flatnonzero(without_numbers)[:_MOST_HEADINGS].tolist():
+        for row in np.flatnonzero(is_words)[: 0 if self._changed else _MOST_HEADINGS].tolist():
             cells = {index: cell_text(block.columns[index], row) for index in self._units}
-            if not self._changed and (
-                cause := heading_change(self._table.names, self._units, cells, self._timing.columns)
-            ):
-                self._changed, without_numbers = self._must_split(block, row, cause), without_numbers[row:]
+            if cause := heading_change(self._table.names, self._units, cells, self._timing.columns):
+                self._changed, is_data = self._must_split(block, row, cause), is_data[row:]
+                break
         # A footer may say what it likes.
-        if self._changed and not without_numbers.all():
+        if self._changed and is_data.any():
             raise self._changed
 
     def _must_split(self, block: Block, row: int, cause: str) -> InputError:

@@ -74,8 +74,9 @@ class Wide(Shape):
                 self.seen.add(signal)
             signals[signal] = values
         if rejects or self._changed:
-            lacking = [~np.isfinite(values) for values in signals.values()] + [~usable] * bool(self._timing.columns)
-            self._check_later_headings(block, np.logical_and.reduce(lacking))
+            has_numbers = np.logical_or.reduce([np.isfinite(values) for values in signals.values()])
+            is_words = ~has_numbers & ~usable if self._timing.columns else ~has_numbers
+            self._check_later_headings(block, is_words, has_numbers & usable)
         frame = Frame(self._feed.machine, times, signals)
         frame = frame if usable.all() else frame.rows(usable)
 

@@ -38,14 +38,24 @@ def test_a_later_heading_that_says_otherwise_is_refused(read, first, second, mes
     ("first", "second"),
     [
         (UNITS, UNITS),
-        *((HEADINGS, row) for row in ("time,x_pos (mm),X_load", "Signal,Min,Max", "Aborted,N,", "Time unit,ms,")),
+        *(
+            (HEADINGS, row)
+            for row in (
+                "time,x_pos (mm),X_load",
+                "Signal,Min,Max",
+                "Aborted,N,",
+                "Time unit,ms,",
+                "alarm,X_pos,overtravel",
+                "time,-,-",
+            )
+        ),
     ],
 )
 def test_a_later_row_of_words_that_changes_nothing_loses_no_reading(read, first, second):
     assert read(joined(first, second)).time.tolist() == TIMES
 
 
-@pytest.mark.parametrize("footer", ["Time,Min,Max", "Time,00:00:03,", "Unit,m,Nm"])
+@pytest.mark.parametrize("footer", ["Time,Min,Max\nX_pos,1,2", "Time,00:00:03,", "Unit,m,Nm"])
 def test_a_footer_changes_nothing(read, footer):
     assert read(f"{table(HEADINGS)}{footer}\n").time.tolist() == TIMES
 
