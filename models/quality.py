@@ -249,13 +249,10 @@ def _load_findings(axis: Axis, sums: AxisSums) -> Iterator[Finding]:
             "leave it out and run `restate`.",
         )
     if load and sums.load_agreement < -0.8 * sums.load_agreement_scale:
-        downward = " If the position counts downward, change that too, with `scale: -1`." * (
-            axis.mounting == "vertical"
-        )
-        yield Finding(
-            "load_sign",
-            f"{load.name} mostly opposes the force that the motion needs. Should `invert` be changed?{downward}",
-        )
+        remedy = "Should `invert` be changed?"
+        if axis.mounting == "vertical":
+            remedy += " If the position counts downward, change that too, with `scale: -1`."
+        yield Finding("load_sign", f"{load.name} mostly opposes the force that the motion needs. {remedy}")
     if payload and sums.travel_without_payload > NOTABLE_SHARE * sums.travel:
         yield Finding(
             "payload_unavailable",

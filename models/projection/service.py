@@ -38,7 +38,7 @@ class Circumstances:
     on_change: bool = False
     """The machine reports only changes, so its silence is standstill."""
     earlier: EarlierSettings | None = None
-    """None where all history is under today's settings."""
+    """Without them, all history is taken to be under today's settings."""
 
     @property
     def now(self) -> datetime:
