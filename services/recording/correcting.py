@@ -97,10 +97,10 @@ def _apply(
     applied = restating.restate(store, id, today, machine.keep_samples, span, report, spared)
     with projections(store, [located], datetime.now(UTC)) as [(projection, _)]:
         others = [usage for usage in projection.history.between(first, last) if not _is_under(usage, [today])]
-        warnings = {finding.code for part in projection.components() for finding in part.warnings}
-    left = [usage for usage in others if not _is_under(usage, applied)]
-    unreached, has_spared = list(_unreached(id, left)), len(left) < len(others)
-    if has_spared and not unreached and "settings_changed" in warnings:
+        left = [usage for usage in others if not _is_under(usage, applied)]
+        unreached, has_spared = list(_unreached(id, left)), len(left) < len(others)
+        parts = projection.components() if has_spared and not unreached else []
+    if any(finding.code == "settings_changed" for part in parts for finding in part.warnings):
         restating.carry_acceptance_on(store, id, today)
     return unreached, has_spared
 

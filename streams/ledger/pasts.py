@@ -72,6 +72,11 @@ def settings_of_that_time(connection: Connection, axis: int, start: int) -> str 
     return connection.scalar(select(table.id).where(table.axis == axis, table.layout == layout).order_by(table.id))
 
 
+def accepted_layouts(history: AxisHistory, acceptance: Acceptance | None) -> set[str]:
+    """The ids of those under which the accepted past was counted."""
+    return {row.layout.id for row in history.by_layout(None, to_datetime(acceptance[1]))} if acceptance else set()
+
+
 def accepted_settings(today: AxisSettings, history: AxisHistory, acceptance: Acceptance | None) -> set[tuple[str, str]]:
     """Pairs of a part's id and a digest of settings. An edit ends the acceptance for the parts that it concerns."""
     present = present_settings(today.setup)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, select
 
 from axislife.models.maintenance import Event, in_force
-from axislife.streams.instants import to_datetime, to_nanoseconds
+from axislife.streams.instants import to_nanoseconds
 from axislife.streams.ledger.events import read_events
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.ledger.kept.settings import AxisSettings
 from axislife.streams.ledger.locking import read_axes
-from axislife.streams.ledger.pasts import Acceptance, Past, accepted_settings, read_acceptances
+from axislife.streams.ledger.pasts import Acceptance, Past, accepted_layouts, accepted_settings, read_acceptances
 from axislife.streams.ledger.sharing import SharedReads
 from axislife.streams.store import Store, schema
 from axislife.streams.sums.buckets import BUCKET, round_down
@@ -49,7 +49,7 @@ def real_changes(store: Store, axis_id: str, today: AxisSettings, *, is_alone: b
         history, since = AxisHistory(SharedReads(connection), axis.key), _since_the_acceptance(connection, axis.key)
         if is_alone and len(since) == 1 and not _has_anything_waiting(history, today, acceptance):
             return Spared(replaced)
-        return Spared(replaced, since, {row.layout.id for row in history.by_layout(None, to_datetime(acceptance[1]))})
+        return Spared(replaced, since, accepted_layouts(history, acceptance))
 
 
 def _change_to(part: str | None, subject: str, log: Sequence[Event]) -> Event | None:

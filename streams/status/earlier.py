@@ -9,13 +9,12 @@ from propcache.api import cached_property
 from axislife.models.axis import Axis
 from axislife.models.usage import PartUsage, Usage
 from axislife.streams.accumulator.samples import ACCELERATION, LOAD, POSITION, VELOCITY
-from axislife.streams.accumulator.setup import Setup, build_setup
+from axislife.streams.accumulator.setup import Setup
 from axislife.streams.fleet import Machine
-from axislife.streams.instants import to_datetime
 from axislife.streams.ledger.history import AxisHistory
 from axislife.streams.ledger.kept.settings import AxisSettings
-from axislife.streams.ledger.pasts import Acceptance, read_pasts
-from axislife.streams.status.replaying import OneMachine, run_spectrum
+from axislife.streams.ledger.pasts import Acceptance, accepted_layouts, read_pasts
+from axislife.streams.status.replaying import OneMachine, replay_setup, run_spectrum
 from axislife.streams.sums.layout import Layout
 
 SAMPLED_ROWS = 32
@@ -102,16 +101,14 @@ class EarlierTime:
 
     @cached_property
     def _really_otherwise(self) -> set[str]:
-        """The layouts of the past that the user has accepted."""
-        past = self._history.by_layout(None, to_datetime(self._acceptance[1])) if self._acceptance else []
-        return {row.layout.id for row in past}
+        return accepted_layouts(self._history, self._acceptance)
 
     def _replayed(self, layout: Layout, axis: Axis, after: datetime | None) -> tuple[Usage, Usage] | None:
         then = self._setup_of(layout)
         spectrum = then and self._history.spectrum(after, self._as_of, SAMPLED_ROWS, [layout.id])
         if not (then and spectrum):
             return None
-        now = build_setup(self._machine, axis)
+        now = replay_setup(self._machine, axis)
         if layout.id in self._really_otherwise:
             return run_spectrum(spectrum, then, None), run_spectrum(spectrum, now, then)
         # The edit may be a correction, under which a measured load stands as it is.

@@ -90,15 +90,15 @@ class SpectrumDuty:
     def _setups(self, axis: Axis) -> tuple[Setup, Setup | None]:
         machine, ran = self.source.machine, self.source.ran
         if not (ran and ran.signals.load):
-            return _setup(machine, axis), None
+            return replay_setup(machine, axis), None
         if not ran.load_is_worked_out:
             # What the drive does to a reading is in the same doubt on both axes.
             keys = "inertia", "drag_torque", "efficiency"
             ran = ran.changed({("drive", key): getattr(axis.drive, key) for key in keys})
-        return _setup(machine, axis), _setup(machine, ran)
+        return replay_setup(machine, axis), replay_setup(machine, ran)
 
 
-def _setup(machine: Machine, axis: Axis) -> Setup:
+def replay_setup(machine: Machine, axis: Axis) -> Setup:
     """Kept on the axis, as like machines try the same ones. Nothing of the machine enters a replay."""
     if "_replayed_as" not in vars(axis):
         vars(axis)["_replayed_as"] = build_setup(machine, axis)
